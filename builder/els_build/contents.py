@@ -1,5 +1,6 @@
 """The files that go on a board: the compiled firmware, its pin map and its settings."""
 
+import ast
 import functools
 import json
 import subprocess
@@ -11,8 +12,10 @@ import mpy_cross
 from els.errors import Refusal
 from els.lathe import pins, settings, store
 from els.lathe.figures import Lathe
-from els_build import boards, resources
+from els_build import boards, listing, names, resources, sentences
+from els_build.interning import interned
 from els_build.paste import pasted_follower
+from els_build.rename import rename
 from els_build.slim import slim
 
 MAIN = "main.py"
@@ -20,24 +23,45 @@ FOLLOWER = "core1/follower.py"
 PACKAGE = "els"
 _LAYOUT = "core1/layout.py"
 _FOR_TYPE_CHECKERS = "interface.py"
+# Names that are asked for by code which is not built with the firmware, and so are not renamed.
+_ASKED_FOR_BY = {
+    "main.py": "run",
+    "els selftest": "SelfTest count_steps time_steps close",
+    "els bench --board": "Controller run_round spindle counts_per_s",
+    "the tests of level 2": "ROUND_MS SETTINGS_PATH PATH encode new_words terminal busy owes_reply",
+    "the tests of level 4": "COMMANDS hardware _writable",
+}
 
 
 @functools.cache
 def sources() -> dict[str, str]:
-    """The modules that the board runs, by their paths within the package."""
+    """The modules that the board runs, and their sentences, by path within the package."""
     found = {
         path.relative_to(resources.FIRMWARE_PACKAGE).as_posix(): path.read_text(encoding="utf-8")
         for path in sorted(resources.FIRMWARE_PACKAGE.rglob("*.py"))
     }
-    # Only a source file that is copied over by hand needs the layout.
+    # Only code that is not built with the firmware needs the layout.
     core1 = {_LAYOUT: found[_LAYOUT], FOLLOWER: pasted_follower()}
-    return {name: slim(source) for name, source in found.items() if _runs_on_core0(name)} | core1
+    # A board may be anyone's, so the interface's names are promised too.
+    kept = names.every(ast.parse(found.pop(_FOR_TYPE_CHECKERS)))
+    kept |= names.imported(*map(ast.parse, core1.values()))
+    kept |= set(" ".join(_ASKED_FOR_BY.values()).split())
+    core0 = {name: source for name, source in found.items() if not name.startswith("core1/")}
+    return shrunk(core0, kept) | core1
 
 
-def _runs_on_core0(name: str) -> bool:
+def shrunk(source_files: dict[str, str], kept: set[str]) -> dict[str, str]:
+    """A package that does the same in less RAM. Of its own names, only `kept` can be asked for."""
+    modules = {name: listing.read(slim(source)) for name, source in source_files.items()}
     # MicroPython imports a bare folder as a package, and sooner than one with an __init__.
-    needless = name == _FOR_TYPE_CHECKERS or name.endswith("/__init__.py")
-    return not needless and not name.startswith("core1/")
+    for name in [name for name in modules if name.endswith("/__init__.py")]:
+        for statement in modules.pop(name).body:
+            if not isinstance(statement, ast.Pass):
+                raise listing.Unbuildable(name, statement.lineno, "move this to a module")
+    wording = sentences.take_out(modules, PACKAGE)
+    rename(modules, PACKAGE, kept)
+    texts = {name: listing.write(name, tree) for name, tree in modules.items()}
+    return texts | {sentences.TEXT: wording}
 
 
 @functools.cache
@@ -45,8 +69,8 @@ def compile_module(name: str, source: str) -> bytes:
     """A .mpy file, with its viper functions in Cortex-M0+ machine code."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "in.py").write_bytes(source.encode())
-        # -s names the source in tracebacks, and keeps the host's paths out of the result.
-        options = ("-march=armv6m", "-s", f"{PACKAGE}/{name}", "-o", "out.mpy", "in.py")
+        # -s names the file in tracebacks: by the path of its import, which is in RAM anyway.
+        options = ("-march=armv6m", "-s", _compiled_path(name), "-o", "out.mpy", "in.py")
         compiler = mpy_cross.run(*options, cwd=folder, stderr=subprocess.PIPE, text=True)
         complaint = " ".join(compiler.communicate()[1].split())
         if compiler.returncode:
@@ -54,12 +78,18 @@ def compile_module(name: str, source: str) -> bytes:
         return Path(folder, "out.mpy").read_bytes()
 
 
+def _compiled_path(name: str) -> str:
+    return f"{PACKAGE}/{name.removesuffix('.py')}.mpy"
+
+
 def firmware_files() -> dict[str, bytes]:
     """The firmware, by path on the board."""
     files = {
-        f"{PACKAGE}/{name.removesuffix('.py')}.mpy": compile_module(name, source)
+        _compiled_path(name): interned(compile_module(name, source))
         for name, source in sources().items()
+        if name != sentences.TEXT
     }
+    files[f"{PACKAGE}/{sentences.TEXT}"] = sources()[sentences.TEXT].encode()
     return files | {MAIN: resources.FIRMWARE_MAIN.read_bytes()}
 
 

@@ -1,0 +1,243 @@
+"""A shrunk package does what its source does. Levels 2 and 4 run the whole firmware so."""
+
+import ast
+import re
+import subprocess
+import sys
+import textwrap
+
+import pytest
+
+from els.errors import Refusal
+from els_build import contents, names, resources
+
+ERRORS = """
+class Refusal(Exception):
+    def __init__(self, name, sentence):
+        super().__init__(sentence)
+"""
+SHAPES = '''
+"""Bases, for another module."""
+SIDES = 4
+class Shape:
+    """A docstring."""
+    corners: int = 3
+    def __init__(self, width: "Unknown") -> None:
+        self._width, self._depth = width, 7
+    @property
+    def area(self):
+        return self._width * self._height()
+class Painted:
+    def paint(self, coats=SIDES):
+        self._colour, self._coats = "red", coats
+'''
+
+# Each sets `answer`.
+PROGRAMS = {
+    "two bases in another module": """
+        from els import shapes
+        from els.shapes import Painted
+        class Box(shapes.Shape, Painted):
+            def _height(self):
+                self._lid, self._hinge = 11, 13
+                return 5
+            def parts(self):
+                return self._width, self._depth, self._colour, self._coats, self._lid, self._hinge
+        box = Box(2)
+        box.paint()
+        answer = box.area, box.corners, box.parts(), shapes.SIDES
+    """,
+    "attributes of a base that the heir never names": """
+        from els.shapes import Shape
+        class Box(Shape):
+            def _height(self):
+                self.a = self.b = self.c = self.d = self.e = self.f = self.g = self.h = 100
+                return 5
+        box = Box(2)
+        answer = box.area, box.area, box._depth, box.corners
+    """,
+    "generators and closures": """
+        STRIDE, START = 3, 10
+        def passes(count):
+            total = START
+            def deeper(extra):
+                nonlocal total
+                total += extra * STRIDE
+            for index in range(count):
+                deeper((yield total) or index)
+            yield from (each + total for each in range(2))
+        running = passes(2)
+        answer = next(running), running.send(5), list(running)
+    """,
+    "a command found by its name": """
+        def do_cut(depth):
+            return depth + 1
+        def find(word):
+            return getattr(__import__("els." + "program", None, None, ("do",)), "do_" + word)
+        class Tool:
+            sharp, blunt = 1, 2
+        answer = find("cut")(4), getattr(Tool, "blunt"), hasattr(Tool, "sharp")
+    """,
+    "keywords": """
+        def cut(depth, feed=2, *, passes=3):
+            return depth, feed, passes
+        answer = cut(1, passes=9), "{depth}".format(depth=4), dict(feed=1)
+    """,
+    "names that are also Python's": """
+        import math
+        from math import floor as down
+        def sums(sqrt, append, floor):
+            found = [math.sqrt(sqrt)]
+            found.append(append)
+            return found, down(floor), max(found)
+        class Other:
+            def length(self, max):
+                return max
+        answer = sums(16, 2, 3.5), Other().length(1)
+    """,
+    "attributes and globals that are set from afar": """
+        class Bag:
+            def __init__(self):
+                self.first = 1
+        def fill(bag):
+            global filled
+            bag.second = filled = 2
+        bag = Bag()
+        fill(bag)
+        answer = bag.first, bag.second, filled
+    """,
+    "f-strings": """
+        width, word = 6, "it's"
+        answer = f"{{{word!r:>{width + 3}}}} {width:02X}" "{}" f'{f"{width}"}'
+    """,
+    "refusals": '''
+        """The import of the reader goes on this line."""
+        from els.errors import Refusal
+        def refuse(size):
+            yield Refusal("a", "a ½ inch is too much; take less")
+            yield Refusal("b", f"{size} µm is too much; take less" + ("!" * 300 if size else ""))
+            yield Refusal("c", "too much; take less")
+            yield Refusal("d", "LONG")
+        answer = [str(each) for each in refuse(3)]
+    '''.replace("LONG", "long " * 60),
+}
+
+
+def package(program):
+    files = {"errors.py": ERRORS, "shapes.py": SHAPES, "program.py": program}
+    return {name: textwrap.dedent(text).lstrip("\n") for name, text in files.items()}
+
+
+def shrunk(program):
+    return contents.shrunk(package(program), {"answer"})
+
+
+def run(files, folder):
+    (folder / "els").mkdir(parents=True)
+    for name, text in (files | {"__init__.py": ""}).items():
+        (folder / "els" / name).write_text(text, encoding="utf-8")
+    code = "import sys; sys.path[0:0] = ['.']; from els.program import answer; print(ascii(answer))"
+    command = [sys.executable, "-I", "-S", "-c", code]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_it_gives_the_same_answer(name, tmp_path):
+    program = PROGRAMS[name]
+    plain, small = run(package(program), tmp_path / "a"), run(shrunk(program), tmp_path / "b")
+    assert (plain.stderr, small.stderr) == ("", "")
+    assert small.stdout == plain.stdout
+
+
+def test_a_module_that_is_built_apart_is_asked_for_its_own_names():
+    files = shrunk("from els.core1 import follower\nfollow = follower.follow\n")
+    assert files["program.py"] == "from els.core1 import follower\nfollow = follower.follow\n"
+
+
+def test_names_that_never_meet_share_a_spelling():
+    program = "".join(f"def f{n}(a{n}, b{n}):\n    return a{n} - b{n}\n" for n in range(5))
+    assert len(names.every(ast.parse(shrunk(program)["program.py"]))) == 5
+
+
+def test_only_a_refusal_leaves_its_words_in_flash():
+    files = shrunk('''
+        """A docstring."""
+        def check(say):
+            say("event something happened")
+            raise Refusal("past_the_limit", "the limit is in the way")
+    ''')
+    assert files["sentences.txt"] == "the limit is in the way"
+    assert "the limit" not in files["program.py"]
+
+
+def test_a_traceback_keeps_its_file_and_lines(tmp_path):
+    program = '''
+        """A docstring
+        of two lines."""
+        from els.errors import Refusal
+        def check(
+            depth: int,
+        ) -> None:
+            """Another."""
+            try:
+                depth = [
+                    depth,
+                ][1]
+            except IndexError:
+                # a comment
+                raise Refusal("deep", "that is too deep for it")
+
+        check(1)
+    '''
+    places = re.findall(r'els.program.py", line (\d+)', run(shrunk(program), tmp_path).stderr)
+    assert places == ["9", "16", "14"]
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("x = getattr(y, word)", '"prefix" \\+ rest'),
+        ("x = getattr(y, f'do_{word}')", '"prefix" \\+ rest'),
+        ("x = map(getattr, y, words)", "without getattr"),
+        ("x = globals()['y']", "without globals"),
+        ("x = y.__dict__", "without __dict__"),
+        ("x = type(y).__name__", "without __name__"),
+        ("x = y(**options)", "with no \\*\\*"),
+        ("from els.shapes import *", "without \\*"),
+        ("from collections import namedtuple as row; x = row()", "without namedtuple"),
+        ("class Mine(io.IOBase):\n    pass", "a base must"),
+        ("class Mine(Shape):\n    pass\nShape = Painted", "a base must"),
+        ("x = 1; y = 2", "a line of its own"),
+    ],
+)
+def test_what_would_change_its_meaning_is_refused_by_file_and_line(line, advice):
+    with pytest.raises(Refusal, match=f"^program.py:2: .*{advice}"):
+        shrunk("import io\n" + line)
+
+
+def test_code_in_an_init_file_is_refused_as_the_board_gets_none():
+    with pytest.raises(Refusal, match=r"^cycles/__init__\.py:2: "):
+        contents.shrunk({"cycles/__init__.py": '"""Cycles."""\nPASSES = 3\n'}, set())
+
+
+def test_each_function_of_the_firmware_keeps_its_line_and_its_variables_apart():
+    def functions(source):
+        return {
+            node.lineno: len(names.variables(*_stores(node)))
+            for node in ast.walk(ast.parse(source))
+            if isinstance(node, ast.FunctionDef)
+        }
+
+    built = contents.sources()
+    for name in built.keys() - {contents.FOLLOWER, "sentences.py", "sentences.txt"}:
+        source = (resources.FIRMWARE_PACKAGE / name).read_text(encoding="utf-8")
+        assert functions(built[name]).items() <= functions(source).items(), name
+    assert sum(len(functions(built[name])) for name in built if name.endswith(".py")) > 500
+
+
+def _stores(function):
+    for node in ast.walk(function):
+        if isinstance(node, ast.arg):
+            yield ast.Name(node.arg)
+        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+            yield node
