@@ -74,6 +74,8 @@ def _named_by_call(path: str, call: ast.Call, every: set[str]) -> set[str]:
         raise Unbuildable(path, call.lineno, f"{_WHY}name each argument, with no **")
     if getattr(call.func, "id", "") not in _BY_TEXT:
         return {str(keyword.arg) for keyword in call.keywords}
+    if ast.unparse(call).startswith("delattr(sys.modules["):
+        return set()  # a module is let go from its package, and modules keep their names
     match call.args:
         case [_, ast.Constant(str(name)), *_]:
             return {name}

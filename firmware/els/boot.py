@@ -23,11 +23,16 @@ hardware = Hardware()
 _page, _heartbeat = Page(hardware.words), Heartbeat(hardware)  # so that braking needs no memory
 
 _REPORT_US = 200_000  # for a traceback to get out
+# These hold no state, and only a function or another of them imports one: so they can be let go.
+_PASSING = (
+    ("els.console", ("help",)),
+    ("els.threads", ("designation", "inch", "metric", "naming", "tables")),
+)
 
 
 def run() -> None:
     """Returns only when the operator asks for the REPL, with the carriage at rest."""
-    controller = None
+    controller, module_count = None, 0
     try:
         controller = Controller(hardware)
         gc.collect()
@@ -35,6 +40,9 @@ def run() -> None:
             hardware.feed_watchdog()
             controller.run_round()
             if not (controller.terminal.busy() or controller.terminal.wants_repl):
+                # Only at rest, so that no cut waits twice for the same import.
+                if len(sys.modules) != module_count and controller.carriage.at_rest():
+                    module_count = _let_modules_go()
                 hardware.await_input(ROUND_MS)
     except CoreSilent:
         hardware.restart("core1_hang")
@@ -44,6 +52,15 @@ def run() -> None:
         if controller or not hardware.last_restart():  # a boot that fails twice leaves the REPL
             hardware.restart("core0_crash")
     hardware.release()
+
+
+def _let_modules_go() -> int:
+    """Gives the number that stay."""
+    for package, modules in _PASSING:
+        for module in modules:
+            if sys.modules.pop(package + "." + module, None):
+                delattr(sys.modules[package], module)
+    return len(sys.modules)
 
 
 def _report(error: Exception) -> None:

@@ -198,6 +198,7 @@ def test_a_traceback_keeps_its_file_and_lines(tmp_path):
     [
         ("x = getattr(y, word)", '"prefix" \\+ rest'),
         ("x = getattr(y, f'do_{word}')", '"prefix" \\+ rest'),
+        ("delattr(y, word)", '"prefix" \\+ rest'),
         ("x = map(getattr, y, words)", "without getattr"),
         ("x = globals()['y']", "without globals"),
         ("x = y.__dict__", "without __dict__"),

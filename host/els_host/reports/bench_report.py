@@ -117,7 +117,10 @@ def board(as_json: bool) -> int:
             ("! to braking", f"{found.stop_ms} ms"),
             ("! to braking, in a flood", f"{found.flooded_stop_ms} ms"),
             ("power to ready", f"{found.ready_ms} ms"),
-            ("free heap", f"{found.free_heap_bytes:,} bytes"),
+            ("power to ready, all fitted", f"{found.fitted_ready_ms} ms"),
+            ("free heap, all fitted", f"{found.free_heap_bytes:,} bytes"),
+            ("  its largest block", f"{found.largest_free_bytes:,} bytes"),
+            ("  with every module loaded", f"{found.least_free_heap_bytes:,} bytes"),
         ]
     )
     print("\nBusy is: flooded with input, drawing the panel and collecting garbage.")

@@ -1,12 +1,12 @@
 """The figures of `els bench --board`: those that need core 0 to run on the chip too."""
 
 import functools
-import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
 from els_build import contents, image
+from els_sim.bench import heap
 from els_sim.bench.figures import LATENCY_COUNTS_PER_S, Latency
 from els_sim.bench.trial import TICK_NS, Inexact, Trial, bench_lathe, ramp_and_hold
 from els_sim.engines.chip.engine import ChipEngine
@@ -18,22 +18,17 @@ _STOPS = 4
 _PATIENCE_MS = 1000
 _FLOOD_LINE, _FLOOD_LINES = b"status\n", 73  # enough to fill MicroPython's input buffer
 
-# The firmware as it is, but for two things: it collects garbage after every round while the
-# spindle runs, and it keeps its controller alive until the free heap has been told.
+# The firmware as it is, but that it collects garbage after every round while the spindle runs.
 _MAIN = b"""
 import gc
 from els import boot
 class Collecting(boot.Controller):
     def run_round(self):
-        global controller
-        controller = self
         super().run_round()
         if self.spindle.counts_per_s > 100_000:
             gc.collect()
 boot.Controller = Collecting
 boot.run()
-gc.collect()
-print("free heap", gc.mem_free(), "bytes")
 """
 
 
@@ -45,7 +40,10 @@ class BoardFigures:
     stop_ms: float
     flooded_stop_ms: float
     ready_ms: int
+    fitted_ready_ms: int
     free_heap_bytes: int
+    largest_free_bytes: int
+    least_free_heap_bytes: int
 
 
 def measure(busy_ticks: int = _BUSY_TICKS, stops: int = _STOPS) -> BoardFigures:
@@ -68,7 +66,7 @@ def measure(busy_ticks: int = _BUSY_TICKS, stops: int = _STOPS) -> BoardFigures:
         stop_ms=round(stop_ns / _MS, 1),
         flooded_stop_ms=round(flooded_stop_ns / _MS, 1),
         ready_ms=ready_ns // _MS,
-        free_heap_bytes=_free_heap_bytes(trial),
+        **asdict(heap.measure(stock)),
     )
 
 
@@ -98,13 +96,3 @@ def _stop_ns(trial: Trial[ChipEngine]) -> int:
         if not levels[-1] & LOCKED:
             return int(time_ns[np.flatnonzero(levels & LOCKED)[-1] + 1]) - sent_ns
     raise Inexact("! did not stop the carriage")
-
-
-def _free_heap_bytes(trial: Trial[ChipEngine]) -> int:
-    trial.wait(10 * _MS)
-    trial.engine.send(b"\r\x03")
-    for _ in range(_PATIENCE_MS):
-        trial.wait(_MS)
-        if found := re.search(r"free heap (\d+) bytes", trial.said):
-            return int(found[1])
-    raise Inexact("Ctrl-C did not end the firmware")
