@@ -78,6 +78,17 @@ PROGRAMS = {
             sharp, blunt = 1, 2
         answer = find("cut")(4), getattr(Tool, "blunt"), hasattr(Tool, "sharp")
     """,
+    "a default that is read among a class's own names": """
+        USUAL = 8
+        class Saw:
+            a = b = c = d = e = f = g = h = 0
+            def cut(self, teeth=USUAL):
+                return teeth
+        answer = Saw().cut()
+    """,
+    "an attribute that the package never defines": """
+        answer = (lambda: 0).__code__.co_argcount
+    """,
     "keywords": """
         def cut(depth, feed=2, *, passes=3):
             return depth, feed, passes
@@ -149,9 +160,16 @@ def test_it_gives_the_same_answer(name, tmp_path):
     assert small.stdout == plain.stdout
 
 
-def test_a_module_that_is_built_apart_is_asked_for_its_own_names():
-    files = shrunk("from els.core1 import follower\nfollow = follower.follow\n")
-    assert files["program.py"] == "from els.core1 import follower\nfollow = follower.follow\n"
+@pytest.mark.parametrize(
+    "program",
+    [
+        "from els.core1 import follower\nfollow = follower.follow\n",
+        "@rp2.asm_pio()\ndef pulses():\n    delay = 3\n    wait(delay)\n",
+        "print(width)\n",  # as if it were built into MicroPython; shapes.py has one too
+    ],
+)
+def test_what_core_1_or_micropython_defines_keeps_its_name(program):
+    assert shrunk(program)["program.py"] == program
 
 
 def test_names_that_never_meet_share_a_spelling():
