@@ -16,11 +16,13 @@ from els.board.hardware import Hardware
 from els.controller import ROUND_MS, Controller
 from els.exact.clock import since
 from els.mailbox.heartbeat import CoreSilent, Heartbeat
-from els.mailbox.page import Page
+from els.mailbox.page import Page, x_words
 
 # Held here for good: the DMA and core 1 use its mailbox until the next reset, even at the REPL.
 hardware = Hardware()
-_page, _heartbeat = Page(hardware.words), Heartbeat(hardware)  # so that braking needs no memory
+# And these, so that braking needs no memory.
+_page, _x_page = Page(hardware.words), Page(x_words(hardware.words))
+_heartbeat = Heartbeat(hardware)
 
 _REPORT_US = 200_000  # for a traceback to get out
 # These hold no state, and only a function or another of them imports one: so they can be let go.
@@ -81,8 +83,11 @@ def _report(error: Exception) -> None:
 
 def _brake() -> None:
     _page.set_stop(True)
+    _x_page.set_stop(True)
     tick_at = None
-    while not _page.is_at_rest() and _heartbeat.ticked_at_us() != tick_at:
+    while (
+        not (_page.is_at_rest() and _x_page.is_at_rest()) and _heartbeat.ticked_at_us() != tick_at
+    ):
         tick_at = _heartbeat.ticked_at_us()
         hardware.feed_watchdog()
         time.sleep_ms(5)

@@ -11,7 +11,7 @@ from els.mailbox.counts import Counts
 from els.mailbox.heartbeat import Heartbeat
 from els.memory.config import Config
 from els.memory.last_pitch import LastPitch
-from els.motion.axis import Axis
+from els.motion.axis import Axis, Power
 from els.motion.carriage import Carriage
 from els.motion.faults import Trip
 from els.motion.guard import Guard
@@ -35,9 +35,8 @@ class Controller:
         if self.pins:
             hardware.start(self.pins)  # first, so that the spindle counts from where this begins
         self.spindle, say = Spindle(Counts(hardware.words)), self._say
-        axis = Axis(
-            hardware.words, self.pins, self.spindle, self._heartbeat, hardware.enable_driver
-        )
+        power = Power(hardware.enable_driver)
+        axis = Axis(hardware.words, self.pins, self.spindle, self._heartbeat, power)
         self.carriage = Carriage(axis, say)
         self.guard = Guard(self.carriage, self._heartbeat, say)
         config = Config(hardware, self.carriage, self._fit_parts)
@@ -94,7 +93,7 @@ class Controller:
         if els.fittings or lathe.fitted:
             from els.fittings.fittings import Fittings
 
-            els.fittings = els.fittings or Fittings(els.moves, self._hardware)
+            els.fittings = els.fittings or Fittings(els.carriage, els.moves, self._hardware)
             els.fittings.configure(lathe)
         if self.panel or lathe.panel != "none":
             from els.panel import keys

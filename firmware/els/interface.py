@@ -21,25 +21,25 @@ Pin = Callable[..., Any]  # as machine.Pin: given a level it sets it, given none
 
 
 class Hardware(Protocol):
-    words: "array[int]"  # the carriage's page of the mailbox
+    words: "array[int]"  # the mailbox, which begins with the carriage's page
 
     @property
     def files(self) -> Files: ...
 
     def start(self, pins: dict[str, int]) -> None:
-        """Start counting, and start core 1. The driver stays disabled.
+        """Start counting, and start core 1. The drivers stay disabled.
 
         The count's low two bits are the lines' phase, so it may not begin at 0.
         """
 
     def configure(self, lathe: Lathe) -> None:
-        """Set the filter, the pulse and the polarities, and enable the driver. Only at rest.
+        """Set the filter, the pulse and the polarities, and enable the drivers. Only at rest.
 
         Counts may be lost as the filter is switched on or off, but not as its length changes.
         """
 
     def enable_driver(self, on: bool) -> None:
-        """`configure` leaves it as it is."""
+        """The cross-slide's too. `configure` leaves them as they are."""
 
     def start_counter(self, counter: int, filter_ns: int) -> None:
         """Count the scale or the handwheel too, or change its filter. It needs the spindle's."""

@@ -167,7 +167,7 @@ def _usb(rest: str) -> Directive | None:
 
 def _pin(rest: str) -> Directive | None:
     name, _, level = rest.partition(" ")
-    if name not in ("alarm", "estop", "stop_switch") or level not in ("on", "off"):
+    if name not in ("alarm", "x_alarm", "estop", "stop_switch") or level not in ("on", "off"):
         return None
     return lambda sim: sim.set_input(name, level == "on")
 
@@ -258,7 +258,7 @@ _DIRECTIVES: dict[str, tuple[str, Callable[[str], Directive | None]]] = {
     "@noise": (f"WIDTH every TIME on {'|'.join(cable.LINES)}, or @noise off", _noise),
     "@load": ("PERCENT", _load),
     "@usb": ("suspend|resume", _usb),
-    "@pin": ("alarm|estop|stop_switch on|off", _pin),
+    "@pin": ("alarm|x_alarm|estop|stop_switch on|off", _pin),
     "@wheel": ("CLICKS [in TIME]", _wheel),
     "@half-nut": ("open|close", _half_nut),
     "@carriage": ("DISTANCE [in TIME]", _carriage),

@@ -104,7 +104,7 @@ def test_a_traceback_leads_to_the_line_in_its_part():
         words = new_words()
         words[f.COUNT], words[f.WAY], words[f.GAIN] = 4, 1, 2**30
         with pytest.raises(OverflowError) as raised:
-            follow(words, 1, *(array("i", bytes(64)) for _ in range(3)))
+            follow(words, 1, *(array("i", bytes(64)) for _ in range(3)), None, None, 0)
         return [frame for frame in traceback.extract_tb(raised.tb) if "s[" in frame.line][-1]
 
     unpasted = overflowing(follower.follow)

@@ -8,25 +8,24 @@ from time import ticks_diff, ticks_us
 
 import machine
 import micropython
-import rp2
 
-from els.board import pio, usb
+from els.board import usb
 from els.board.counter import Counter
+from els.board.driver import Driver
 from els.core1 import follower
 from els.exact.clock import CLOCK_MHZ
 from els.lathe import quadrature
 from els.lathe.figures import Lathe
 from els.lathe.pins import PART_SIGNALS
 from els.lathe.store import Files
-from els.mailbox import motor, page
+from els.mailbox import page
 
 # From the RP2040 data sheet.
 _TIMER, _SIO, _PIO1 = 0x40054000, 0xD0000000, 0x50300000
-_GPIO_CTRL, _INVERT_OUTPUT = 0x40014004, 1 << 8
 _WATCHDOG_CTRL, _WATCHDOG_SCRATCH, _WATCHDOG_ENABLE = 0x40058000, 0x4005800C, 1 << 30
-_SET, _CLEAR = 0x2000, 0x3000  # atomic aliases of a register
+_CLEAR = 0x3000  # an atomic alias of a register
 
-_INPUTS = ("enc_a", "enc_b", "enc_z", "alarm", "estop") + PART_SIGNALS
+_INPUTS = ("enc_a", "enc_b", "enc_z", "alarm", "estop", "x_alarm") + PART_SIGNALS
 _WATCHDOG_MS = 3000
 _WRITE_BYTES = 64
 # What the scratch register, which survives a watchdog reset, says the cause would be.
@@ -41,6 +40,7 @@ class Hardware:
         self.files = Files()
         self._pins: dict[str, int] = {}
         self._lathe: Lathe | None = None
+        self._driver, self._x_driver = Driver(0, ""), Driver(page.X_MACHINE, "x_")
         self._driver_on = True  # once there is a lathe
         self._watchdog: machine.WDT | None = None
         self._restart = machine.mem32[_WATCHDOG_SCRATCH] - _RESTART_MARK
@@ -58,38 +58,25 @@ class Hardware:
         machine.Pin(pins["locked"], machine.Pin.OUT, value=0)
         time.sleep_ms(1)  # for the pull-ups
         self._counter = Counter(self.words, pins, quadrature.LONGEST_AUTO_FILTER_NS)
-        _thread.start_new_thread(follower.follow, (self.words, page.FOREVER, _TIMER, _SIO, _PIO1))
+        carriage = (self.words, page.FOREVER, _TIMER, _SIO, _PIO1)
+        cross_slide = (page.x_words(self.words), _PIO1 + 4 * page.X_MACHINE, page.FOREVER)
+        _thread.start_new_thread(follower.follow, carriage + cross_slide)
 
     def configure(self, lathe: Lathe) -> None:
-        old, pins = self._lathe, self._pins
-        self._lathe = lathe
+        old, self._lathe = self._lathe, lathe
         self._counter.set_filter(lathe.filter_ns)
         if old is None:
             self._counter.take_glitch(0)  # until now the filter may have been too long
-        wiring = (lathe.pulse_ns, lathe.invert_step, lathe.invert_enable)
-        if old and wiring == (old.pulse_ns, old.invert_step, old.invert_enable):
-            return
-        # Disabled, the driver ignores the edge that a change of polarity makes.
-        enabled = self._driver_on and old is not None and old.invert_step == lathe.invert_step
-        machine.Pin(pins["enable"], machine.Pin.OUT, value=enabled != lathe.invert_enable)
-        if old is None:
-            step, direction = machine.Pin(pins["step"]), machine.Pin(pins["dir"])
-            self._pulses = rp2.StateMachine(4, pio.pulse_timer, set_base=step, out_base=direction)
-            self._pulses.exec("set(y, 0)")
-        self._pulses.active(0)
-        self._pulses.restart()
-        self._pulses.put(motor.pulse_loops(lathe))
-        self._pulses.exec("pull()")
-        self._pulses.exec("mov(isr, osr)")
-        alias = _SET if lathe.invert_step else _CLEAR
-        machine.mem32[_GPIO_CTRL + 8 * pins["step"] + alias] = _INVERT_OUTPUT
-        self._pulses.active(1)
-        self.enable_driver(self._driver_on)
+        self._driver.configure(lathe, self._pins, self._driver_on)
+        if lathe.cross_slide:
+            self._x_driver.configure(lathe.cross_slide, self._pins, self._driver_on)
+        else:
+            self._x_driver.enable(False)
 
     def enable_driver(self, on: bool) -> None:
         self._driver_on = on
-        if self._lathe:
-            machine.Pin(self._pins["enable"]).value(on != self._lathe.invert_enable)
+        self._driver.enable(on)
+        self._x_driver.enable(on and bool(self._lathe and self._lathe.cross_slide))
 
     def start_counter(self, counter: int, filter_ns: int) -> None:
         self._counter.add(counter, filter_ns)
@@ -153,11 +140,9 @@ class Hardware:
         machine.reset()
 
     def release(self) -> None:
-        """Leave the board safe for the REPL: a soft reset keeps pin levels as they are."""
-        if self._lathe:
-            self.enable_driver(False)
-            self._pulses.active(0)
-            machine.Pin(self._pins["step"], machine.Pin.OUT, value=self._lathe.invert_step)
+        """Leave the board safe for the REPL."""
+        self._driver.release()
+        self._x_driver.release()
         machine.mem32[_WATCHDOG_CTRL + _CLEAR] = _WATCHDOG_ENABLE  # machine.WDT has no stop
         machine.mem32[_WATCHDOG_SCRATCH] = 0
         micropython.kbd_intr(3)

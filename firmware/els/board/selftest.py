@@ -21,7 +21,7 @@ from els.lathe import pins
 from els.lathe.figures import Lathe
 from els.mailbox.counts import Counts
 from els.mailbox.heartbeat import Heartbeat
-from els.motion.axis import Axis
+from els.motion.axis import Axis, Power
 from els.motion.carriage import Carriage
 from els.motion.spindle import Spindle
 from els.threads.pitch import parse_thread
@@ -32,7 +32,7 @@ _WORDS_AHEAD = 5  # when the DMA has sent its last: four in the FIFO, and one ju
 _PLAYER, _WATCHER = 6, 7  # the counter's program fills PIO0, so both are on PIO1
 _DREQ_PLAYER_TX, _DREQ_WATCHER_RX = 10, 15
 _DMA_TRANS_COUNT, _DMA_CHANNEL_BYTES = 0x50000008, 0x40
-_UNFILTERED = {"spindle.filter": "0us"}  # its figures are the follower's own
+_BARE = {"spindle.filter": "0us", "cross_slide.pitch": "none"}  # the follower's own figures
 _NO_GPIO = 30  # a bit of the SIO that has no pad
 
 
@@ -69,11 +69,13 @@ class SelfTest:
         wiring = dict.fromkeys(pins.REQUIRED, direction)
         wiring.update({"enc_a": enc_a, "enc_b": enc_b, "step": step})
         self._enc_a, self._step = machine.Pin(enc_a), machine.Pin(step)
-        self._heartbeat, lathe = Heartbeat(hardware), Lathe(settings | _UNFILTERED)
+        self._heartbeat, lathe = Heartbeat(hardware), Lathe(settings | _BARE)
         hardware.start(wiring)
         hardware.configure(lathe)
         spindle, no_pins = Spindle(Counts(hardware.words)), dict.fromkeys(pins.REQUIRED, _NO_GPIO)
-        axis = Axis(hardware.words, no_pins, spindle, self._heartbeat, hardware.enable_driver)
+        axis = Axis(
+            hardware.words, no_pins, spindle, self._heartbeat, Power(hardware.enable_driver)
+        )
         self._carriage = Carriage(axis, lambda line: None)
         self._carriage.configure(lathe)
         self._feeder, self._reader, self._snapshot = dma.claim(3)

@@ -14,14 +14,19 @@ COMMANDS = (
     ("engage", "[start N]", "cutting"),
     ("stop", "", "commands"),
     ("pickup", "", "cutting"),
-    ("limit", "left|right POSITION|here|clear", "moving"),
+    ("cycle", "[thread|turn|face|part ...|off]", "cycling"),
+    ("go", "", "cycling"),
+    ("hold", "", "cycling"),
+    ("again", "[DEPTH]", "cycling"),
+    ("limit", "left|right POSITION|here|clear, in|out DIAMETER|here|clear", "moving"),
     ("return", "", "moving"),
-    ("jog", "DISTANCE", "moving"),
-    ("goto", "POSITION", "moving"),
-    ("run", "left|right [SPEED|rapid]", "moving"),
-    ("wheel", "z STEP, off", "moving"),
+    ("jog", "[x] DISTANCE", "moving"),
+    ("goto", "POSITION, x DIAMETER", "moving"),
+    ("run", "left|right|in|out [SPEED|rapid]", "moving"),
+    ("wheel", "z|x STEP, off", "moving"),
     ("release", "", "moving"),
     ("zero", "[POSITION]", "marking"),
+    ("diameter", "DIAMETER", "marking"),
     ("units", "mm|in", "marking"),
     ("angle", "[zero]", "marking"),
     ("divide", "N|off", "marking"),
@@ -46,7 +51,7 @@ def execute(els: Context, line: str) -> "list[str]":
     rest = words[1].strip() if len(words) > 1 else ""
     if rest and not arguments:
         raise Refusal("usage", f"{name} takes nothing after it; type {name} alone")
-    if not rest and arguments[:1] not in ("", "["):
+    if not rest and arguments and arguments[0] + arguments[-1] != "[]":
         raise usage(name)
     command = getattr(__import__("els.console." + module, None, None, ("do",)), "do_" + name)
     pairs: list[str] = command(els, rest)
@@ -70,9 +75,10 @@ def usage(name: str) -> Refusal:
 
 def do_stop(els: Context, rest: str) -> "list[str]":
     els.carriage.stop()
-    if els.traverse:
-        els.traverse.end(els.caller)
-    els.axis.settle()
+    for traverse in els.traverses.values():
+        traverse.end(els.caller)
+    for slide in els.carriage.slides():
+        slide.axis.settle()
     return els.state()
 
 
@@ -93,10 +99,11 @@ def do_status(els: Context, rest: str) -> "list[str]":
             f"steps={steps}",
             "saved=" + ("true" if els.config.saved else "false"),
         ]
-        + ["engaged=" + ("true" if carriage.engagement else "false")]
+        + ["engaged=" + ("true" if carriage.engagement or carriage.cycle else "false")]
         + els.angle(count)
         + els.units()
         + els.driver()
+        + els.cross_slide()
         + [pair for fitting in carriage.readiness.fittings for pair in fitting.pairs()]
     )
 

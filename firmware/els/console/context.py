@@ -15,7 +15,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from els.cycles.cycle import Cycle
     from els.fittings.fittings import Fittings
+    from els.motion.cross_slide import CrossSlide
     from els.motion.traverse import Traverse
 
 
@@ -29,7 +31,7 @@ def with_inches(line: str) -> str:
         key, twinned, value = word.partition("_mm=")
         if twinned:
             places = 6 if key == "lead" else 5
-            value = value if value == "none" else (number(value) / MM_PER_INCH).decimal(places)
+            value = value if value.isalpha() else (number(value) / MM_PER_INCH).decimal(places)
             words.append(key + "_in=" + value)
     return " ".join(words)
 
@@ -47,13 +49,29 @@ class Context:
         self.guard, self.config, self.last_pitch, self.say = guard, config, last_pitch, say
         self.moves, self.protractor = Moves(carriage), Protractor(self.spindle)
         self.fittings: Fittings | None = None
-        self.traverse: Traverse | None = None  # from the first `run`
+        self.traverses: dict[Moves, Traverse] = {}  # from an axis's first `run`
+        self.cycle: Cycle | None = None  # from the first `cycle`
         self.caller: object = None  # whose line is being carried out
 
     def require_lathe(self) -> Lathe:
         if self.config.lathe is None:
             raise Refusal("no_settings", "the board has no whole settings; run els config push")
         return self.config.lathe
+
+    def require_cross_slide(self) -> "CrossSlide":
+        self.require_lathe()
+        if self.carriage.cross_slide is None:
+            raise Refusal(
+                "not_fitted",
+                "this lathe has no driven cross-slide; give its lathe file a [cross_slide] table",
+            )
+        return self.carriage.cross_slide
+
+    def x_moves(self) -> Moves:
+        self.require_cross_slide()
+        assert self.fittings
+        assert self.fittings.x_moves
+        return self.fittings.x_moves
 
     def state(self) -> "list[str]":
         return ["state=" + self.carriage.state()]
@@ -73,7 +91,29 @@ class Context:
             steps = self.axis.limits.steps(side)
             value = "none" if steps is None else self.axis.ruler.position_mm(steps).decimal(4)
             pairs.append(f"limit_{SIDE_NAMES[side]}_mm={value}")
+        return pairs + self.x_limits()
+
+    def x_limits(self) -> "list[str]":
+        slide, pairs = self.carriage.cross_slide, []
+        if slide:
+            for side, name in slide.axis.limits.names.items():
+                steps = slide.axis.limits.steps(side)
+                value = "none" if steps is None else slide.diameter(steps).replace("none", "set")
+                pairs.append(f"limit_{name}_diameter_mm={value}")
         return pairs
+
+    def diameter(self) -> "list[str]":
+        slide = self.carriage.cross_slide
+        return ["diameter_mm=" + slide.diameter(slide.axis.page.position_steps())] if slide else []
+
+    def cross_slide(self) -> "list[str]":
+        slide = self.carriage.cross_slide
+        if slide is None:
+            return []
+        return self.diameter() + [
+            "x_position=" + ("lost" if slide.position_lost else "kept"),
+            f"x_steps={slide.axis.page.position_steps()}",
+        ]
 
     def trust(self) -> "list[str]":
         return [

@@ -21,26 +21,43 @@ With a scale, the board first makes sure that the half-nut is closed.""",
 The groove and the position are kept.""",
     "pickup": """the tool is in the groove: keep it
 Stop the spindle, and put the tool in the old thread's groove first.""",
+    "cycle": """plan a job for both axes
+It moves nothing. Stand the tool where each pass begins, at the work's surface.
+cycle thread to Z [passes N] [spring N] [depth D] [infeed flank|radial]
+  [taper T] [clear C] [inside] [groove]
+cycle turn to Z diameter D [cut C] [finish F] [taper T] [clear C]
+cycle face to Z diameter D [cut C] [finish F] [clear C]
+cycle part diameter D [peck P] [clear C]
+A taper is on the diameter: 1:16, MT2, JT33, 3deg. cycle off forgets the plan.""",
+    "go": """run the cycle, or resume it
+Its first move is out of the work.""",
+    "hold": """pull out, return and wait
+go cuts that pass again.""",
+    "again": """the last pass, so much deeper
+Try: again, again 0.02mm""",
     "limit": """no move passes one; left is the chuck
-limit clear removes both. A restart forgets them.
-Try: limit left here, limit right 25mm, limit left clear""",
+In and out are the cross-slide's, as diameters. limit clear removes them all.
+A restart forgets them. Try: limit left here, limit right 25mm, limit in 8mm""",
     "return": """rapid to where the pass began
 Withdraw the tool first.""",
     "jog": """rapid so far; minus is to the chuck
-Try: jog -0.5mm, jog 10thou""",
+x is the cross-slide's own travel, and minus is in.
+Try: jog -0.5mm, jog 10thou, jog x 1mm""",
     "goto": """rapid to that position
-Try: goto 0, goto -1.5in""",
+Try: goto 0, goto -1.5in, goto x 12mm""",
     "run": """move while the line is repeated
 It brakes once 300 ms pass without the line. The usual speed is a quarter of
-a rapid's. Try: run left, run right rapid, run left 100mm/min""",
+a rapid's. Try: run left, run right rapid, run out 100mm/min""",
     "wheel": """the handwheel's travel for a click
-It is off at power-up, and does nothing in a cut.
-Try: wheel z 0.01mm, wheel z 0.001in, wheel off""",
+It is off at power-up. It does nothing in a cycle, nor to z in a cut.
+Try: wheel z 0.01mm, wheel x 0.001in, wheel off""",
     "release": """let the screw be turned by hand
 The next move switches the motor on again. With no scale, the position and
 the groove are lost.""",
     "zero": """call this place 0, or that position
 The limits and the groove stay where they are on the bed. Try: zero 25mm""",
+    "diameter": """the tool's tip stands on this one
+Touch the tool to the work, and measure the work. Try: diameter 11.96mm""",
     "units": """what you are shown
 It is kept over a restart. A length that you type always needs its own unit.""",
     "angle": """the spindle's angle, or make it 0
@@ -68,7 +85,8 @@ While it is off, keep the half-nut closed. A restart switches it on.""",
 def do_help(els: Context, rest: str) -> "list[str]":
     for name, arguments, _ in (find(rest.lower()),) if rest else COMMANDS:
         purpose, *more = HELP[name].split("\n")
-        usage = name + " " + arguments
-        for line in [usage + " " * (38 - len(usage)) + purpose] + (more if rest else []):
+        forms = [name + " " + form for form in arguments.split(", ")]
+        forms[0] += " " * (38 - len(forms[0])) + purpose
+        for line in forms + (more if rest else []):
             els.say("# " + line)
     return []

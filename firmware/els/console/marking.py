@@ -1,7 +1,8 @@
-"""The commands that change what is shown, and move nothing: the zero, the units, the angle."""
+"""The commands that change what is shown, and move nothing: zeros, the units, the angle."""
 
 from els.console.commands import usage
 from els.console.context import Context
+from els.errors import Refusal
 from els.exact import units
 
 _MOST_DIVISIONS = 1000
@@ -13,11 +14,19 @@ def do_zero(els: Context, rest: str) -> "list[str]":
     return ["position_mm=" + position_mm.decimal(4)] + els.limits()
 
 
+def do_diameter(els: Context, rest: str) -> "list[str]":
+    slide, diameter_mm = els.require_cross_slide(), units.length_mm(rest)
+    if diameter_mm < 0:
+        raise Refusal("bad_value", "a diameter cannot be minus; type what the work measures")
+    slide.set_diameter(diameter_mm)
+    return els.diameter() + els.x_limits()
+
+
 def do_units(els: Context, rest: str) -> "list[str]":
     digits, unit = units.split_unit(rest)
     if digits or unit not in ("mm", "in"):
         raise usage("units")
-    els.axis.ruler.inches = unit == "in"
+    els.last_pitch.show_inches(unit == "in")
     els.last_pitch.remember()
     return els.units()
 

@@ -1,26 +1,59 @@
-"""The commands between cuts: moves, limits, the handwheel, and releasing the motor."""
+"""The commands between cuts: moves, limits, the handwheel, and releasing the motors."""
 
 from els.console.commands import usage
 from els.console.context import Context
 from els.errors import Refusal
 from els.exact import units
+from els.exact.ratio import Ratio
 from els.motion.limits import LEFT, RIGHT
+from els.motion.moves import Moves
 
-_SIDES = {"left": LEFT, "right": RIGHT}
+_SIDES = {"left": LEFT, "right": RIGHT, "in": LEFT, "out": RIGHT}
 _RUN_SHARE = 4  # with no speed given, a run is so many times slower than a rapid
+
+
+def _moves(els: Context, word: str) -> Moves:
+    """Of the axis that a letter or a side names."""
+    return els.x_moves() if word in ("x", "in", "out") else els.moves
+
+
+def _take_axis(els: Context, command: str, rest: str) -> "tuple[Moves, str]":
+    letter = rest[0].lower()
+    figure = rest[1:].strip() if letter in "xz" else rest
+    if not figure:
+        raise usage(command)
+    return _moves(els, letter), figure
+
+
+def _place_mm(els: Context, moves: Moves, text: str) -> Ratio:
+    place_mm = units.length_mm(text)
+    if moves is not els.moves:
+        els.require_cross_slide().require_diameter()
+    return place_mm
+
+
+def _target(els: Context, moves: Moves, steps: int) -> "list[str]":
+    if moves is els.moves:
+        return els.target(steps)
+    return els.state() + ["to_diameter_mm=" + els.require_cross_slide().diameter(steps)]
 
 
 def do_limit(els: Context, rest: str) -> "list[str]":
     els.require_lathe()
     side, _, where = units.tidy(rest).partition(" ")
+    moves = _moves(els, side)
     if side == "clear" and not where:
-        els.moves.clear_limits((LEFT, RIGHT))
+        for slide in els.carriage.slides():  # all or none
+            slide.require("limit")
+        moves.clear_limits((LEFT, RIGHT))
+        if els.carriage.cross_slide:
+            els.x_moves().clear_limits((LEFT, RIGHT))
     elif side not in _SIDES or not where:
         raise usage("limit")
     elif where == "clear":
-        els.moves.clear_limits((_SIDES[side],))
+        moves.clear_limits((_SIDES[side],))
     else:
-        els.moves.set_limit(_SIDES[side], None if where == "here" else units.length_mm(where))
+        moves.set_limit(_SIDES[side], None if where == "here" else _place_mm(els, moves, where))
     return els.state() + els.limits()
 
 
@@ -29,30 +62,35 @@ def do_return(els: Context, rest: str) -> "list[str]":
 
 
 def do_jog(els: Context, rest: str) -> "list[str]":
-    return els.target(els.moves.jog(units.length_mm(rest)))
+    moves, distance = _take_axis(els, "jog", rest)
+    return _target(els, moves, moves.jog(units.length_mm(distance)))
 
 
 def do_goto(els: Context, rest: str) -> "list[str]":
-    return els.target(els.moves.go_to(units.length_mm(rest)))
+    moves, place = _take_axis(els, "goto", rest)
+    return _target(els, moves, moves.go_to(_place_mm(els, moves, place)))
 
 
 def do_run(els: Context, rest: str) -> "list[str]":
     els.require_lathe()
-    axis, (side, _, speed) = els.axis, units.tidy(rest).partition(" ")
+    side, _, speed = units.tidy(rest).partition(" ")
     if side not in _SIDES:
         raise usage("run")
+    moves = _moves(els, side)
+    axis = moves.slide.axis
     if speed in ("", "rapid"):
         steps_per_s = min(axis.motor.rapid_speed, axis.motor.top_speed)
         steps_per_s = steps_per_s if speed else max(1, steps_per_s // _RUN_SHARE)
         per_minute_mm = axis.ruler.length_mm(60 * steps_per_s)
     else:
         per_minute_mm = units.quantity(speed, units.SPEED_MM_MIN)
-    if els.traverse is None:
+    if moves not in els.traverses:
         from els.motion.traverse import Traverse
 
-        els.traverse = Traverse(els.moves)
-    els.traverse.ask(els.caller, _SIDES[side], axis.pace(per_minute_mm, axis.travel))
-    return els.state() + els.position() + ["per_minute_mm=" + per_minute_mm.decimal(4)]
+        els.traverses[moves] = Traverse(moves)
+    els.traverses[moves].ask(els.caller, _SIDES[side], axis.pace(per_minute_mm, axis.travel))
+    speed = "per_minute_mm=" + per_minute_mm.decimal(4)
+    return els.state() + els.position() + [speed] + els.diameter()
 
 
 def do_wheel(els: Context, rest: str) -> "list[str]":
@@ -62,13 +100,16 @@ def do_wheel(els: Context, rest: str) -> "list[str]":
             "not_fitted", "this lathe has no handwheel; set handwheel.clicks_per_rev to fit one"
         )
     name, _, step = units.tidy(rest).partition(" ")
-    if (name, bool(step)) not in (("off", False), ("z", True)):
+    if (name, bool(step)) not in (("off", False), ("z", True), ("x", True)):
         raise usage("wheel")
-    wheel.choose(units.length_mm(step) if step else None)
+    if step:
+        wheel.choose(units.length_mm(step), _moves(els, name))
+    else:
+        wheel.choose(None)
     return wheel.pairs()
 
 
 def do_release(els: Context, rest: str) -> "list[str]":
     els.require_lathe()
-    els.moves.release()
-    return els.state() + els.driver() + els.trust()
+    els.moves.release(els.carriage.slides())
+    return els.state() + els.driver() + els.trust() + els.cross_slide()

@@ -15,14 +15,27 @@ from els.core1.counts import earn_credit, take_counts
 from els.core1.guards import count_down_lease, vote_on_pins, watch_rotor
 from els.core1.layout import *
 from els.core1.orders import take_order
+from els.core1.pair import hand_over, heed_other
 from els.core1.scale import watch_scale
 from els.core1.steps import step_is_due, take_step
 from els.core1.straight import measure_straight, run_straight
 
 
 @micropython.viper
-def follow(s: ptr32, laps: int, timer: ptr32, sio: ptr32, pio: ptr32):  # type: ignore[no-untyped-def]  # noqa: ANN201
-    """Go round once for each bit of `laps`. `s` is the axis's page; the rest are registers.
+def follow(  # type: ignore[no-untyped-def]  # noqa: ANN201
+    s: ptr32,
+    laps: int,
+    timer: ptr32,
+    sio: ptr32,
+    pio: ptr32,
+    other: ptr32,
+    other_pio: ptr32,
+    turns: int,
+):
+    """Go round once for each bit of `laps`, then change axes once for each bit of `turns`.
+
+    `s` is the page of the axis whose turn it is, and `other` the other's; the rest are registers.
+    With no cross-slide the first turn never ends.
 
     Invariant, while locked: ideal - POSITION = HEADING * (OWED / STEP_COST + 1/2), exactly,
     but for one unit that makes halves round the same way in both directions.
@@ -30,32 +43,43 @@ def follow(s: ptr32, laps: int, timer: ptr32, sio: ptr32, pio: ptr32):  # type: 
     Budget: 277 cycles for a lap of the straight with a count and a step, which is 450,000 steps
     a second; and 450 more for a tick, so that it fits between two counts at 204,800 a second.
     """
-    while laps:
-        laps >>= 1  # FOREVER stays -1
-        moved = 0
+    while laps | turns:
+        while laps:
+            laps >>= 1  # FOREVER stays -1
+            moved = 0
 
-        if s[FREE_STEPS]:  # on the helix, clear of the limit, at most a step a count
-            moved = run_straight(s, laps, moved, timer, pio)
+            if s[FREE_STEPS]:  # on the helix, clear of the limit, at most a step a count
+                moved = run_straight(s, laps, moved, timer, pio)
 
-        if not s[FREE_STEPS]:  # the same, with reversals, spreading, ramps, limits and backlash
-            moved = take_counts(s, moved, timer, sio)
-            earn_credit(s, timer)
-            if step_is_due(s, pio):
-                take_step(s, sio, pio)
-            if s[SLACK_SPEED]:
-                step_through_slack(s, timer, pio)
+            if not s[FREE_STEPS]:  # the same, with reversals, spreading, ramps, limits and backlash
+                moved = take_counts(s, moved, timer, sio)
+                earn_credit(s, timer)
+                if step_is_due(s, pio):
+                    take_step(s, sio, pio)
+                if s[SLACK_SPEED]:
+                    step_through_slack(s, timer, pio)
 
-        now = timer[TIME_US] & WRAP_MASK
-        if moved:
-            s[COUNTED_AT] = now
-        elif now & (TICK_US - 1) < TICK_GRACE_US:
-            continue  # a tick waits briefly for a count: just after one, the next is furthest away
-        if not (s[TICK_AT] ^ now) >> TICK_BITS:
-            continue
-        tick(s, now, sio)
+            now = timer[TIME_US] & WRAP_MASK
+            if moved:
+                s[COUNTED_AT] = now
+            elif now & (TICK_US - 1) < TICK_GRACE_US:
+                continue  # a tick waits briefly for a count: just after one, the next is furthest
+            if not (s[TICK_AT] ^ now) >> TICK_BITS:
+                continue
+            laps = tick(s, other, laps, now, sio)
+
+        if turns:
+            turns >>= 1
+            swap = s
+            s = other
+            other = swap
+            swap = pio
+            pio = other_pio
+            other_pio = swap
+            laps = hand_over(s, other)
 
 
-def tick(s: ptr32, now: int, sio: ptr32) -> None:
+def tick(s: ptr32, other: ptr32, laps: int, now: int, sio: ptr32) -> int:
     """Every 1024 us: all that protects the lathe, so that none of it waits for core 0."""
     s[TICK_AT] = now & (0 - TICK_US)
     pins = (sio[GPIO_IN] ^ s[PINS_SOUND]) & s[PINS_WATCHED]
@@ -64,6 +88,9 @@ def tick(s: ptr32, now: int, sio: ptr32) -> None:
             if pins < 0:  # SCALE_PIN
                 watch_scale(s)
             vote_on_pins(s, pins, sio)
+            if pins >> PAIR_BIT & 1:
+                heed_other(s, other, now)
+                laps = 0  # the other's tick is due
         if s[ORDER_WORDS]:
             take_order(s, now)
         take_up_slack(s)
@@ -83,3 +110,4 @@ def tick(s: ptr32, now: int, sio: ptr32) -> None:
         speed = ramp_by_clock(s, speed)
     s[SPEED] = speed
     measure_straight(s, heading, ahead, sio)
+    return laps

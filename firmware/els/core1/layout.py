@@ -1,12 +1,13 @@
 """The mailbox's layout: an axis has one page of 32-bit words, which both cores see.
 
+The carriage's page comes first, and the cross-slide's after it. "The carriage" below is either.
 Thumb reaches the first 32 words fastest. Only els.core1 and els.mailbox may use these indexes.
 """
 
 from els.exact.clock import HALF_WRAP as HALF_WRAP
 from els.exact.clock import WRAP_MASK as WRAP_MASK
 
-COUNT = 0  # written by DMA
+COUNT = 0  # of the master: written by DMA, or on the second page by `hand_over`
 COUNTED_AT = 1  # when it last changed
 POSITION = 2  # of the carriage, in steps; backlash take-up is not in it
 FREE_STEPS = 3  # left of the straight; each tick counts them anew
@@ -112,9 +113,21 @@ CUT_FLANK = 117
 SWITCH_PIN = 118
 SWITCH_PASS = 119  # the heading that leads off the stop switch, or 0
 
-BRAKE_STEPS = 120  # a table, by SPEED >> BRAKE_SHIFT
+# The cross-slide's master, and its pull-out: a cam on the carriage's position.
+MASTER = 120  # 0 on the carriage's page
+PULL_FROM = 121
+PULL_WAY = 122  # the carriage's heading in the cut
+PULL_GAIN = 123  # OWED for each step of the carriage grows by this, signed as the way out; 0: none
+PULL_RAMP = 124  # for so many steps
+PULLED = 125  # the carriage's steps beyond PULL_FROM that OWED stands for
+
+BRAKE_STEPS = 126  # a table, by SPEED >> BRAKE_SHIFT
 BRAKE_ROWS = 256
-MAILBOX_WORDS = 376
+PAGE_WORDS = 382
+MAILBOX_WORDS = 2 * PAGE_WORDS
+
+BY_SPINDLE = 1
+BY_CARRIAGE = 2
 
 LOCKED = 0  # on the helix. Zero, because viper tests for zero fastest.
 CORNERING = 1  # on a ramp in spindle angle, or at rest beyond its end
@@ -130,6 +143,7 @@ TRIP_SURGE = 32
 # These two brake as the others do, and core 0 decides what they mean.
 TRIP_SCALE = 64
 TRIP_SWITCH = 128
+TRIP_OTHER = 256  # for as long as the other axis has a trip; core 1 clears this one too
 
 TICK_BITS = 10
 TICK_US = 1 << TICK_BITS
@@ -144,6 +158,7 @@ PIN_FIRST_VOTES = 4
 # No GPIO has the sign bit, so as a watched pin it is always active. The scale's watch rides on
 # that, and a lathe with no scale pays for no test.
 SCALE_PIN = -0x80000000
+PAIR_BIT = 30  # nor this bit, and a second axis rides on it in the same way
 MOST_ERROR = 0x400000
 SCREW_ERROR_BITS = 9  # a screw's pitch may differ from the scale by one part in 512
 
@@ -155,3 +170,6 @@ GPIO_CLEAR = 6
 FIFO_STATUS = 1
 FIFO = 4
 FIFO_FULL = 0x10000
+# The cross-slide's pulse timer is two machines on, so its `pio` is two words on. FIFO_STATUS is
+# then FLEVEL, where FIFO_FULL is the low bit of that machine's level: a FIFO of one word.
+X_MACHINE = 2

@@ -1,1 +1,1 @@
-"""The optional inputs: scale, handwheel and stop switch. A lathe with none loads none of this."""
+"""The optional inputs, and the fitting of every optional part. None is loaded unless fitted."""

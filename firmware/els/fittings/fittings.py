@@ -1,6 +1,7 @@
-"""Fits and removes the optional inputs as the settings change. Each is imported only if fitted."""
+"""Fits and removes the optional parts as the settings change. Each is imported only if fitted."""
 
 from els.lathe.figures import Lathe
+from els.motion.carriage import Carriage
 from els.motion.moves import Moves
 
 TYPE_CHECKING = False
@@ -12,14 +13,16 @@ if TYPE_CHECKING:
 
 
 class Fittings:
-    def __init__(self, moves: Moves, hardware: "Hardware") -> None:
-        self._moves, self._hardware = moves, hardware
+    def __init__(self, carriage: Carriage, moves: Moves, hardware: "Hardware") -> None:
+        self._carriage, self._moves, self._hardware = carriage, moves, hardware
+        self.x_moves: Moves | None = None
         self._switch: StopSwitch | None = None
         self.scale: Scale | None = None
         self.wheel: Handwheel | None = None
 
     def configure(self, lathe: Lathe) -> None:
-        carriage, hardware = self._moves.carriage, self._hardware
+        carriage, hardware = self._carriage, self._hardware
+        self._fit_cross_slide(lathe)
         old = (self._switch, self.scale, self.wheel)
         self._switch = self.scale = self.wheel = None
         carriage.axis.has_scale = False
@@ -41,3 +44,19 @@ class Fittings:
         others = [each for each in carriage.readiness.fittings if each not in old]
         carriage.readiness.fittings = list(fitted)  # what guards a move comes before what makes one
         carriage.readiness.fittings += others
+
+    def _fit_cross_slide(self, lathe: Lathe) -> None:
+        carriage = self._carriage
+        if lathe.cross_slide is None:
+            if carriage.cross_slide:
+                carriage.cross_slide.axis.page.clear_trips()
+            carriage.cross_slide = self.x_moves = None
+            if self.wheel and self.wheel.moves is not self._moves:
+                self.wheel.choose(None, self._moves)
+            return
+        if carriage.cross_slide is None:
+            from els.motion.cross_slide import CrossSlide
+
+            carriage.cross_slide = CrossSlide(carriage, carriage.hindrance)
+            self.x_moves = Moves(carriage.cross_slide)
+        carriage.cross_slide.configure(lathe.cross_slide)

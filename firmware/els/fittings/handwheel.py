@@ -32,19 +32,23 @@ class Handwheel(Fitting):
     """
 
     def __init__(self, moves: Moves, hardware: "Hardware") -> None:
-        self._moves, self._carriage, self._axis = moves, moves.carriage, moves.carriage.axis
+        self._z_moves = moves
+        self._turn(moves)
         hardware.start_counter(WHEEL, _FILTER_NS)
         self._counts = Counts(self._axis.words)
         self._clicks = Clicks(self._counts.count(WHEEL))
-        self._patience = Patience(self._carriage.readiness)
         self.click_mm: Ratio | None = None  # None while it is off
-        self._goal_steps: int | None = None  # the end of the move that core 1 has, or is to get
         self._owed = self._dropped = 0  # clicks
         self._carry = 0  # the fraction of a step that the clicks so far have left over
         self._lead_us = 0  # how far the hand is ahead of the motor's top speed
         self._click_us = 0  # how long a click takes at that speed
         self._waited_us = 0  # since the last click
         self._barred = self._warned = self._stopped = False
+
+    def _turn(self, moves: Moves) -> None:
+        self.moves, self._slide, self._axis = moves, moves.slide, moves.slide.axis
+        self._patience = Patience(moves.slide.readiness)
+        self._goal_steps: int | None = None  # the end of the move that core 1 has, or is to get
 
     def configure(self, lathe: Lathe) -> None:
         self._sense = -1 if lathe.values["handwheel.invert"] == "true" else 1
@@ -56,11 +60,14 @@ class Handwheel(Fitting):
             self.choose(self.click_mm)
         except Refusal:
             self.choose(None)
-            self._carriage.say("event wheel_off")
+            self._slide.say("event wheel_off")
 
-    def choose(self, click_mm: "Ratio | None") -> None:
-        """A move that it has begun is finished."""
-        ruler, speed = self._axis.ruler, self._axis.motor.top_speed
+    def choose(self, click_mm: "Ratio | None", moves: "Moves | None" = None) -> None:
+        """A move that it has begun is finished. `moves` are those of the axis to be turned."""
+        moves, slide = moves or self.moves, self._slide
+        if moves is not self.moves and slide.mover is self and slide.readiness.is_busy():
+            raise slide.refusal("moving")
+        ruler, speed = moves.slide.axis.ruler, moves.slide.axis.motor.top_speed
         if click_mm is not None:
             most_mm = ruler.length_mm(speed * _LONGEST_CLICK_MS // 1000 + 1)
             if not _FINEST_MM <= click_mm <= most_mm:
@@ -72,6 +79,10 @@ class Handwheel(Fitting):
             self._click_steps = click_mm * ruler.steps_per_mm
             self._click_us = (self._click_steps * 1_000_000 / speed).floor()
             self._pace = pace_of(Ratio(speed))
+        if moves is not self.moves:
+            slide.mover = None if slide.mover is self else slide.mover
+            self._turn(moves)
+            self.stop()  # clicks that were meant for the other axis must not reach this one
         self.click_mm = click_mm
         self._owed = self._dropped = self._carry = self._lead_us = 0
 
@@ -79,7 +90,7 @@ class Handwheel(Fitting):
         if self.click_mm is None:
             return ["wheel=off"]
         return [
-            "wheel=z",
+            "wheel=z" if self.moves is self._z_moves else "wheel=x",
             "click_mm=" + self.click_mm.decimal(6),
             "wheel_turn_mm=" + (self.click_mm * self._clicks_per_rev).decimal(4),
             f"dropped_clicks={self._dropped}",
@@ -90,13 +101,13 @@ class Handwheel(Fitting):
         self._stopped = self._stopped or self._clicks.is_turning(self._counts.count(WHEEL))
 
     def update(self, elapsed_us: int) -> None:
-        carriage = self._carriage
+        slide = self._slide
         clicks = self._sense * self._clicks.take(self._counts.count(WHEEL), elapsed_us)
         stopped, self._stopped = self._stopped, False
-        if carriage.mover is not self:
+        if slide.mover is not self:
             interrupted = self._owed or self._goal_steps is not None or stopped
             self._owed, self._goal_steps, self._patience.awaited = 0, None, None
-            self._barred = self._barred or bool(interrupted) or carriage.state() != "idle"
+            self._barred = self._barred or bool(interrupted) or slide.state() != "idle"
         if self._clicks.is_still():
             self._barred = self._warned = False
         if self.click_mm and not self._barred:  # else the hand must stop before it counts again
@@ -106,11 +117,11 @@ class Handwheel(Fitting):
         if self._owed or self._goal_steps is not None:
             try:
                 self._drive()
-                if self._owed and carriage.at_rest():  # that came to no step: it is not idle yet
+                if self._owed and slide.at_rest():  # that came to no step: it is not idle yet
                     self._drive()
             except Refusal as refusal:
                 self._owed, self._goal_steps, self._barred = 0, None, True
-                carriage.say("event wheel_refused error=" + refusal.name)
+                slide.say("event wheel_refused error=" + refusal.name)
         waits = self._owed and not (clicks or self._patience.awaited)
         self._waited_us = self._waited_us + elapsed_us if waits else 0
         too_fast = self._lead_us > self._click_us + _UNEVEN_MS * 1000
@@ -125,21 +136,21 @@ class Handwheel(Fitting):
             return
         if not self._patience.awaited and goal in (None, page.position_steps()):
             if goal is not None and not self._axis.limits.room_steps(page.heading()):
-                self._carriage.herald.announce_limit()
+                self._slide.announce_limit()
             self._goal_steps = None
             if not self._owed:
                 return
             self._give(page.position_steps(), True)
         # Also where core 1 came to rest just before it heard of more.
-        self._carriage.mover = self
+        self._slide.mover = self
         self._patience.attempt(self._set_off)
 
     def _set_off(self) -> None:
-        if self._goal_steps in (None, self._carriage.readiness.from_steps()):
+        if self._goal_steps in (None, self._slide.readiness.from_steps()):
             self._goal_steps = None
         elif self._goal_steps is not None:
-            self._carriage.require("move")
-            self._goal_steps = self._moves.travel(self._goal_steps, self._pace, self)
+            self._slide.require("move")
+            self._goal_steps = self.moves.travel(self._goal_steps, self._pace, self)
 
     def _go_further(self, goal: int) -> None:
         page = self._axis.page
@@ -168,4 +179,4 @@ class Handwheel(Fitting):
         self._owed = 0
         if not self._warned:
             self._warned = True
-            self._carriage.say("event wheel_too_fast")
+            self._slide.say("event wheel_too_fast")

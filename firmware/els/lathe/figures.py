@@ -1,134 +1,44 @@
-"""A lathe's figures as exact numbers, and the change-gear arithmetic."""
+"""A lathe's figures: the carriage's drive, and what else is fitted."""
 
 from els.errors import Refusal
 from els.exact import units
 from els.exact.ratio import Ratio
-from els.lathe import pins, quadrature, settings
-from els.threads.thread import Thread
-
-# The pulse timer may run this much above the top speed, so that an overspeed shows as steps
-# the motor cannot keep, and never hides as a backlog.
-PULSE_HEADROOM = Ratio(103, 100)
-_PULSE_OVERHEAD_NS = 64  # the pulse timer's rounding, for each step
-MOST_STEPS_PER_S = 470_000
-LONG_PATH_STEPS_PER_S = 200_000  # the follower's, for ramps and above a step a count
-MOST_COUNTS_PER_S = 8_000_000
-_LONGEST_BRAKING_S = 60
+from els.lathe import pins, settings
+from els.lathe.drive import Drive
 
 
-class Lathe:
+class Lathe(Drive):
     """Built from checked settings; refuses those that disagree with one another."""
 
     def __init__(self, given: "dict[str, str]") -> None:
-        self.values = values = settings.complete(given)
+        values = settings.complete(given)
+        super().__init__(values, "leadscrew", "motor", "driver")
         self.name = units.unescape(values["name"])
         self.board = values["board"]
-
-        self.counts_per_encoder_turn = 4 * int(values["spindle.encoder_ppr"])
-        self.counts_per_spindle_turn = (
-            settings.driven_turns(values["spindle.gearing"]) * self.counts_per_encoder_turn
-        )
         self.has_index = values["spindle.index"] == "true"
-        self.invert_encoder = values["spindle.invert_encoder"] == "true"
-        if values["spindle.filter"] == "auto":
-            self.filter_ns = quadrature.auto_filter_ns(self.counts_per_spindle_turn)
-        else:
-            self.filter_ns = quadrature.typed_filter_ns(settings.time_ns(values["spindle.filter"]))
-        self.max_counts_per_s = (
-            quadrature.passed_counts_per_s(self.filter_ns) if self.filter_ns else MOST_COUNTS_PER_S
-        )
-
-        self.screw_pitch_mm = units.pitch_mm(values["leadscrew.pitch"])
         self.feed_gearing = settings.driven_turns(values["leadscrew.feed_gearing"])
         self.feed_reversed = values["leadscrew.feed_reversed"] == "true"
-
-        steps_per_rev = Ratio(int(values["motor.steps_per_rev"]))
-        self.steps_per_screw_turn = steps_per_rev / settings.driven_turns(values["motor.gearing"])
-        self.steps_per_mm = self.steps_per_screw_turn / self.screw_pitch_mm
-        self.steps_per_full_step = max(
-            steps_per_rev / int(values["motor.full_steps_per_rev"]), Ratio(1)
-        )
-        backlash_mm = units.length_mm(values["leadscrew.backlash"])
-        self.backlash_steps = (backlash_mm * self.steps_per_mm).round()
-
-        self.pulse_ns = settings.time_ns(values["driver.pulse"]).ceil()
-        self.dir_setup_ns = settings.time_ns(values["driver.dir_setup"]).ceil()
-        self.dir_hold_ns = settings.time_ns(values["driver.dir_hold"]).ceil()
-        self.invert_step = values["driver.invert_step"] == "true"
-        self.invert_dir = values["driver.invert_dir"] == "true"
-        self.invert_enable = values["driver.invert_enable"] == "true"
-        self.alarm = values["driver.alarm"]
         self.panel = values["panel.type"]
         self.fitted = [part for part, (key, _) in pins.PARTS.items() if values[key] != "none"]
-
-        max_rpm, start_rpm = int(values["motor.max_rpm"]), int(values["motor.start_rpm"])
-        self.max_steps_per_s = min(
-            steps_per_rev * max_rpm / 60,
-            Ratio(10**9, 2 * self.pulse_ns + _PULSE_OVERHEAD_NS) / PULSE_HEADROOM,
-            Ratio(MOST_STEPS_PER_S),
-        )
-        self.start_steps_per_s = min(steps_per_rev * start_rpm / 60, self.max_steps_per_s)
-        self.acceleration_steps_s2 = (
-            settings.acceleration_mm_s2(values["motor.acceleration"]) * self.steps_per_mm
-        )
-        self._check(max_rpm, start_rpm)
+        self.cross_slide: Drive | None = None
+        if "cross_slide" in self.fitted:
+            if values["cross_slide.steps_per_rev"] == "none":
+                raise Refusal(
+                    "missing_key",
+                    "cross_slide.pitch fits a cross-slide, which needs cross_slide.steps_per_rev; "
+                    + "set that first",
+                )
+            self.cross_slide = Drive(values, "cross_slide", "cross_slide", "cross_slide")
 
     @staticmethod
     def checked(given: "dict[str, str]") -> "Lathe":
         """From settings as they were typed or stored."""
         return Lathe({key: settings.check(key, text) for key, text in given.items()})
 
-    def _check(self, max_rpm: int, start_rpm: int) -> None:
-        if start_rpm > max_rpm:
-            raise Refusal(
-                "bad_value",
-                f"motor.start_rpm ({start_rpm}) is above motor.max_rpm ({max_rpm}); lower it",
-            )
-        if not Ratio(1) <= self.steps_per_mm <= 100_000:
-            raise Refusal(
-                "bad_value",
-                f"the motor makes {self.steps_per_mm.decimal(2)} steps a mm, outside 1 to 100000; "
-                + "check motor.steps_per_rev, motor.gearing and leadscrew.pitch",
-            )
-        if self.acceleration_steps_s2 < max(self.max_steps_per_s / _LONGEST_BRAKING_S, Ratio(500)):
-            raise Refusal(
-                "bad_value", "motor.acceleration is too low to brake this motor; raise it"
-            )
-
-    def moves_as(self, other: "Lathe") -> bool:
-        """Whether a step takes the carriage to the same place on both."""
-        mine = (self.steps_per_mm, self.feed_travel(), self.invert_dir)
-        return mine == (other.steps_per_mm, other.feed_travel(), other.invert_dir)
-
     def feed_travel(self) -> Ratio:
-        """How far the power feed moves the carriage, for a move of 1 by the half-nut."""
         return -self.feed_gearing if self.feed_reversed else self.feed_gearing
-
-    def travel(self, thread: "Thread | None") -> Ratio:
-        """The same for whichever of the two drives `thread`."""
-        return self.feed_travel() if thread and thread.is_feed else Ratio(1)
 
     def scale_count_mm(self) -> Ratio:
         """One count of a fitted scale; minus if it counts up toward the headstock."""
         count_mm = units.length_mm(self.values["scale.resolution"])
         return -count_mm if self.values["scale.invert"] == "true" else count_mm
-
-    def screw_turns(self, thread: Thread) -> Ratio:
-        """p/P: turns of the screw for one turn of the spindle."""
-        turns = thread.lead_mm / self.screw_pitch_mm
-        return turns / self.feed_gearing if thread.is_feed else turns
-
-    def lead_steps(self, thread: Thread) -> Ratio:
-        return self.screw_turns(thread) * self.steps_per_screw_turn
-
-    def steps_per_count(self, thread: Thread) -> Ratio:
-        """The change gears, as one exact fraction."""
-        return self.lead_steps(thread) / self.counts_per_spindle_turn
-
-    def max_spindle_rpm(self, thread: Thread) -> int:
-        steps_per_s = self.max_steps_per_s
-        if self.steps_per_count(thread) > 1:
-            steps_per_s = min(steps_per_s, Ratio(LONG_PATH_STEPS_PER_S))
-        motor_bound = steps_per_s / self.lead_steps(thread)
-        encoder_bound = Ratio(self.max_counts_per_s) / self.counts_per_spindle_turn
-        return (min(motor_bound, encoder_bound) * 60).floor()

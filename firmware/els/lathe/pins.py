@@ -7,14 +7,16 @@ from els.errors import Refusal, nearest
 PATH = "pins.json"
 
 REQUIRED = ("enc_a", "enc_b", "enc_z", "step", "dir", "enable", "alarm", "estop", "locked")
-# Each optional input: the key that fits it, unless that is "none", and its first signal.
+# Each optional part: the key that fits it, unless that is "none", and its first signal.
 PARTS = {
     "scale": ("scale.resolution", "scale_a"),
     "handwheel": ("handwheel.clicks_per_rev", "wheel_a"),
     "stop_switch": ("stop_switch.active", "stop_switch"),
+    "cross_slide": ("cross_slide.pitch", "x_step"),
 }
 PART_SIGNALS = ("scale_a", "scale_b", "wheel_a", "wheel_b", "stop_switch")
-OPTIONAL = ("panel_stb", "panel_clk", "panel_dio") + PART_SIGNALS
+X_SIGNALS = ("x_step", "x_dir", "x_enable", "x_alarm")
+OPTIONAL = ("panel_stb", "panel_clk", "panel_dio") + PART_SIGNALS + X_SIGNALS
 _HIGHEST_GPIO = 29
 
 
@@ -27,7 +29,7 @@ def decode(data: "bytes | None") -> "dict[str, int]":
 
 
 def check(pins: "dict[str, int]") -> "dict[str, int]":
-    for signal in REQUIRED:
+    for signal in REQUIRED + (X_SIGNALS if any(name in pins for name in X_SIGNALS) else ()):
         if signal not in pins:
             raise Refusal("bad_pins", f"the pin map has no {signal}; give it a GPIO number")
     users: dict[int, str] = {}

@@ -92,13 +92,17 @@ def _filter(key: str, text: str) -> str:
     return _within(time_ns, "0us", "50us")(key, text)
 
 
-def _or_none(rule: "Rule") -> "Rule":
-    """For the key that fits an optional part."""
-    return lambda key, text: "none" if text.lower() == "none" else rule(key, text)
+def _or(word: str, rule: "Rule") -> "Rule":
+    return lambda key, text: word if text.lower() == word else rule(key, text)
 
 
 _flag = _choice("true", "false")
 _level = _choice("none", "low", "high")
+_pitch = _within(units.pitch_mm, "0.1mm", "50mm")
+_backlash = _within(units.length_mm, "0mm", "3mm")
+_steps, _full_steps, _rpm = _whole(4, 100_000), _whole(4, 10_000), _whole(1, 100_000)
+_acceleration = _within(acceleration_mm_s2, "1mm/s2", "1000m/s2")
+_pulse, _dir_time = _within(time_ns, "0.1us", "60us"), _within(time_ns, "0us", "60us")
 
 # key, rule, default (None: required). The defaults are slow enough for any common stepper.
 _TABLE: "tuple[tuple[str, Rule, str | None], ...]" = (
@@ -109,29 +113,44 @@ _TABLE: "tuple[tuple[str, Rule, str | None], ...]" = (
     ("spindle.index", _flag, "false"),
     ("spindle.invert_encoder", _flag, "false"),
     ("spindle.filter", _filter, "auto"),
-    ("leadscrew.pitch", _within(units.pitch_mm, "0.1mm", "50mm"), None),
-    ("leadscrew.backlash", _within(units.length_mm, "0mm", "3mm"), "0mm"),
+    ("leadscrew.pitch", _pitch, None),
+    ("leadscrew.backlash", _backlash, "0mm"),
     ("leadscrew.feed_gearing", _gearing, "1:1"),
     ("leadscrew.feed_reversed", _flag, "false"),
-    ("motor.steps_per_rev", _whole(4, 100_000), None),
-    ("motor.full_steps_per_rev", _whole(4, 10_000), "200"),
+    ("motor.steps_per_rev", _steps, None),
+    ("motor.full_steps_per_rev", _full_steps, "200"),
     ("motor.gearing", _gearing, "1:1"),
-    ("motor.max_rpm", _whole(1, 100_000), "600"),
-    ("motor.start_rpm", _whole(1, 100_000), "30"),
-    ("motor.acceleration", _within(acceleration_mm_s2, "1mm/s2", "1000m/s2"), "100mm/s2"),
-    ("driver.pulse", _within(time_ns, "0.1us", "60us"), "2.5us"),
-    ("driver.dir_setup", _within(time_ns, "0us", "60us"), "5us"),
-    ("driver.dir_hold", _within(time_ns, "0us", "60us"), "5us"),
+    ("motor.max_rpm", _rpm, "600"),
+    ("motor.start_rpm", _rpm, "30"),
+    ("motor.acceleration", _acceleration, "100mm/s2"),
+    ("driver.pulse", _pulse, "2.5us"),
+    ("driver.dir_setup", _dir_time, "5us"),
+    ("driver.dir_hold", _dir_time, "5us"),
     ("driver.invert_step", _flag, "false"),
     ("driver.invert_dir", _flag, "false"),
     ("driver.invert_enable", _flag, "false"),
     ("driver.alarm", _level, "none"),
     ("panel.type", _choice("none", "tm1638"), "none"),
-    ("handwheel.clicks_per_rev", _or_none(_whole(1, 1000)), "none"),
+    ("handwheel.clicks_per_rev", _or("none", _whole(1, 1000)), "none"),
     ("handwheel.invert", _flag, "false"),
-    ("scale.resolution", _or_none(_within(units.length_mm, "0.5um", "25um")), "none"),
+    ("scale.resolution", _or("none", _within(units.length_mm, "0.5um", "25um")), "none"),
     ("scale.invert", _flag, "false"),
     ("stop_switch.active", _level, "none"),
+    ("cross_slide.pitch", _or("none", _pitch), "none"),
+    ("cross_slide.backlash", _backlash, "0mm"),
+    ("cross_slide.steps_per_rev", _or("none", _steps), "none"),
+    ("cross_slide.full_steps_per_rev", _full_steps, "200"),
+    ("cross_slide.gearing", _gearing, "1:1"),
+    ("cross_slide.max_rpm", _rpm, "600"),
+    ("cross_slide.start_rpm", _rpm, "30"),
+    ("cross_slide.acceleration", _acceleration, "100mm/s2"),
+    ("cross_slide.pulse", _or("driver", _pulse), "driver"),
+    ("cross_slide.dir_setup", _or("driver", _dir_time), "driver"),
+    ("cross_slide.dir_hold", _or("driver", _dir_time), "driver"),
+    ("cross_slide.invert_step", _flag, "false"),
+    ("cross_slide.invert_dir", _flag, "false"),
+    ("cross_slide.invert_enable", _flag, "false"),
+    ("cross_slide.alarm", _level, "none"),
 )
 KEYS = tuple(row[0] for row in _TABLE)
 DEFAULTS = {key: default for key, _, default in _TABLE if default is not None}

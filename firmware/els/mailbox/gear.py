@@ -2,7 +2,7 @@
 
 from els.core1 import layout as f
 from els.errors import Refusal
-from els.lathe.figures import Lathe
+from els.lathe.drive import Drive
 from els.threads.thread import Thread
 
 LARGEST_TERM = 1 << 28  # see take_counts, in core1/counts.py
@@ -16,13 +16,14 @@ _ROCK_DEGREES = 10  # a chuck that falls back no further is left in the slack
 class Gear:
     """A thread on a lathe: `gain / step_cost` steps a count, toward `sense` as it rises."""
 
-    def __init__(self, thread: Thread, lathe: Lathe) -> None:
+    def __init__(self, thread: Thread, drive: Drive) -> None:
         self.thread = thread
-        self.ratio = ratio = lathe.steps_per_count(thread)
-        self.lead_steps = lathe.lead_steps(thread)
-        self.max_rpm = lathe.max_spindle_rpm(thread)
-        self.max_counts_per_s = (lathe.counts_per_spindle_turn * (self.max_rpm + 1) / 60).ceil()
-        self.sense = 1 if thread.left_hand != lathe.invert_encoder else -1
+        self.ratio = ratio = drive.steps_per_count(thread)
+        self.lead_steps = drive.lead_steps(thread)
+        self.max_rpm = drive.max_spindle_rpm(thread)
+        self.ramp_speed = drive.long_path_steps_per_s  # the most at which a ramp can be made
+        self.max_counts_per_s = (drive.counts_per_spindle_turn * (self.max_rpm + 1) / 60).ceil()
+        self.sense = 1 if thread.left_hand != drive.invert_encoder else -1
         if ratio > _MOST_STEPS_PER_COUNT or self.max_rpm < 1:
             raise Refusal(
                 "too_coarse",
@@ -41,12 +42,12 @@ class Gear:
         self.gain = ratio.numerator * scale
         self.step_cost = ratio.denominator * scale
         # The rotor's own inertia smooths uneven counts, until one is half a full step.
-        self.is_coarse = ratio >= 2 and ratio * 2 >= lathe.steps_per_full_step
+        self.is_coarse = ratio >= 2 and ratio * 2 >= drive.steps_per_full_step
         # From a full step a count, their ripple takes a share of what a ramp may ask.
-        self.ramp_percent = 150 if self.is_coarse and ratio >= lathe.steps_per_full_step else 100
-        rock_counts = (lathe.counts_per_spindle_turn * _ROCK_DEGREES / 360).ceil() + 1
-        self.rock_counts = rock_counts if lathe.backlash_steps else 0
-        self.rock_steps = (ratio * rock_counts).ceil() + 1 if lathe.backlash_steps else 0
+        self.ramp_percent = 150 if self.is_coarse and ratio >= drive.steps_per_full_step else 100
+        rock_counts = (drive.counts_per_spindle_turn * _ROCK_DEGREES / 360).ceil() + 1
+        self.rock_counts = rock_counts if drive.backlash_steps else 0
+        self.rock_steps = (ratio * rock_counts).ceil() + 1 if drive.backlash_steps else 0
 
     def cuts_as(self, other: "Gear") -> bool:
         same_ratio = self.ratio == other.ratio and self.lead_steps == other.lead_steps
@@ -59,26 +60,32 @@ class Gear:
     def words(self, creep_speed: int, gain: "int | None" = None) -> "dict[int, int]":
         """The mailbox's gear, for `gain` or any gain between that and our own."""
         gain = self.gain if gain is None else gain
-        cost, peak = self.step_cost, max(gain, self.gain)
-        shift = 0
-        while cost >> shift >= _PACE_UNIT:
-            shift += 1
-        spread_us = min(1_250_000 * peak // (cost * creep_speed) + 1, _LONGEST_SPREAD_US)
-        spread_us = spread_us if peak > cost else 0
         in_hand = gain // 2 if self.is_coarse else 0
-        return {
-            f.GAIN: gain,
-            f.STEP_COST: cost,
-            f.OWED: -cost // 2,
-            # Reverse at a whole step of error; but never for a single count, which may be chatter.
-            f.TURN_BACK: 1 - cost * 3 // 2 if peak < cost else -cost - peak,
-            f.BATCH: min(f.IDLE_BATCH, 2 * LARGEST_TERM // peak),
-            f.SPREAD: spread_us,
-            # A count and a half; but paced by the line, uneven edges reach 1.8.
-            f.BEHIND: peak * (19 if in_hand else 15) // 10 - cost // 2,
-            f.IN_HAND: in_hand,
-            f.PACE: peak >> shift,  # the slowest, until a count gives a better
-            f.PACE_COST: spread_us * (cost >> shift),
-            f.PACE_SHIFT: shift,
-            f.PACE_CAP: (2 * peak if in_hand else peak + max(peak // 2, cost)) >> shift,
-        }
+        return ratio_words(gain, self.step_cost, max(gain, self.gain), creep_speed, in_hand)
+
+
+def ratio_words(
+    gain: int, cost: int, peak: int, creep_speed: int, in_hand: int = 0
+) -> "dict[int, int]":
+    """For `gain / cost` steps a count of any master, where no count earns more than `peak`."""
+    shift = 0
+    while cost >> shift >= _PACE_UNIT:
+        shift += 1
+    spread_us = min(1_250_000 * peak // (cost * creep_speed) + 1, _LONGEST_SPREAD_US)
+    spread_us = spread_us if peak > cost else 0
+    return {
+        f.GAIN: gain,
+        f.STEP_COST: cost,
+        f.OWED: -cost // 2,
+        # Reverse at a whole step of error; but never for a single count, which may be chatter.
+        f.TURN_BACK: 1 - cost * 3 // 2 if peak < cost else -cost - peak,
+        f.BATCH: min(f.IDLE_BATCH, 2 * LARGEST_TERM // peak),
+        f.SPREAD: spread_us,
+        # A count and a half; but paced by the line, uneven edges reach 1.8.
+        f.BEHIND: peak * (19 if in_hand else 15) // 10 - cost // 2,
+        f.IN_HAND: in_hand,
+        f.PACE: peak >> shift,  # the slowest, until a count gives a better
+        f.PACE_COST: spread_us * (cost >> shift),
+        f.PACE_SHIFT: shift,
+        f.PACE_CAP: (2 * peak if in_hand else peak + max(peak // 2, cost)) >> shift,
+    }

@@ -20,7 +20,7 @@ class Heartbeat:
         self._hardware, self._words = hardware, hardware.words
 
     def renew_lease(self) -> None:
-        self._words[f.LEASE] = LEASE_TICKS
+        self._words[f.LEASE] = self._words[f.PAGE_WORDS + f.LEASE] = LEASE_TICKS
         # A flash write holds core 1 up too, so one late tick proves nothing: wait for another.
         if since(self._hardware.now_us(), self.ticked_at_us()) > _SILENT_US:
             self.await_tick()

@@ -3,7 +3,7 @@
 from els.core1 import layout as f
 from els.exact.clock import CLOCK_MHZ
 from els.exact.ratio import Ratio, isqrt
-from els.lathe.figures import LONG_PATH_STEPS_PER_S, PULSE_HEADROOM, Lathe
+from els.lathe.drive import PULSE_HEADROOM, Drive
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -40,21 +40,21 @@ def pace_of(steps_per_s: Ratio) -> "Pace":
     return cruise, (Ratio((cruise >> 2) * 1_000_000) / steps_per_s).round()
 
 
-def pulse_loops(lathe: Lathe) -> int:
+def pulse_loops(drive: Drive) -> int:
     """Turns of the PIO's delay loop that make a pulse long enough."""
-    return max(0, _cycles(lathe.pulse_ns) - HIGH_OVERHEAD_CYCLES)
+    return max(0, _cycles(drive.pulse_ns) - HIGH_OVERHEAD_CYCLES)
 
 
-def step_word(lathe: Lathe, heading: int) -> int:
+def step_word(drive: Drive, heading: int) -> int:
     """What the pulse timer takes for one step. Its low time also caps the motor's speed."""
-    period_cycles = (Ratio(CLOCK_MHZ * 10**6) / (lathe.max_steps_per_s * PULSE_HEADROOM)).floor()
-    pulse_cycles = _cycles(lathe.pulse_ns)
+    period_cycles = (Ratio(CLOCK_MHZ * 10**6) / (drive.max_steps_per_s * PULSE_HEADROOM)).floor()
+    pulse_cycles = _cycles(drive.pulse_ns)
     least_low = Ratio(pulse_cycles - LOW_OVERHEAD_CYCLES, LOW_UNIT_CYCLES).ceil()
     low = max(least_low, (period_cycles - pulse_cycles - LOW_OVERHEAD_CYCLES) // LOW_UNIT_CYCLES)
     word = min(low, (1 << LOW_BITS) - 1)
-    for time_ns in (lathe.dir_setup_ns, lathe.dir_hold_ns):
+    for time_ns in (drive.dir_setup_ns, drive.dir_hold_ns):
         word = word << TURN_BITS | _cycles(time_ns) // TURN_UNIT_CYCLES
-    return word << 1 | ((heading > 0) != lathe.invert_dir)
+    return word << 1 | ((heading > 0) != drive.invert_dir)
 
 
 def _ramp(acceleration: int) -> int:
@@ -80,58 +80,64 @@ def _rotor(acceleration: int, grace: int, start_speed: int, top_speed: int) -> "
 
 
 class Motor:
-    """Speeds here are whole steps a second."""
+    """Speeds here are whole steps a second. Its ramps may be held below what the drive can do."""
 
-    def __init__(self, lathe: Lathe) -> None:
-        self._lathe = lathe
-        self._gain = per_tick(lathe.acceleration_steps_s2 * f.TICK_US / 1_000_000)  # in a tick
+    def __init__(
+        self, drive: Drive, most_steps_s2: "Ratio | None" = None, most_creep: "int | None" = None
+    ) -> None:
+        self._drive = drive
+        steps_s2 = min(drive.acceleration_steps_s2, most_steps_s2 or drive.acceleration_steps_s2)
+        self._gain = per_tick(steps_s2 * f.TICK_US / 1_000_000)  # in a tick
         # A weak motor's ramp loses much to rounding, and a plan may not ask more than is left.
         ramp_steps_s2 = Ratio(_ramp(self._gain) * 10**12, f.TICK_US * f.TICK_US * _STEP)
-        planned = min(lathe.acceleration_steps_s2 * _PLANNED_PERCENT / 100, ramp_steps_s2 * 9 / 10)
-        self._planned_steps_s2 = planned.floor()
+        planned = min(steps_s2 * _PLANNED_PERCENT / 100, ramp_steps_s2 * 9 / 10)
+        self.planned_steps_s2 = planned.floor()
         # A jump to this speed costs half a full step of lag, even on top of another motion.
-        harmless = isqrt((lathe.acceleration_steps_s2 * lathe.steps_per_full_step).floor())
-        self.creep_speed = max(1, min(lathe.start_steps_per_s.floor(), harmless) * 3 // 4)
-        self.top_speed = max(1, min(lathe.max_steps_per_s.floor(), LONG_PATH_STEPS_PER_S))
-        self.rapid_speed = max(1, lathe.max_steps_per_s.floor() * _RAPID_PERCENT // 100)
+        harmless = isqrt((drive.acceleration_steps_s2 * drive.steps_per_full_step).floor())
+        creep = max(1, min(drive.start_steps_per_s.floor(), harmless) * 3 // 4)
+        self.creep_speed = min(creep, most_creep or creep)
+        self.top_speed = max(1, min(drive.max_steps_per_s.floor(), drive.long_path_steps_per_s))
+        self.rapid_speed = max(1, drive.max_steps_per_s.floor() * _RAPID_PERCENT // 100)
         self.rapid_pace = max(4, per_tick(Ratio(self.rapid_speed))), f.TIMED_STEP_COST
 
     def braking_steps(self, speed: int) -> int:
         reaction_steps = speed * _REACTION_TICKS * f.TICK_US // 1_000_000
-        return speed * speed // (2 * self._planned_steps_s2) + reaction_steps + 1
+        return speed * speed // (2 * self.planned_steps_s2) + reaction_steps + 1
 
     def reach_steps(self, speed: int, time_ms: int) -> int:
         """The longest timed move, from `speed`, in which the brakes are on within that time."""
-        later = min(self.top_speed, speed + self._planned_steps_s2 * time_ms // 1000)
+        later = min(self.top_speed, speed + self.planned_steps_s2 * time_ms // 1000)
         return (speed + later) * time_ms // 2000 + self.braking_steps(later)
 
     def feed_change(self, elapsed_us: int) -> int:
         """How much speed a changing feed may gain or lose at once."""
-        return max(1, min(self.creep_speed, self._planned_steps_s2 * elapsed_us // 2_000_000))
+        return max(1, min(self.creep_speed, self.planned_steps_s2 * elapsed_us // 2_000_000))
 
     def words(self) -> "dict[int, int]":
         """The mailbox's words for this machine."""
-        lathe = self._lathe
-        top = per_tick(lathe.max_steps_per_s)
-        acceleration = min(top, self._gain)
-        grace = lathe.steps_per_full_step * 3 / 2  # it stalls at two full steps of lag
-        words = {
-            f.WORD - 1: step_word(lathe, -1),
-            f.WORD + 1: step_word(lathe, 1),
-            f.BACKLASH: lathe.backlash_steps,
-            f.SLACK_TOP_SPEED: per_tick(Ratio(min(self.rapid_speed, LONG_PATH_STEPS_PER_S // 2))),
-            f.TOP_SPEED: top,
-            f.START_SPEED: per_tick(lathe.start_steps_per_s),
-            f.CREEP_SPEED: max(4, per_tick(Ratio(self.creep_speed))),
-            f.RAMP: _ramp(acceleration),
-            f.BRAKE_GRACE: grace.floor() + 1,
-        }
-        words.update(_rotor(acceleration, (grace * _STEP).floor(), words[f.START_SPEED], top))
-        shift = 0
+        drive, words = self._drive, self.ramp_words()
+        top, start = per_tick(drive.max_steps_per_s), per_tick(drive.start_steps_per_s)
+        grace = drive.steps_per_full_step * 3 / 2  # it stalls at two full steps of lag
+        slack_speed = min(self.rapid_speed, drive.long_path_steps_per_s // 2)
+        words.update(_rotor(min(top, self._gain), (grace * _STEP).floor(), start, top))
+        words[f.WORD - 1], words[f.WORD + 1] = step_word(drive, -1), step_word(drive, 1)
+        words[f.BACKLASH] = drive.backlash_steps
+        words[f.SLACK_TOP_SPEED] = per_tick(Ratio(slack_speed))
+        words[f.TOP_SPEED], words[f.START_SPEED] = top, start
+        words[f.BRAKE_GRACE] = grace.floor() + 1
+        return words
+
+    def ramp_words(self) -> "dict[int, int]":
+        """Those of them that say how it gains and loses speed."""
+        top, shift = per_tick(self._drive.max_steps_per_s), 0
         while top >> shift >= f.BRAKE_ROWS:
             shift += 1
-        words[f.BRAKE_SHIFT] = shift
-        words[f.BRAKE_STEPS] = 0
+        words = {
+            f.CREEP_SPEED: max(4, per_tick(Ratio(self.creep_speed))),
+            f.RAMP: _ramp(min(top, self._gain)),
+            f.BRAKE_SHIFT: shift,
+            f.BRAKE_STEPS: 0,
+        }
         for row in range(1, (top >> shift) + 1):
             speed = ((row + 1) << shift) * 1_000_000 // (f.TICK_US << f.FRACTION_BITS)
             words[f.BRAKE_STEPS + row] = self.braking_steps(speed)

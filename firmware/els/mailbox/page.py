@@ -6,7 +6,8 @@ from els.core1 import layout as f
 from els.mailbox.motor import Motor
 
 END_OF_TRAVEL = f.WRAP_MASK  # the limit where none is set, so that POSITION cannot overflow
-FOREVER = f.FOREVER  # as the follower's `laps`
+FOREVER = f.FOREVER  # as the follower's `laps` or `turns`
+X_MACHINE = f.X_MACHINE  # of PIO1, for the cross-slide's pulse timer
 
 _TRIPS = (
     (f.TRIP_ESTOP, "estop"),
@@ -19,14 +20,22 @@ _TRIPS = (
 
 
 def new_words() -> "array[int]":
-    words = array("i", bytes(4 * f.MAILBOX_WORDS))
-    words[f.MODE] = f.RESTING
-    words[f.OWED] = words[f.INDEX_COUNT] = -1
-    words[f.TURN_BACK] = -2
-    words[f.HEADING] = 1
-    words[f.BATCH] = f.IDLE_BATCH
-    words[f.LIMIT - 1], words[f.LIMIT + 1] = -END_OF_TRAVEL, END_OF_TRAVEL
-    return words
+    """The whole mailbox. It begins with the carriage's page, and so stands for that too."""
+    mailbox = array("i", bytes(4 * f.MAILBOX_WORDS))
+    for words in mailbox, x_words(mailbox):
+        words[f.MODE] = f.RESTING
+        words[f.OWED] = words[f.INDEX_COUNT] = -1
+        words[f.TURN_BACK] = -2
+        words[f.HEADING] = 1
+        words[f.BATCH] = f.IDLE_BATCH
+        words[f.LIMIT - 1], words[f.LIMIT + 1] = -END_OF_TRAVEL, END_OF_TRAVEL
+    mailbox[f.PAGE_WORDS + f.MASTER] = f.BY_SPINDLE
+    return mailbox
+
+
+def x_words(mailbox: "array[int]") -> "array[int]":
+    """The cross-slide's page."""
+    return memoryview(mailbox)[f.PAGE_WORDS :]  # type: ignore[return-value]  # it indexes alike
 
 
 class Page:
@@ -41,17 +50,29 @@ class Page:
         for index, value in motor.words().items():
             words[index] = value
         words[f.SLACK] = words[f.LOOSE] = min(words[f.SLACK], words[f.BACKLASH])
-        alarm, estop = 1 << pins["alarm"], 1 << pins["estop"]
+        alarm, estop, locked = (
+            1 << pins[signal] if signal in pins else 0 for signal in ("alarm", "estop", "locked")
+        )
         words[f.PINS_WATCHED] = estop  # first, so that a half-made change cannot trip
         words[f.ESTOP_PIN] = estop
-        words[f.LOCKED_PIN] = 1 << pins["locked"]
+        words[f.LOCKED_PIN] = locked
         words[f.PINS_SOUND] = alarm if alarm_level == "low" else 0
         words[f.PINS_WATCHED] = estop if alarm_level == "none" else estop | alarm
+
+    def ramp_as(self, motor: Motor) -> None:
+        """Only at rest, and for the same drive."""
+        for index, value in motor.ramp_words().items():
+            self._words[index] = value
 
     # ---- What core 1 is doing. ----
 
     def position_steps(self) -> int:
         return self._words[f.POSITION]
+
+    def true_steps(self) -> int:
+        """The position, less what the screw has turned within its slack."""
+        words = self._words
+        return words[f.POSITION] + words[f.FLANK] * (words[f.LOOSE] - words[f.SLACK])
 
     def heading(self) -> int:
         return self._words[f.HEADING]

@@ -71,10 +71,12 @@ class Config:
                 f"the pin map has no pins for the {part}; "
                 + "run els flash, and if this board has too few, use a Pico",
             )
-        if old and not lathe.moves_as(old):
-            if axis.limits.any_set():
-                raise Refusal("limits_set", "that would move the limits; type limit clear first")
-            carriage.forget_places()
+        drives = zip(carriage.slides(), (lathe, lathe.cross_slide))
+        moved = [s for s, drive in drives if old and not (drive and drive.moves_as(s.axis.drive))]
+        if any(slide.axis.limits.any_set() for slide in moved):
+            raise Refusal("limits_set", "that would move the limits; type limit clear first")
+        for slide in moved:
+            slide.forget_places()
         carriage.configure(lathe)
         self._hardware.configure(lathe)
         axis.master.configure(lathe)

@@ -39,12 +39,16 @@ class LastPitch:
     def load(self) -> None:
         self._stored = self._files.read(store.JOB_PATH) or encode(None)
         try:
-            self._carriage.axis.ruler.inches = store.decode(self._stored).get("units") == "in"
+            self.show_inches(store.decode(self._stored).get("units") == "in")
             thread = decode(self._stored)
             if thread:
                 self._carriage.select(thread)
         except Refusal:
             self._say("event pitch_dropped")
+
+    def show_inches(self, inches: bool) -> None:
+        for slide in self._carriage.slides():
+            slide.axis.ruler.inches = inches
 
     def remember(self) -> None:
         """Only at rest, as a flash write holds core 1 up."""

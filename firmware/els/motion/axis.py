@@ -3,13 +3,13 @@
 from els.errors import Refusal
 from els.exact.clock import since
 from els.exact.ratio import Ratio
-from els.lathe.figures import Lathe
+from els.lathe.drive import Drive
 from els.mailbox.gear import Gear
 from els.mailbox.heartbeat import Heartbeat
 from els.mailbox.motor import Motor, pace_of
 from els.mailbox.orders import Orders
 from els.mailbox.page import Page
-from els.motion.limits import LEFT, RIGHT, Limits
+from els.motion.limits import LEFT, RIGHT, SIDE_NAMES, X_SIDE_NAMES, Limits
 from els.motion.ruler import Ruler
 from els.motion.spindle import Spindle
 
@@ -22,6 +22,13 @@ if TYPE_CHECKING:
     from els.mailbox.orders import Order
 
 _WAKING_US = 200_000  # the slowest common drivers ask for this, from `enable` to a step
+
+
+class Power:
+    """Both axes' drivers are switched together."""
+
+    def __init__(self, enable: "Callable[[bool], None]") -> None:
+        self.enable, self.released = enable, False
 
 
 class Axis:
@@ -37,22 +44,28 @@ class Axis:
         pins: "dict[str, int]",
         master: Spindle,
         heartbeat: Heartbeat,
-        enable_driver: "Callable[[bool], None]",
+        power: Power,
+        is_across: bool = False,
     ) -> None:
         self.words, self.page, self.orders = words, Page(words), Orders(words, heartbeat)
-        self.pins, self.master, self._heartbeat = pins, master, heartbeat
-        self.ruler = Ruler()
-        self.limits = Limits(self.page, self.ruler)
-        self._enable_driver, self.released = enable_driver, False
+        self.pins, self.master, self.heartbeat, self.power = pins, master, heartbeat, power
+        self.name = "cross-slide" if is_across else "carriage"
+        self.ruler = Ruler(2 if is_across else 1)
+        sides = X_SIDE_NAMES if is_across else SIDE_NAMES
+        self.limits = Limits(self.page, self.ruler, self.name, sides)
         self.has_scale = False  # that is fitted, and switched on
         self.travel = Ratio(1)
 
-    def configure(self, lathe: Lathe, travel: Ratio) -> None:
-        self.motor = Motor(lathe)
-        self.page.configure(self.motor, self.pins, lathe.alarm)
+    def configure(self, drive: Drive, travel: Ratio) -> None:
+        self.drive, self.motor = drive, Motor(drive)
+        self.page.configure(self.motor, self.pins, drive.alarm)
         if travel < 0:
             self.page.swap_ways()
-        self.travel, self.ruler.steps_per_mm = travel, lathe.steps_per_mm / abs(travel)
+        self.travel, self.ruler.steps_per_mm = travel, drive.steps_per_mm / abs(travel)
+
+    @property
+    def released(self) -> bool:
+        return self.power.released
 
     def position_mm(self) -> Ratio:
         return self.ruler.position_mm(self.page.position_steps())
@@ -88,7 +101,7 @@ class Axis:
         """After a stop: give core 1 the tick that it needs to halt what was all but still."""
         for _ in range(2):
             if not self.page.is_at_rest():
-                self._heartbeat.await_tick()
+                self.heartbeat.await_tick()
 
     def move_to(self, target_steps: int, pace: "Pace | None" = None) -> None:
         """From rest. With no pace, a rapid."""
@@ -97,25 +110,25 @@ class Axis:
         self.page.set_stop(False)
         if distance_steps and not self.orders.travel(heading, abs(distance_steps), pace):
             self.page.set_stop(True)
-            raise Refusal("busy", "the carriage was stopped as it set off; see status")
+            raise Refusal("busy", f"the {self.name} was stopped as it set off; see status")
 
     def release(self) -> None:
         """At rest. A hand may now turn the screw, so nothing is known of its flank."""
-        self._enable_driver(False)
-        self.released = True
+        self.power.enable(False)
+        self.power.released = True
         self.page.bear_on(0)
 
     # ---- These take time, and yield until the next round. ----
 
     def wake(self) -> "Iterator[None]":
-        self._enable_driver(True)
+        self.power.enable(True)
         try:
             yield from self.wait(_WAKING_US)
-            self.released = False
+            self.power.released = False
         finally:
-            self._enable_driver(not self.released)
+            self.power.enable(not self.released)
 
     def wait(self, time_us: int) -> "Iterator[None]":
-        began_us = self._heartbeat.ticked_at_us()
-        while since(self._heartbeat.ticked_at_us(), began_us) < time_us:
+        began_us = self.heartbeat.ticked_at_us()
+        while since(self.heartbeat.ticked_at_us(), began_us) < time_us:
             yield

@@ -20,6 +20,9 @@ class Cam:
         else:
             self._design_speed = motor.creep_speed
 
+    def design_speed(self) -> int:
+        return self._design_speed
+
     def top_speed(self) -> int:
         return max(self._motor.creep_speed, self._design_speed * 10 // 11)
 

@@ -1,4 +1,4 @@
-"""The carriage: what the operator may ask of it in each state."""
+"""The carriage: the slide that cuts threads. Its state and its stop are the whole lathe's."""
 
 from els.errors import Refusal
 from els.lathe.figures import Lathe
@@ -9,55 +9,39 @@ from els.motion.cam import Cam
 from els.motion.engagement import Engagement
 from els.motion.helix import Helix
 from els.motion.herald import Herald
-from els.motion.passes import Pass
-from els.motion.readiness import Readiness
+from els.motion.slide import Slide
 from els.threads.thread import Thread
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Protocol
 
     from els.mailbox.motor import Pace
+    from els.motion.cross_slide import CrossSlide
     from els.motion.timed_feed import TimedFeed
 
-#   state      the carriage                       leaves by
-#   idle       rests, disengaged                  engage -> waiting or following; a move
-#   waiting    rests until the helix comes round  the right angle -> moving
-#   moving     is on a ramp or a timed move       its end -> following, at_limit or idle
-#   following  is locked to the helix             a limit ahead -> moving
-#   at_limit   rests on a limit, engaged          a reversed spindle -> waiting; a move
-#   fault      brakes, then rests                 clear -> idle
-# From any state, `stop` leads to idle (by way of moving), and a fault to fault.
-ALLOWED_IN = {
-    "pitch": ("idle",),
-    "pickup": ("idle",),
-    "engage": ("idle",),
-    "move": ("idle", "at_limit"),
-    "limit": ("idle", "following", "at_limit", "fault"),
-    "release": ("idle", "at_limit", "fault"),
-    "configure": ("idle", "fault"),
-}
+    class RunningCycle(Protocol):
+        def state(self) -> str: ...
+        def is_braking(self) -> bool: ...
 
 
-class Carriage:
-    """It has a `gear` for any `thread` but a feed per minute. moves.py has the rest."""
+class Carriage(Slide):
+    """It has a `gear` for any `thread` but a feed per minute."""
 
     def __init__(self, axis: Axis, say: "Callable[[str], None]") -> None:
-        self.axis, self.say = axis, say
-        self.herald, self.last_pass = Herald(axis, say), Pass()
-        self.readiness = Readiness(axis, say)
-        self.faults: list[str] = []
-        self.position_lost = False
+        super().__init__(axis, say, [])
+        self.herald = Herald(axis, say)
+        self.cross_slide: CrossSlide | None = None
+        self.cycle: RunningCycle | None = None  # while one has both axes
         self.thread: Thread | None = None
         self.gear: Gear | None = None
         self.helix: Helix | None = None
         self.engagement: Engagement | TimedFeed | None = None
-        self.mover: object = None  # the run or the handwheel, from its move until any stop
         self.cam: Cam
 
     def configure(self, lathe: Lathe) -> None:
         """Settings that leave the ratio alone leave the helix and its ramps alone."""
-        self._lathe = lathe
         self.axis.configure(lathe, lathe.travel(self.thread))
         old, self.gear = self.gear, None
         try:
@@ -70,22 +54,37 @@ class Carriage:
         else:
             self.helix, self.cam = None, Cam(self.axis.motor, self.gear)
 
+    def slides(self) -> "tuple[Slide, ...]":
+        return (self, self.cross_slide) if self.cross_slide else (self,)
+
     # ---- What the operator sees. ----
 
     def state(self) -> str:
         if self.faults:
             return "fault"
-        if self.engagement is not None:
-            return self.engagement.state()
-        return "idle" if self.at_rest() else "moving"
+        if self.cycle:
+            return self.cycle.state()
+        if self.engagement is None:
+            return super().state()
+        state = self.engagement.state()
+        return "moving" if state == "at_limit" and self._slides_across() else state
 
     def at_rest(self) -> bool:
-        """Nothing moves, and nothing will without a command."""
-        still = self.engagement is None and self.axis.page.is_at_rest()
-        return still and not self.readiness.is_busy()
+        return not (self.engagement or self.cycle or self._slides_across()) and super().at_rest()
 
     def is_braking(self) -> bool:
-        return self.axis.page.is_stopped() and not (self.at_rest() or self.readiness.is_busy())
+        if self.cycle:
+            return self.cycle.is_braking()
+        return super().is_braking() or bool(self.cross_slide and self.cross_slide.is_braking())
+
+    def _slides_across(self) -> bool:
+        return self.cross_slide is not None and not self.cross_slide.at_rest()
+
+    def hindrance(self) -> "Refusal | None":
+        """Why the cross-slide may not move now: it would be fed in as the carriage returns."""
+        if self.cycle or not (self.engagement or super().at_rest()):
+            return self.refusal("moving")
+        return None
 
     def has_groove(self) -> bool:
         """A feed has a helix too, but nothing is lost with it."""
@@ -97,15 +96,25 @@ class Carriage:
         return self.cam.steps_for(self.gear.speed(self.axis.master.counts_per_s))[1]
 
     def require(self, action: str) -> str:
-        """The state, read once: core 1 may change it at any time."""
-        state = self.state()
-        if state == "fault" and state not in ALLOWED_IN[action]:
-            raise Refusal("fault", f"{self.faults[0]} is latched; fix the cause, then type clear")
-        if state not in ALLOWED_IN[action] or (state == "fault" and not self.at_rest()):
-            if self.engagement is not None:
-                raise Refusal("engaged", f"the carriage is engaged ({state}); type stop first")
-            raise Refusal("busy", "the carriage is moving; wait until it rests, or type stop")
-        return state
+        if self.cycle and not self.faults:
+            raise self.refusal("moving")
+        return super().require(action)
+
+    def refusal(self, state: str) -> Refusal:
+        if self.cycle and not self.cycle.is_braking():
+            return Refusal("busy", "a cycle is running; wait for its end, or type hold or stop")
+        if self.cross_slide and self._slides_across() and state == "moving":
+            return Slide.refusal(self.cross_slide, state)
+        if self.engagement is not None:
+            return Refusal("engaged", f"the carriage is engaged ({state}); type stop first")
+        return super().refusal(state)
+
+    def require_notice(self, side: int, limit_steps: int) -> None:
+        if self.gear and checks.is_turning(self.axis.master):
+            checks.require_notice(self.axis, self.gear, self.cam, side, limit_steps)
+
+    def announce_limit(self) -> None:
+        self.herald.announce_limit()
 
     # ---- Threads. ----
 
@@ -171,6 +180,8 @@ class Carriage:
 
     def update(self, elapsed_us: int) -> None:
         """Once a round. Raises Trip if the cut cannot go on."""
+        if self.cross_slide:
+            self.cross_slide.readiness.update(elapsed_us)
         self.readiness.update(elapsed_us)
         engagement, gear, herald = self.engagement, self.gear, self.herald
         if engagement is None:
@@ -192,11 +203,11 @@ class Carriage:
         if thread.per_minute_mm:
             self._pace(thread)
             return None
-        return Gear(thread, self._lathe)
+        return Gear(thread, self.axis.drive)
 
     def _pace(self, feed: Thread) -> "Pace":
         assert feed.per_minute_mm
-        return self.axis.pace(feed.per_minute_mm, self._lathe.travel(feed))
+        return self.axis.pace(feed.per_minute_mm, self.axis.drive.travel(feed))
 
     def _change_feed(
         self, engagement: "Engagement | TimedFeed", feed: Thread, gear: "Gear | None"
@@ -217,7 +228,7 @@ class Carriage:
 
     def _drive(self, thread: "Thread | None") -> None:
         """Between half-nut and feed shaft a step changes; every mark keeps its place."""
-        self.thread, travel = thread, self._lathe.travel(thread)
+        self.thread, travel = thread, self.axis.drive.travel(thread)
         if travel != self.axis.travel:
             moved = self.axis.change_drive(travel)
             if self.last_pass.began_steps is not None:
@@ -228,31 +239,21 @@ class Carriage:
     # ---- Stops. ----
 
     def disengage(self) -> None:
-        self.axis.page.set_stop(True)
-        self.engagement = self.mover = None
-        self.readiness.cancel()
+        super().disengage()
+        self.engagement = None
 
     def stop(self) -> None:
-        """As the operator or a fault asks: a hand that is turning the wheel must stop too."""
-        self.disengage()
-        for fitting in self.readiness.fittings:
-            fitting.stop()
+        super().stop()
+        if self.cross_slide:
+            self.cross_slide.stop()
 
-    def latch(self, fault: str) -> None:
-        """Give up what does not survive a new fault."""
-        self.faults.append(fault)
-        survives = faults.survives(fault, self.axis.has_scale)
-        if survives < faults.ALL:
+    def latch(self, fault: str, cause: "str | None") -> str:
+        if faults.survives(fault, self.axis.has_scale) < faults.ALL:
             self.helix = None
-        if survives < faults.POSITION:
-            self.lose_position()
         if fault == "overspeed" and self.gear:
             self.herald.warn_of_speed(self.gear)
-
-    def lose_position(self) -> None:
-        self.position_lost = True
-        self.forget_places()
+        return super().latch(fault, cause)
 
     def forget_places(self) -> None:
-        """A step no longer leads to where it did."""
-        self.helix = self.last_pass.began_steps = None
+        super().forget_places()
+        self.helix = None

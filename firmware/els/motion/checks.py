@@ -2,12 +2,10 @@
 
 from els.errors import Refusal
 from els.exact.ratio import Ratio
-from els.lathe.figures import LONG_PATH_STEPS_PER_S
 from els.mailbox.gear import Gear
 from els.motion.axis import Axis
 from els.motion.cam import Cam
 from els.motion.faults import Trip
-from els.motion.limits import SIDE_NAMES
 from els.motion.spindle import Spindle
 
 _STILL_RPM = 5
@@ -25,8 +23,8 @@ def require_speed(gear: Gear, spindle: Spindle) -> None:
             f"{gear.thread.name} needs the spindle below {gear.max_rpm} rpm, "
             + f"and it is at {abs(spindle.rpm())}; slow it down",
         )
-    if gear.speed(spindle.counts_per_s) > LONG_PATH_STEPS_PER_S:
-        rpm = (Ratio(60 * LONG_PATH_STEPS_PER_S) / gear.lead_steps).floor()
+    if gear.speed(spindle.counts_per_s) > gear.ramp_speed:
+        rpm = (Ratio(60 * gear.ramp_speed) / gear.lead_steps).floor()
         raise Refusal("too_fast", f"a ramp needs the spindle below {rpm} rpm; slow it down")
 
 
@@ -48,7 +46,7 @@ def _require_room(axis: Axis, gear: Gear, cam: Cam) -> None:
         raise Refusal(
             "too_short",
             f"the ramps need {axis.ruler.spelt(axis.ruler.length_mm(needed))} before "
-            + f"the {SIDE_NAMES[heading]} limit; return or jog back, or slow the spindle",
+            + f"the {axis.limits.names[heading]} limit; return or jog back, or slow the spindle",
         )
 
 
@@ -63,5 +61,5 @@ def require_notice(axis: Axis, gear: Gear, cam: Cam, side: int, limit_steps: int
 def watch_speed(gear: Gear, spindle: Spindle, waiting: bool) -> None:
     if abs(spindle.counts_per_s) >= gear.max_counts_per_s:
         raise Trip("overspeed")
-    if waiting and gear.speed(spindle.counts_per_s) > LONG_PATH_STEPS_PER_S:
+    if waiting and gear.speed(spindle.counts_per_s) > gear.ramp_speed:
         raise Trip("overspeed", "the spindle is too fast to ramp onto the helix")

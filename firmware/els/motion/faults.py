@@ -65,3 +65,13 @@ def survives(name: str, has_scale: bool = False) -> int:
 def line(name: str, cause: "str | None" = None, has_scale: bool = False) -> str:
     kept, (_, usual_cause, remedy) = survives(name, has_scale), FAULTS[name]
     return f"fault {name}: {cause or usual_cause}; {_SURVIVES[kept]}; {remedy}, then type clear"
+
+
+def x_line(name: str) -> str:
+    """For one that the cross-slide's page has raised. It costs the carriage nothing."""
+    kept, cause, remedy = FAULTS[name]
+    diameter = "kept too" if kept else "lost"
+    return (
+        f"fault {name}: on the cross-slide, {cause}; the carriage's position and the helix are "
+        + f"kept, and the diameter is {diameter}; {remedy}, then type clear"
+    )

@@ -1,4 +1,4 @@
-"""How an optional part joins the carriage. Each hook does nothing unless the part needs it."""
+"""How an optional part joins a slide. Each hook does nothing unless the part needs it."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,15 +13,15 @@ class Fitting:
         """The drive has changed, and with it the size or the sense of a step."""
 
     def stop(self) -> None:
-        """The carriage has been told to."""
+        """The slide has been told to."""
 
     def permit(self, heading: int, cutting: bool) -> None:
-        """The carriage is about to set off. Raise Refusal if it may not."""
+        """The slide is about to set off. Raise Refusal if it may not."""
 
     def prepare(self, heading: int, cutting: bool, in_place: bool) -> "Iterator[None] | None":
         """What must be done first, if anything: see readiness.py.
 
-        With `in_place`, it must leave the carriage on the step where it found it, ready to go.
+        With `in_place`, it must leave the slide on the step where it found it, ready to go.
         """
         return None
 

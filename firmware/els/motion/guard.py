@@ -1,9 +1,10 @@
-"""The guard: it gathers every fault, stops the carriage, and says why. faults.py lists them."""
+"""The guard: it gathers every fault, stops both axes, and says why. faults.py lists them."""
 
 from els.errors import Refusal
 from els.mailbox.heartbeat import Heartbeat
 from els.motion import faults
 from els.motion.carriage import Carriage
+from els.motion.slide import Slide
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ class Guard:
         self, carriage: Carriage, heartbeat: Heartbeat, say: "Callable[[str], None]"
     ) -> None:
         self._carriage, self._heartbeat, self._say = carriage, heartbeat, say
+        self._latched: list[tuple[str, Slide]] = []
 
     def update(self, glitched: bool, elapsed_us: int) -> None:
         """Once a round: the encoder's faults, then core 1's; then the cut goes on, if it may."""
@@ -29,32 +31,38 @@ class Guard:
         except faults.Trip as trip:
             self.trip(trip.name, trip.cause)
 
-    def trip(self, name: str, cause: "str | None" = None) -> None:
-        self._carriage.stop()
-        if name not in self._carriage.faults:
-            self._carriage.latch(name)
-            self._say(faults.line(name, cause, self._carriage.axis.has_scale))
+    def trip(self, name: str, cause: "str | None" = None, slide: "Slide | None" = None) -> None:
+        carriage, slide = self._carriage, slide or self._carriage
+        carriage.stop()
+        if (name, slide) not in self._latched:
+            self._latched.append((name, slide))
+            if name not in carriage.faults:
+                carriage.faults.append(name)
+            self._say(slide.latch(name, cause))
 
     def clear(self) -> None:
         """Forget the faults. Core 1 raises those whose cause remains again at its next tick."""
-        carriage, axis = self._carriage, self._carriage.axis
+        carriage, known = self._carriage, len(self._latched)
         carriage.require("configure")
-        known = len(carriage.faults)
         self._latch_trips()
-        if len(carriage.faults) > known:
-            raise Refusal(
-                "fault", f"{carriage.faults[-1]} has only just come; see to it, then type clear"
-            )
-        axis.page.clear_trips()
+        if len(self._latched) > known:
+            name = self._latched[-1][0]
+            raise Refusal("fault", f"{name} has only just come; see to it, then type clear")
+        for slide in carriage.slides():
+            slide.axis.page.clear_trips()
         self._heartbeat.await_tick()
         self._heartbeat.await_tick()
-        remaining = axis.page.trips()
-        if remaining:
-            _, cause, remedy = faults.FAULTS[remaining[0]]
-            raise Refusal("fault", f"{cause}, still; {remedy}, then type clear")
-        carriage.faults = []
-        axis.master.forget_index()
+        for slide in carriage.slides():
+            for name in slide.axis.page.trips():
+                _, cause, remedy = faults.FAULTS[name]
+                where = "" if slide is carriage else "on the cross-slide, "
+                raise Refusal("fault", f"{where}{cause}, still; {remedy}, then type clear")
+        carriage.faults.clear()
+        self._latched.clear()
+        carriage.axis.master.forget_index()
 
     def _latch_trips(self) -> None:
-        for name in self._carriage.axis.page.trips():
-            self.trip(name)
+        for slide in self._carriage.slides():
+            for name in slide.axis.page.trips():
+                if slide is self._carriage or name != "core0_late" or not slide.faults:
+                    self.trip(name, None, slide)

@@ -24,6 +24,12 @@ class Helix:
         self._gain = gear.sense * gear.gain * self._fineness
         self._origin = position_steps * self._step - count * self._gain
 
+    def shifted(self, steps: Ratio) -> "Helix":
+        """The same thread, so much further toward the tailstock."""
+        helix = Helix(self.gear, 0, 0)
+        helix.way, helix._origin = self.way, self._origin + (steps * self._step).round()
+        return helix
+
     def _beyond(self, count: int, position_steps: int, start: int) -> int:
         """How far toward the tailstock from a position the groove lies, give or take leads."""
         offset = (start - 1) * self._lead // self.gear.thread.starts

@@ -7,21 +7,32 @@ from els.motion.ruler import Ruler
 
 LEFT, RIGHT = -1, 1
 SIDE_NAMES = {LEFT: "left", RIGHT: "right"}
+X_SIDE_NAMES = {LEFT: "in", RIGHT: "out"}
 
 
 class Limits:
-    def __init__(self, page: Page, ruler: Ruler) -> None:
-        self._page, self._ruler = page, ruler
+    """While a cycle's fence stands in for one, all but `steps` speak of the fence."""
+
+    def __init__(self, page: Page, ruler: Ruler, slide: str, names: "dict[int, str]") -> None:
+        self._page, self._ruler, self._slide, self.names = page, ruler, slide, names
+        self._steps: dict[int, int | None] = {LEFT: None, RIGHT: None}
 
     def steps(self, side: int) -> "int | None":
-        limit = self._page.limit_steps(side)
-        return None if limit == side * END_OF_TRAVEL else limit
+        return self._steps[side]
 
     def any_set(self) -> bool:
         return self.steps(LEFT) is not None or self.steps(RIGHT) is not None
 
     def set(self, side: int, steps: "int | None") -> None:
-        self._page.set_limit(side, side * END_OF_TRAVEL if steps is None else steps)
+        self._steps[side] = steps
+        self.fence(side, side * END_OF_TRAVEL if steps is None else steps)
+
+    def fence(self, side: int, steps: int) -> None:
+        self._page.set_limit(side, steps)
+
+    def unfence(self) -> None:
+        for side in (LEFT, RIGHT):
+            self.set(side, self._steps[side])
 
     def room_steps(self, side: int) -> int:
         return max(0, (self._page.limit_steps(side) - self._page.position_steps()) * side)
@@ -45,9 +56,11 @@ class Limits:
 
     def refusal(self, side: int) -> Refusal:
         steps = (self._page.limit_steps(side) - self._page.position_steps()) * side
-        name, room = SIDE_NAMES[side], self._ruler.spelt(self._ruler.length_mm(abs(steps)))
+        name, room = self.names[side], self._ruler.spelt(self._ruler.length_mm(abs(steps)))
         if steps < 0:
-            return Refusal("past_limit", f"the carriage is {room} past the {name} limit; go back")
+            return Refusal(
+                "past_limit", f"the {self._slide} is {room} past the {name} limit; go back"
+            )
         return Refusal("past_limit", f"the {name} limit is {room} away; go no further")
 
     def step_at(self, side: int, position_mm: Ratio) -> int:
@@ -59,7 +72,7 @@ class Limits:
         if room_steps < -1:
             raise Refusal(
                 "past_limit",
-                f"the carriage, at {ruler.spelt(ruler.position_mm(here))}, is already "
-                + f"{SIDE_NAMES[side]} of that; jog it back first (left is minus)",
+                f"the {self._slide}, at {ruler.spelt(ruler.position_mm(here))}, is already further "
+                + f"{self.names[side]} than that; jog it back first ({self.names[LEFT]} is minus)",
             )
         return here if room_steps < 0 else steps

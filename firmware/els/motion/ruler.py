@@ -13,8 +13,10 @@ _LONGEST_BED_MM = 5000
 
 
 class Ruler:
-    def __init__(self) -> None:
-        self.steps_per_mm = Ratio(1)
+    """A position changes `span` times as fast as the slide moves: 2 makes it a diameter."""
+
+    def __init__(self, span: int = 1) -> None:
+        self.steps_per_mm, self._span = Ratio(1), span
         self.inches = False  # what people are shown
         self.mark(0, Ratio(0))
 
@@ -24,10 +26,10 @@ class Ruler:
         self._mark_steps, self._mark_mm = steps, position_mm
 
     def position_mm(self, steps: int) -> Ratio:
-        return self.length_mm(steps - self._mark_steps) + self._mark_mm
+        return self.length_mm((steps - self._mark_steps) * self._span) + self._mark_mm
 
     def position_steps(self, position_mm: Ratio) -> Ratio:
-        return self.length_steps(position_mm - self._mark_mm) + self._mark_steps
+        return self.length_steps(position_mm - self._mark_mm) / self._span + self._mark_steps
 
     def spelt(self, length_mm: Ratio) -> str:
         """For a sentence, in the chosen units."""

@@ -16,21 +16,21 @@ _STOPPED = Refusal("stopped", "this run was stopped; let go for a moment, then r
 class Traverse(Fitting):
     """A stream of lines makes one run. What stops that run also refuses the rest of the stream.
 
-    Otherwise a stuck key would set the carriage off again just after the panel had stopped it.
+    Otherwise a stuck key would set the slide off again just after the panel had stopped it.
     """
 
     def __init__(self, moves: Moves) -> None:
-        self._moves, self._carriage = moves, moves.carriage
-        self._patience = Patience(moves.carriage.readiness)
+        self._moves, self._slide = moves, moves.slide
+        self._patience = Patience(moves.slide.readiness)
         self._caller: object = None  # whose stream it is, if there is one
         self._refusal: Refusal | None = None
         self._side = 0
         self._unasked_us: int | None = None  # None in the round of a line, which may be a long one
         self._under_way = self._arrived = False
-        moves.carriage.readiness.fittings.append(self)
+        moves.slide.readiness.fittings.append(self)
 
     def ask(self, caller: object, side: int, pace: "Pace") -> None:
-        carriage, limits = self._carriage, self._carriage.axis.limits
+        slide, limits = self._slide, self._slide.axis.limits
         if caller is self._caller:
             self._notice_a_stop()
             self._unasked_us = None
@@ -39,17 +39,17 @@ class Traverse(Fitting):
             if side == self._side:
                 self._pace = pace
                 return
-        if caller is not self._caller or carriage.mover is not self:
-            carriage.require("move")
+        if caller is not self._caller or slide.mover is not self:
+            slide.require("move")
         if not limits.room_steps(side):
             raise limits.refusal(side)
-        carriage.readiness.permit(side, False)
-        if carriage.mover is self:
-            carriage.stop()  # it turns round once it rests
+        slide.readiness.permit(side, False)
+        if slide.mover is self:
+            slide.stop()  # it turns round once it rests
         self._caller, self._side, self._pace, self._unasked_us = caller, side, pace, None
         self._refusal, self._patience.awaited = None, None
         self._under_way = self._arrived = False
-        carriage.mover = self
+        slide.mover = self
         self._set_off()
         if self._refusal:
             raise self._refusal
@@ -62,36 +62,34 @@ class Traverse(Fitting):
     def update(self, elapsed_us: int) -> None:
         if self._caller is None:
             return
-        carriage = self._carriage
+        slide = self._slide
         self._notice_a_stop()
         self._unasked_us = 0 if self._unasked_us is None else self._unasked_us + elapsed_us
         if self._unasked_us > _LAPSE_US:
             self._caller = None
-            if carriage.mover is self:
-                carriage.stop()
+            if slide.mover is self:
+                slide.stop()
         elif self._refusal or self._arrived:
             return
         elif not self._under_way:
             self._set_off()
-        elif not carriage.at_rest():
-            carriage.axis.orders.keep_to(self._pace)
-        elif not carriage.axis.limits.room_steps(self._side):
+        elif not slide.at_rest():
+            slide.axis.orders.keep_to(self._pace)
+        elif not slide.axis.limits.room_steps(self._side):
             self._arrived = True
-            carriage.herald.announce_limit()
+            slide.announce_limit()
 
     def _notice_a_stop(self) -> None:
-        if self._carriage.mover is not self and not self._arrived:
+        if self._slide.mover is not self and not self._arrived:
             self._refusal = self._refusal or _STOPPED
 
     def _set_off(self) -> None:
-        if self._patience.awaited or not self._carriage.is_braking():
+        if self._patience.awaited or not self._slide.is_braking():
             try:
                 self._under_way = self._patience.attempt(self._travel) is not None
             except Refusal as refusal:
                 self._refusal = refusal
 
     def _travel(self) -> int:
-        self._carriage.require("move")
-        return self._moves.travel(
-            self._carriage.axis.limits.end_steps(self._side), self._pace, self
-        )
+        self._slide.require("move")
+        return self._moves.travel(self._slide.axis.limits.end_steps(self._side), self._pace, self)

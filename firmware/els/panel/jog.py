@@ -60,7 +60,7 @@ class Jog:
 
     def _keep_running(self, key: str, held_scans: int, steady: bool, from_steps: int) -> bool:
         typist, els, axis = self._typist, self._els, self._els.axis
-        if els.carriage.mover is not els.traverse:
+        if els.carriage.mover is not els.traverses.get(els.moves):
             return False  # something else has stopped it, and only a new press may undo that
         self._unasked_scans += 1
         if not held_scans or self._unasked_scans > _DOUBT_SCANS:

@@ -12,10 +12,10 @@ PI = Ratio(355, 113)
 PI_ERROR_PPB = 85
 
 # A series' name stands before the size or after it, but these few only before.
-_PREFIXES = "m:M mf:MF tr:Tr g:G w:Whit"
+_PREFIXES = "m:M mf:MF tr:Tr g:G r:R rc:R w:Whit"
 _NAMES = (
     "unc:UNC unf:UNF unef:UN uns:UN un:UN nc:UNC nf:UNF bsw:BSW bsf:BSF whitworth:Whit whit:Whit"
-    " bsp:G bspp:G npt:NPT acme:Acme ba:BA module:mod mod:mod dp:DP"
+    " bsp:G bspp:G bspt:R npt:NPT acme:Acme ba:BA module:mod mod:mod dp:DP"
 )
 
 

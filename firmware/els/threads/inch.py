@@ -10,7 +10,7 @@ from els.threads.thread import Thread, spelt
 _TABLES = ("UNC", "UNF", "BSW", "BSF", "G", "NPT", "Acme")
 _UNIFIED = ("", "UN", "UNC", "UNF")  # a size and a count with no series are taken as Unified
 _ANY_COUNT = ("", "UN", "Whit", "Acme")  # forms, which are cut at any count
-_PIPES = ("G", "NPT")  # sized by the bore, so the size is not the thread's diameter
+_PIPES = ("G", "R", "NPT")  # sized by the bore, so the size is not the thread's diameter
 _LAST_NUMBER = 14
 
 
@@ -104,19 +104,20 @@ def _inches(size: Ratio) -> str:
 
 
 def _name(series: str, key: str, tpi: str) -> str:
-    if series == "G":
-        return "G" + key
+    if series in ("G", "R"):
+        return series + key
     if series in ("BSW", "BSF", "NPT"):
         return key + series
     return f"{key}-{tpi}{series}"
 
 
 def _listed_count(series: str, key: str, typed: "Ratio | None") -> Ratio:
-    counts = tables.listed(series, key)
+    table = "G" if series == "R" else series  # the tapered pipe threads have the same counts
+    counts = tables.listed(table, key)
     if not counts:
         if tables.listed(series, "#" + key):
             raise ambiguous(f"{key} {series}", [f"#{key} {series}"])
-        raise unlisted(key, series, "give the pitch alone, like 12tpi")
+        raise unlisted(key, table, "give the pitch alone, like 12tpi")
     tpi = units.number(counts[0])
     if typed is not None and typed != tpi:
         raise Refusal(

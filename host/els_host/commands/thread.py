@@ -6,12 +6,14 @@ import json
 from typing import Any
 
 from els.exact import units
+from els.threads import forms, tapers
 from els.threads.designation import PI
+from els.threads.forms import Form
 from els.threads.pitch import parse_thread
 from els.threads.thread import Thread
 from els_host.shop import thread_forms
 from els_host.shop.figures import MM_PER_INCH, short, table
-from els_host.shop.thread_forms import Form, Pass
+from els_host.shop.thread_forms import Pass, figure
 from els_sim.exact import fraction
 
 
@@ -26,24 +28,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     thread = parse_thread(" ".join(args.designation))
-    form = thread_forms.form_of(thread, args.form, args.internal)
-    passes = thread_forms.usual_passes(form)
+    form = Form(thread, args.internal, args.form)
+    passes = form.usual_passes()
     if args.passes is not None:
-        passes = units.whole_number(args.passes, "--passes", 1, thread_forms.MOST_PASSES)
+        passes = units.whole_number(args.passes, "--passes", 1, forms.MOST_PASSES)
     schedule = thread_forms.infeed(form, passes)
     if args.json:
         print(json.dumps(_record(thread, form, schedule)))
     else:
         print(_facts(thread, form, args.internal, guessed=not (thread.series or args.form)))
-        print(
-            f"\nInfeed on the radius, for equal chips; top slide set over {form.top_slide_deg:g}°"
-        )
+        set_over_deg = figure(form.infeed_deg)
+        print(f"\nInfeed on the radius, for equal chips; top slide set over {set_over_deg:g}°")
         print(_schedule(schedule))
     return 0
 
 
 def _record(thread: Thread, form: Form, schedule: list[Pass]) -> dict[str, Any]:
     pitch_mm = thread_forms.true_pitch_mm(thread)
+    angle_deg = form.angle_deg
     written = str if thread.pi_error_ppb is None else float  # no string is exact for π
     return {
         "name": thread.name,
@@ -54,8 +56,8 @@ def _record(thread: Thread, form: Form, schedule: list[Pass]) -> dict[str, Any]:
         "board_lead_mm": str(thread.lead_mm),
         "pi_error_ppb": thread.pi_error_ppb,
         "form": form.name,
-        "angle_deg": form.angle_deg,
-        "depth_mm": form.depth_mm,
+        "angle_deg": angle_deg.numerator if angle_deg.denominator == 1 else figure(angle_deg),
+        "depth_mm": figure(form.depth_mm),
         "infeed": [dataclasses.asdict(one) for one in schedule],
     }
 
@@ -75,10 +77,11 @@ def _facts(thread: Thread, form: Form, internal: bool, guessed: bool) -> str:
         rows.append(("π", f"the board takes {PI}, which cuts {error}"))
     if thread.diameter_mm:
         rows.append(("diameter", _both(float(fraction(thread.diameter_mm)))))
-    rows.append(("angle", f"{form.angle_deg:g}°, {form.name} form{assumed}"))
-    rows.append(("depth", f"{_both(form.depth_mm)} for the {side}: {form.rule}"))
-    if form.name == "npt":
-        rows.append(("taper", "1 in 16 on the diameter; the lead screw does not cut it for you"))
+    rows.append(("angle", f"{figure(form.angle_deg):g}°, {form.name} form{assumed}"))
+    rule = thread_forms.depth_rule(form, thread, internal)
+    rows.append(("depth", f"{_both(figure(form.depth_mm))} for the {side}: {rule}"))
+    if tapers.of_thread(thread) or form.name == "npt":
+        rows.append(("taper", "1 in 16 on the diameter; cycle thread cuts it, with a cross-slide"))
     return table(rows, "<<")
 
 

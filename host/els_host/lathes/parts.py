@@ -1,4 +1,4 @@
-"""The optional inputs in a lathe file: what their tables mean, and which boards can take them."""
+"""The optional parts in a lathe file: what their tables mean, and which boards can take them."""
 
 from els.errors import Refusal
 from els.lathe import pins, settings
@@ -8,10 +8,11 @@ from els_build import boards
 ABSENT = "none"
 FITTING_KEYS = {part: key for part, (key, _) in pins.PARTS.items()}
 _USUAL_CLICKS = "100"
-# Neither has a safe guess: a wrong one gives a wrong position, or a switch that stops nothing.
+# None has a safe guess: a wrong one gives a wrong position, or a switch that stops nothing.
 _REMEDIES = {
     "scale": 'add the length of one count, like resolution = "5 um"',
     "stop_switch": 'add active = "high" for a normally closed switch, or "low"',
+    "cross_slide": 'add the pitch of its screw, like pitch = "1.25 mm"',
 }
 
 

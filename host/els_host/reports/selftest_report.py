@@ -7,7 +7,7 @@ from typing import Any
 from mpremote.transport import TransportError
 
 from els.errors import Refusal
-from els.lathe.figures import MOST_COUNTS_PER_S
+from els.lathe.drive import MOST_COUNTS_PER_S
 from els_build.boards import Board
 from els_host.board import pico_w
 from els_host.flash.repl import Repl

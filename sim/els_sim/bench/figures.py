@@ -10,7 +10,8 @@ from fractions import Fraction
 import numpy as np
 
 from els.core1 import layout as f
-from els.lathe.figures import MOST_COUNTS_PER_S, Lathe
+from els.lathe.drive import MOST_COUNTS_PER_S
+from els.lathe.figures import Lathe
 from els_sim.bench.trial import (
     TICK_NS,
     Inexact,

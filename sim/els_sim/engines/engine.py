@@ -3,13 +3,20 @@
 from collections.abc import Callable
 from typing import Protocol
 
+from els.lathe.figures import Lathe
 from els_sim.engines.loop import Loop
 from els_sim.lathe.tm1638 import LedAndKey
-from els_sim.signals.trace import Changes
+from els_sim.signals.trace import STEP, X_STEP, Changes
 
 # The encoder's edges from the last call up to and including a time. Ask no further ahead than
 # the board is about to run: what the spindle does after that is not yet decided.
 Encoder = Callable[[int], Changes]
+
+
+def resting_levels(lathe: Lathe) -> int:
+    """Of the board's pins, before it has moved anything."""
+    x_inverted = lathe.cross_slide is not None and lathe.cross_slide.invert_step
+    return STEP * lathe.invert_step | X_STEP * x_inverted
 
 
 class Engine(Protocol):
@@ -40,13 +47,13 @@ class Engine(Protocol):
         """What the console has written since the last call, and when."""
 
     def take_pins(self) -> Changes:
-        """Changes of STEP, DIR and LOCKED since the last call, up to now.
+        """Changes of STEP, DIR, LOCKED, X_STEP and X_DIR since the last call, up to now.
 
         The first call's first row gives their levels at time 0.
         """
 
     def set_input(self, name: str, asserted: bool) -> None:
-        """`estop`, `alarm` or `stop_switch`. The last two are low if the lathe says so."""
+        """`estop`, `alarm`, `x_alarm` or `stop_switch`. All but the first may be active low."""
 
     def counter(self) -> int | None:
         """The board's own 30-bit count, as it stands now. None while it is not counting."""

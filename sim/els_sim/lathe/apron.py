@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from els.lathe.figures import Lathe
+from els.lathe.drive import Drive
 from els_sim.exact import fraction
 from els_sim.lathe.encoder import Floats
 from els_sim.lathe.screw import Screw
@@ -31,7 +31,7 @@ class Apron(Screw):
     Positions are in steps of the motor, whichever drive is in; `carriage_mm` is along the bed.
     """
 
-    def __init__(self, lathe: Lathe) -> None:
+    def __init__(self, lathe: Drive) -> None:
         super().__init__()
         self.deeds: deque[Deed] = deque()
         self.backlash_steps = lathe.backlash_steps

@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from els.lathe.figures import Lathe
+from els.lathe.drive import Drive
 from els_sim.exact import fraction
 from els_sim.lathe.apron import Apron
 from els_sim.lathe.encoder import Floats
@@ -40,7 +40,7 @@ class Stepper:
     With `from_rest` false, a trace may open with the motor already running.
     """
 
-    def __init__(self, lathe: Lathe, from_rest: bool = True) -> None:
+    def __init__(self, lathe: Drive, from_rest: bool = True) -> None:
         self.stall_time_ns: int | None = None
         self.lost_steps = 0  # in all, whichever way
         # Told when the carriage moved, where to, and until when there is no more to tell.
@@ -62,14 +62,14 @@ class Stepper:
         self._slip_in_step: int | None = None  # while out of step: the slip before that
         self._running_start = False
 
-    def refit(self, lathe: Lathe) -> None:
+    def refit(self, lathe: Drive) -> None:
         """Take the figures of a lathe whose settings have changed."""
         self._lathe, self.apron.backlash_steps = lathe, lathe.backlash_steps
         full_step = float(fraction(lathe.steps_per_full_step))
         self._grip, self._pole = _GRIP_FULL_STEPS * full_step, _POLE_FULL_STEPS * full_step
-        per_rpm = int(lathe.values["motor.steps_per_rev"]) / 60
-        self._top_speed = per_rpm * int(lathe.values["motor.max_rpm"])
-        self._start_speed = per_rpm * int(lathe.values["motor.start_rpm"])
+        per_rpm = lathe.steps_per_rev / 60
+        self._top_speed = per_rpm * lathe.max_rpm
+        self._start_speed = per_rpm * lathe.start_rpm
         self._acceleration = float(fraction(lathe.acceleration_steps_s2)) * _TORQUE_RESERVE
 
     @property

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from els.lathe.figures import Lathe
+from els.lathe.drive import Drive
 from els_sim.signals.trace import DIR, ENC_A, ENC_B, STEP, Changes
 
 Ints = NDArray[np.int64]
@@ -32,7 +32,7 @@ class Quadrature:
     def count(self) -> int:
         return self.forward - self.backward
 
-    def decode(self, changes: Changes, lathe: Lathe | None) -> tuple[NDArray[np.intp], Ints]:
+    def decode(self, changes: Changes, lathe: Drive | None) -> tuple[NDArray[np.intp], Ints]:
         """The rows at which the count changes, and the count after each."""
         phase = PHASE.take(with_previous(changes.levels, self._levels) & (ENC_A | ENC_B))
         self._levels = int(changes.levels[-1])
@@ -74,7 +74,7 @@ class StepDir:
     def position(self) -> int:
         return self.forward - self.backward
 
-    def decode(self, changes: Changes, lathe: Lathe | None) -> Steps:
+    def decode(self, changes: Changes, lathe: Drive | None) -> Steps:
         levels = with_previous(changes.levels, self._levels)
         self._levels = int(changes.levels[-1])
         if lathe:

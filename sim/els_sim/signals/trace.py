@@ -14,7 +14,12 @@ DIR = 8
 LOCKED = 16  # high while the firmware claims to be on the helix
 WIRES = {"enc_a": ENC_A, "enc_b": ENC_B, "step": STEP, "dir": DIR, "locked": LOCKED}
 
-ENC_Z = 32  # only engines see these three
+X_STEP = 32  # the cross-slide's, where there is one
+X_DIR = 64
+X_WIRES = {"x_step": X_STEP, "x_dir": X_DIR}
+X_SHIFT = 3  # from STEP and DIR to those
+
+ENC_Z = 32  # these three only go into an engine, and are in no trace that comes out of one
 SPIKE_ESTOP = 64  # while one of these is set, that input is inverted
 SPIKE_ALARM = 128
 
@@ -33,6 +38,12 @@ class Changes:
 
     time_ns: NDArray[np.int64]
     levels: NDArray[np.uint8]
+
+
+def across(changes: Changes) -> Changes:
+    """The same trace, with the cross-slide's wires where the carriage's were."""
+    x_levels = (changes.levels & (X_STEP | X_DIR)) >> X_SHIFT
+    return Changes(changes.time_ns, (changes.levels & (ENC_A | ENC_B) | x_levels).astype(np.uint8))
 
 
 NO_CHANGES = Changes(np.zeros(0, np.int64), np.zeros(0, np.uint8))

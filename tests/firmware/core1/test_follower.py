@@ -64,7 +64,7 @@ class Core:
         end_us = self.timer[f.TIME_US] + duration_us
         while self.timer[f.TIME_US] < end_us:
             self.words[f.LEASE] = 9
-            checked_follower()(self.words, 1, self.timer, [0] * 16, self.fifo)
+            checked_follower()(self.words, 1, self.timer, [0] * 16, self.fifo, None, None, 0)
             self.timer[f.TIME_US] += next_wake_us(self.words, self.now_us())
 
     def order(self, move):
@@ -114,7 +114,7 @@ def test_the_largest_terms_and_a_backlog_across_the_wrap_stay_within_32_bits(lea
 
 
 def test_the_mailbox_s_words_do_not_overlap():
-    assert f.ORDER + f.CRUISE - f.GAIN < f.BRAKE_STEPS == f.MAILBOX_WORDS - f.BRAKE_ROWS
+    assert f.ORDER + f.CRUISE - f.GAIN < f.BRAKE_STEPS == f.PAGE_WORDS - f.BRAKE_ROWS
 
 
 def rounded_corner(h, ramp_steps):

@@ -47,7 +47,7 @@ class Board:
         words[f.COUNT] = (words[f.COUNT] + self._millionths // 1_000_000) & f.WRAP_MASK
         self._millionths %= 1_000_000
         pio[f.FIFO] = 0
-        self._follow(words, 1, self.timer, self.sio, pio)
+        self._follow(words, 1, self.timer, self.sio, pio, words, pio, 0)
         if pio[f.FIFO] and self._nut_is_closed:  # a scale of 5 um, on 1417 steps a mm
             self._steps += 1 if pio[f.FIFO] & 1 else -1
             words[f.SCALE_COUNT] = self._steps * 127 // 900 & f.WRAP_MASK

@@ -20,9 +20,9 @@ def record(pins, settings, job):
     return board.log
 
 
-def _follow_with_the_heap_locked(words, laps, timer, sio, pio):
+def _follow_with_the_heap_locked(words, laps, timer, sio, pio, other, other_pio, turns):
     micropython.heap_lock()
-    follower.follow(words, laps, timer, sio, pio)
+    follower.follow(words, laps, timer, sio, pio, other, other_pio, turns)
     micropython.heap_unlock()
 
 
@@ -52,7 +52,7 @@ def _turn(board, counts, batches):
         words[count_word] = count = (count + counts) & mask
         timer[time_word] = now_us = (now_us + batch_us) & 0x7FFFFFFF
         words[lease_word] = 2
-        follow(words, laps, timer, sio, pio)
+        follow(words, laps, timer, sio, pio, words, pio, 0)
 
 
 def long_cut(pins, settings, job, legs):

@@ -14,7 +14,8 @@ from els_sim.bench.laps import lap_cycles
 from els_sim.engines.compiled import rig as rigs
 from els_sim.engines.compiled.machine_code import only_viper_function
 from els_sim.engines.compiled.rig import Rig, RuntimeCall
-from els_sim.engines.python.core1 import Core1, Outputs
+from els_sim.engines.python.core1 import Core1
+from els_sim.engines.python.pulses import Outputs
 from els_sim.signals.trace import DIR, ENC_A, ENC_B, STEP
 from els_sim.simulation import Simulation
 from support import lathe_with
@@ -158,14 +159,14 @@ def test_the_index_pulse_latches_the_count():
 
 def pulse_train(lathe, headings):
     """The gaps between changes of step and dir, for words queued at once: measured, modelled."""
-    rig, outputs = started_rig(), Outputs(invert_step=False)
+    rig, outputs = started_rig(), Outputs(0)
     model = Core1(page.new_words(), outputs, 0)
     rig.configure(lathe)
     model.configure(lathe)
     rig.chip.edges()
     for heading in headings:
         rig.chip.mcu.write_uint32(PULSE_TIMER_FIFO, motor.step_word(lathe, heading))
-        model._queue_step(f.FIFO, motor.step_word(lathe, heading))
+        model.pulses[f.FIFO] = motor.step_word(lathe, heading)
     rig.wait(5 * MS)
     measured_ns = [edge.time_ns for edge in rig.chip.edges()]
     return np.diff(measured_ns).tolist(), np.diff(outputs.take(5 * MS).time_ns[1:]).tolist()

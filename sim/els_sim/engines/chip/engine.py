@@ -4,6 +4,7 @@ import numpy as np
 
 from els.core1 import layout as f
 from els.errors import Refusal
+from els.lathe.drive import Drive
 from els.lathe.figures import Lathe
 from els_build import boards, contents, filesystem, image
 from els_build.uf2 import Sectors
@@ -15,7 +16,7 @@ from els_sim.engines.loop import Loop
 from els_sim.engines.storage import NAMES, Storage
 from els_sim.lathe import tm1638
 from els_sim.lathe.sensors import Rows
-from els_sim.signals.trace import DIR, LOCKED, STEP, Changes
+from els_sim.signals.trace import DIR, LOCKED, STEP, X_SHIFT, Changes
 from els_sim.text.progress import status_line
 
 _STRIDE_NS = 10_000_000
@@ -49,8 +50,12 @@ class ChipEngine:
         self._pins = pins = boards.load(lathe.board).pins
         self._inputs, self._encoder_levels = Inputs(lathe), 0
         # A pin that the chip lets go of rests as the wiring's pull resistor has it.
-        self._output_gpios = self._resting_gpios = (
-            lathe.invert_step << pins["step"] | lathe.invert_enable << pins["enable"]
+        self._drives: dict[str, Drive] = {"": lathe}  # by the prefix of their signals
+        if lathe.cross_slide:
+            self._drives["x_"] = lathe.cross_slide
+        self._output_gpios = self._resting_gpios = sum(
+            drive.invert_step << pins[axis + "step"] | drive.invert_enable << pins[axis + "enable"]
+            for axis, drive in self._drives.items()
         )
         self._heard: list[tuple[int, bytes]] = []
         self._first_row: list[tuple[int, int]] = []
@@ -73,7 +78,7 @@ class ChipEngine:
 
     @property
     def driver_is_on(self) -> bool:
-        return (self._output_gpios >> self._pins["enable"] & 1) != self._lathe.invert_enable
+        return self._is_high("enable") != self._lathe.invert_enable
 
     def run_until(self, time_ns: int, *, every_cycle: bool = False) -> None:
         with status_line() as show:
@@ -131,12 +136,16 @@ class ChipEngine:
         self.chip.drive(chip_ns, self._inputs.sensed[-1], self._inputs.sensed[levels])
 
     def _levels(self) -> int:
-        gpios, pins, lathe = self._output_gpios, self._pins, self._lathe
-        # A disabled driver ignores STEP, on which setting the polarity makes an edge.
-        step = gpios >> pins["step"] & 1 if self.driver_is_on else lathe.invert_step
-        return (
-            step * STEP | (gpios >> pins["dir"] & 1) * DIR | (gpios >> pins["locked"] & 1) * LOCKED
-        )
+        levels = self._is_high("locked") * LOCKED
+        for axis, drive in self._drives.items():
+            # A disabled driver ignores STEP, on which setting the polarity makes an edge.
+            is_on = self._is_high(axis + "enable") != drive.invert_enable
+            step = self._is_high(axis + "step") if is_on else drive.invert_step
+            levels |= (step * STEP | self._is_high(axis + "dir") * DIR) << (X_SHIFT if axis else 0)
+        return levels
+
+    def _is_high(self, signal: str) -> bool:
+        return bool(self._output_gpios >> self._pins[signal] & 1)
 
     def _drive_panel(self, edge: Edge) -> None:
         if signal := self._panel_signals.get(edge.gpio):

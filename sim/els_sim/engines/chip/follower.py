@@ -5,7 +5,7 @@ from typing import Any
 from els.core1 import layout as f
 from els_build.uf2 import Sectors
 from els_sim.emulator.chip import Chip
-from els_sim.engines.python.core1 import next_wake_us
+from els_sim.engines.python.core1 import is_paired, next_wake_us, x_wake_us
 
 _RAM = 0x2000_0000
 _COUNTER_FIFO = 0x5020_0020
@@ -13,13 +13,17 @@ _COUNTER_FIFO = 0x5020_0020
 
 class FollowerLoop:
     def __init__(self, words: Any) -> None:
-        self.words = words
+        self.words, self._x_words = words, words[f.PAGE_WORDS :]
         # CREDIT and PACED_AT run with the clock, and one late lap brings them up to date.
-        self._parts = (
-            words[: f.CREDIT],
-            words[f.CREDIT + 1 : f.PACED_AT],
-            words[f.PACED_AT + 1 : f.ORDER],
-        )
+        self._parts = [
+            part
+            for page in (words, self._x_words)
+            for part in (
+                page[: f.CREDIT],
+                page[f.CREDIT + 1 : f.PACED_AT],
+                page[f.PACED_AT + 1 : f.ORDER],
+            )
+        ]
 
     def memory(self, now_us: int) -> bytes:
         return b"".join(self._parts) + bytes([now_us % f.TICK_US < f.TICK_GRACE_US])
@@ -28,6 +32,8 @@ class FollowerLoop:
         # An idle lap is shorter in the first microseconds of a tick, so stop at both their ends.
         into_us = now_us % f.TICK_US
         alike_us = (f.TICK_GRACE_US if into_us < f.TICK_GRACE_US else f.TICK_US) - into_us
+        if is_paired(self.words):
+            alike_us = min(alike_us, x_wake_us(self.words, self._x_words, now_us))
         return min(alike_us, next_wake_us(self.words, now_us))
 
 

@@ -8,13 +8,13 @@ from els.core1 import layout as f
 from els.lathe.figures import Lathe
 from els_build import boards
 from els_sim.engines.compiled.rig import Rig
-from els_sim.engines.engine import Encoder
+from els_sim.engines.engine import Encoder, resting_levels
 from els_sim.engines.hosted import HostedEngine
 from els_sim.engines.storage import Storage
 from els_sim.lathe.sensors import Rows
-from els_sim.signals.trace import DIR, LOCKED, STEP, Changes
+from els_sim.signals.trace import DIR, LOCKED, STEP, X_STEP, X_WIRES, Changes
 
-_OUTPUTS = {"step": STEP, "dir": DIR, "locked": LOCKED}
+_OUTPUTS = {"step": STEP, "dir": DIR, "locked": LOCKED} | X_WIRES
 
 
 class CompiledEngine(HostedEngine):
@@ -31,7 +31,7 @@ class CompiledEngine(HostedEngine):
         self._first_count, self._first_us = first_count, first_us
         pins = boards.load(lathe.board).pins
         self._levels = 0
-        self._wires = {pins[name]: wire for name, wire in _OUTPUTS.items()}
+        self._wires = {pins[name]: wire for name, wire in _OUTPUTS.items() if name in pins}
         self._coming: deque[tuple[int, int]] = deque()  # times and levels, as fetched
         self._rows: list[tuple[int, int]] = []
         super().__init__(lathe, encoder, files)
@@ -45,7 +45,7 @@ class CompiledEngine(HostedEngine):
         self.rig.configure(self.lathe)
         self.rig.chip.edges()
         self._zero_ns = self.rig.chip.time_ns - self.now_ns  # the chip's time at our time 0
-        self._output_levels = STEP if self.lathe.invert_step else 0
+        self._output_levels = resting_levels(self.lathe)
         self._rows.append((self.now_ns, self._output_levels))
 
     def drive_inputs(self) -> None:
@@ -67,7 +67,7 @@ class CompiledEngine(HostedEngine):
             chip.drive(self._zero_ns + time_ns, self.inputs.mask, self.inputs.gpios(self._levels))
         chip.run_until(self._zero_ns + until_ns)
         for time_ns, gpio, level in chip.edges():
-            wire = self._wires[gpio] & ~(0 if self.driver_is_on else STEP)
+            wire = self._wires[gpio] & ~(0 if self.driver_is_on else STEP | X_STEP)
             self._output_levels = self._output_levels & ~wire | (wire if level else 0)
             self._rows.append((time_ns - self._zero_ns, self._output_levels))
 

@@ -9,6 +9,7 @@ from typing import Any
 from els.core1 import layout as f
 from els.exact.clock import CYCLE_NS
 from els.lathe import quadrature
+from els.lathe.drive import Drive
 from els.lathe.figures import Lathe
 from els.mailbox import motor, page
 from els.mailbox.counts import COUNT_OFFSETS
@@ -69,7 +70,7 @@ class Rig:
         self.wait(4 * CYCLE_NS)  # for the inputs
         self._write(_GPIO_CTRL + 8 * self._pins["locked"], _BY_SIO)
         self._write(_SIO + _OUTPUT_ENABLE, 1 << self._pins["locked"])
-        self._start_pulse_timer()
+        self._start_pulse_timer(0, "")
         self._start_dma()
         self._start_counters(filter_ns)
         self._call_follower(f.FOREVER)
@@ -82,9 +83,16 @@ class Rig:
             self._start_counters(lathe.filter_ns)
         elif lathe.filter_ns != old_ns:
             self._set_dividers(quadrature.SPINDLE, lathe.filter_ns)
-        self.chip.pio.blocks[1].machines[0].input_shift_reg = motor.pulse_loops(lathe)
-        step = _BY_PIO1 | lathe.invert_step * _INVERT_OUTPUT
-        self._write(_GPIO_CTRL + 8 * self._pins["step"], step)
+        self._shape_pulses(0, "step", lathe)
+        if lathe.cross_slide:
+            if not self.chip.pio.blocks[1].machines[f.X_MACHINE].enabled:
+                self._start_pulse_timer(f.X_MACHINE, "x_")
+            self._shape_pulses(f.X_MACHINE, "x_step", lathe.cross_slide)
+
+    def _shape_pulses(self, machine: int, signal: str, drive: Drive) -> None:
+        self.chip.pio.blocks[1].machines[machine].input_shift_reg = motor.pulse_loops(drive)
+        step = _BY_PIO1 | drive.invert_step * _INVERT_OUTPUT
+        self._write(_GPIO_CTRL + 8 * self._pins[signal], step)
 
     def start_counter(self, counter: int, filter_ns: int) -> None:
         """The scale's or the handwheel's."""
@@ -140,8 +148,10 @@ class Rig:
     def _call_follower(self, laps: int) -> None:
         """The stubs hand each argument back as it is, so the arguments are plain words."""
         self._fill_stubs([_BX_LR] * _TABLE_WORDS)
-        self._store(_ARGUMENTS, struct.pack("<Ii3I", _MAILBOX, laps, _TIMER, _SIO, _PIO1))
-        registers = {0: _FUNCTION, 1: 5, 2: 0, 3: _ARGUMENTS}  # 5 arguments, none by keyword
+        carriage = (_MAILBOX, laps, _TIMER, _SIO, _PIO1)
+        cross_slide = (_MAILBOX + 4 * f.PAGE_WORDS, _PIO1 + 4 * f.X_MACHINE, min(laps, 0))
+        self._store(_ARGUMENTS, struct.pack("<Ii5Ii", *carriage, *cross_slide))
+        registers = {0: _FUNCTION, 1: 8, 2: 0, 3: _ARGUMENTS}  # 8 arguments, none by keyword
         for number, value in (registers | {_SP: _STACK, _LR: _HALT | 1, _PC: _CODE}).items():
             self._cpu.registers[number] = value
         self._cpu.waiting = False
@@ -212,14 +222,14 @@ class Rig:
         if counter == quadrature.SPINDLE:
             self._write(_PIO1 + _PIO_MACHINES + _MACHINE_BYTES, divider)
 
-    def _start_pulse_timer(self) -> None:
-        pins = self._pins
-        registers = self._load(_PIO1, 0, self._programs.pulse_timer, 0)
-        for gpio in pins["dir"], pins["step"]:
-            self._write(registers + _PIN_CONTROL, 1 << 26 | 1 << 20 | gpio << 5 | pins["dir"])
+    def _start_pulse_timer(self, machine: int, prefix: str) -> None:
+        step, direction = self._pins[prefix + "step"], self._pins[prefix + "dir"]
+        registers = self._load(_PIO1, machine, self._programs.pulse_timer, 0)
+        for gpio in direction, step:
+            self._write(registers + _PIN_CONTROL, 1 << 26 | 1 << 20 | gpio << 5 | direction)
             self._write(registers + _INSTRUCTION, assembler.set_pindirs(1))
             self._write(_GPIO_CTRL + 8 * gpio, _BY_PIO1)
-        self._write(_PIO1 + _SET, 0b01)
+        self._write(_PIO1 + _SET, 1 << machine)
 
 
 def _refuse_runtime_call(number: int) -> None:

@@ -10,13 +10,14 @@ from els.lathe import quadrature
 from els.lathe.figures import Lathe
 from els.mailbox import page
 from els.mailbox.counts import Counts
-from els_sim.engines.engine import Encoder
+from els_sim.engines.engine import Encoder, resting_levels
 from els_sim.engines.hosted import HostedEngine
-from els_sim.engines.python.core1 import Core1, Outputs
+from els_sim.engines.python.core1 import Core1
 from els_sim.engines.python.input_filter import InputFilter
+from els_sim.engines.python.pulses import Outputs
 from els_sim.engines.storage import Storage
 from els_sim.lathe.sensors import Rows
-from els_sim.signals.trace import ENC_A, ENC_B, SPIKE_ALARM, SPIKE_ESTOP, STEP, Changes
+from els_sim.signals.trace import ENC_A, ENC_B, SPIKE_ALARM, SPIKE_ESTOP, Changes
 
 _SPIKES = SPIKE_ESTOP | SPIKE_ALARM
 _VOTE_NS = 100_000  # a vote on a pin looks this far past the lap in which it began
@@ -27,7 +28,7 @@ _FIRST_US = f.WRAP_MASK - 700_000
 
 class PythonEngine(HostedEngine):
     def __init__(self, lathe: Lathe, encoder: Encoder, files: Storage | None = None) -> None:
-        self._outputs = Outputs(lathe.invert_step)
+        self._outputs = Outputs(resting_levels(lathe))
         self._filter = InputFilter()
         self._spiked_gpios = 0
         self.count = self._counter = _FIRST_COUNT  # as fetched, and as it stands now
@@ -121,7 +122,7 @@ class PythonEngine(HostedEngine):
 
     def enable_driver(self, on: bool) -> None:
         super().enable_driver(on)
-        self.core1.step_wire = STEP * on
+        self.core1.pulses.is_heeded = self.core1.x_pulses.is_heeded = on
 
     def start_counter(self, counter: int, filter_ns: int) -> None:
         self._others.add(counter)

@@ -9,7 +9,7 @@ from typing import Any
 from els.core1 import compat
 from els_build.paste import pasted_follower
 
-Follow = Callable[[Any, int, Any, Any, Any], int]
+Follow = Callable[[Any, int, Any, Any, Any, Any, Any, int], int]
 
 _CHECK = "_value if -0x80000000 <= (_value := EXPRESSION) <= 0x7FFFFFFF else _overflow(_value)"
 _GROWING = (ast.Add, ast.Sub, ast.Mult, ast.LShift)

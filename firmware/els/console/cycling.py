@@ -1,0 +1,164 @@
+"""The commands of a cycle."""
+
+from els.console.context import Context
+from els.cycles.cycle import Cycle
+from els.cycles.plan import Plan
+from els.errors import Refusal, nearest
+from els.exact import units
+from els.exact.ratio import Ratio
+from els.threads import tapers
+
+# For each cycle: the words that it needs, and those that it may have. In capitals, their values.
+FORMS = {
+    "thread": ("to Z", "passes N spring N depth D infeed I taper T clear C inside groove"),
+    "turn": ("to Z diameter D", "cut C finish F taper T clear C"),
+    "face": ("to Z diameter D", "cut C finish F clear C"),
+    "part": ("diameter D", "peck P clear C"),
+}
+_FLAGS = ("inside", "groove")
+_USUAL = {"clear": "0.5mm", "cut": "0.5mm", "finish": "0.1mm", "spring": "1", "infeed": "flank"}
+_MOST_SPRING_PASSES = 20
+
+
+class _Options:
+    def __init__(self, name: str, words: "list[str]") -> None:
+        needed, optional = ([w for w in form.split() if w.islower()] for form in FORMS[name])
+        self.given: dict[str, str] = {}
+        key, known = "", needed + optional
+        for word in words:
+            if word in known and word not in self.given:
+                key, self.given[word] = word, ""
+            elif word in known:
+                raise Refusal("usage", f"{word} is given twice; keep one")
+            elif key in _FLAGS or not key or self._is_a_stray(key, word):
+                guess = nearest(word, known)
+                raise Refusal(
+                    "usage", f"cycle {name} takes no {word[:24]}; try {guess}, or help cycle"
+                )
+            else:
+                self.given[key] = (self.given[key] + " " + word).strip()
+        for key in known:
+            if key not in _FLAGS and not self.given.get(key, key not in needed):
+                raise Refusal(
+                    "usage",
+                    f"{key} needs its figure; type cycle {name} {FORMS[name][0]}, or help cycle",
+                )
+
+    def _is_a_stray(self, key: str, word: str) -> bool:
+        """A word of letters after a value is its unit, or a misspelt option."""
+        if not (self.given[key] and word.isalpha()) or key == "taper":
+            return False
+        return units.split_unit(word)[1] not in units.LENGTH_MM
+
+    def text(self, key: str) -> str:
+        return self.given.get(key) or _USUAL[key]
+
+    def length_mm(self, key: str, may_be_zero: bool = False) -> Ratio:
+        length_mm = units.length_mm(self.text(key))
+        if length_mm < 0 or not (length_mm or may_be_zero):
+            name = "through_axis" if key == "diameter" else "bad_value"
+            least = "0 or more" if may_be_zero else "more than 0"
+            raise Refusal(name, f"{key} cannot be {self.text(key)}; give {least}")
+        return length_mm
+
+    def taper(self, usual: Ratio) -> Ratio:
+        return tapers.parse_taper(self.given["taper"]) if "taper" in self.given else usual
+
+
+def _plan_thread(els: Context, options: _Options, to_mm: "Ratio | None") -> Plan:
+    from els.cycles.threading import Threading
+    from els.threads import forms
+
+    thread, given = els.carriage.thread, options.given
+    if thread is None or thread.is_feed:
+        raise Refusal("no_pitch", "no thread is set; type one like pitch M10 first")
+    if options.text("infeed") not in ("flank", "radial"):
+        raise Refusal("bad_value", f"infeed cannot be {given['infeed']}; type flank or radial")
+    form = forms.Form(thread, "inside" in given)
+    if "depth" in given:
+        form.depth_mm = options.length_mm("depth")
+    cuts = form.usual_passes()
+    if "passes" in given:
+        cuts = units.whole_number(given["passes"], "passes", 1, forms.MOST_PASSES)
+    spring = units.whole_number(options.text("spring"), "spring", 0, _MOST_SPRING_PASSES)
+    plan = Threading(els.carriage, els.require_cross_slide(), to_mm, options.length_mm("clear"))
+    ways = [flag for flag in _FLAGS if flag in given] + [options.text("infeed")]
+    plan.lay_out(form, cuts, spring, options.taper(tapers.of_thread(thread)), ways)
+    return plan
+
+
+def _plan_feed(els: Context, name: str, options: _Options, to_mm: "Ratio | None") -> Plan:
+    thread, slide = els.carriage.thread, els.require_cross_slide()
+    slide.require_diameter()
+    if thread is None or not thread.is_feed:
+        raise Refusal("no_pitch", "no feed is set; type one like feed 0.1mm first")
+    place = (els.carriage, slide, to_mm, options.length_mm("clear"))
+    diameter_mm = options.length_mm("diameter", True)
+    cut_mm, finish_mm = options.length_mm("cut"), options.length_mm("finish", True)
+    if name == "turn":
+        from els.cycles.turning import Turning
+
+        turning = Turning(*place)
+        turning.lay_out(diameter_mm, options.taper(Ratio(0)), cut_mm, finish_mm)
+        return turning
+    from els.cycles.crosswise import Facing, Parting
+
+    if name == "face":
+        facing = Facing(*place)
+        facing.lay_out(diameter_mm, cut_mm, finish_mm)
+        return facing
+    parting = Parting(*place)
+    parting.lay_out(diameter_mm, options.length_mm("peck") if "peck" in options.given else None)
+    return parting
+
+
+def _planned(els: Context) -> Cycle:
+    els.require_cross_slide()
+    if els.cycle is None:
+        raise Refusal("no_cycle", "no cycle is planned; type one like cycle thread to -20mm")
+    return els.cycle
+
+
+def do_cycle(els: Context, rest: str) -> "list[str]":
+    els.require_cross_slide()
+    name, *words = units.tidy(rest).split() or [""]
+    if not name:
+        return _planned(els).plan.pairs() + ["cycle_state=" + _planned(els).stage]
+    if name not in FORMS and (name != "off" or words):
+        raise Refusal(
+            "usage", f"there is no cycle {name[:24]}; type thread, turn, face, part or off"
+        )
+    els.carriage.require("configure" if name == "off" else "engage")
+    plan = None
+    if name != "off":
+        options = _Options(name, words)
+        to_mm = units.length_mm(options.text("to")) if "to" in options.given else None
+        plan = (
+            _plan_thread(els, options, to_mm)
+            if name == "thread"
+            else _plan_feed(els, name, options, to_mm)
+        )
+        plan.check()
+    if els.cycle:
+        els.cycle.forget()
+    els.cycle = Cycle(plan) if plan else None
+    return plan.pairs() if plan else ["cycle_state=none"]
+
+
+def do_go(els: Context, rest: str) -> "list[str]":
+    _planned(els).go()
+    return els.state() + _planned(els).pairs()
+
+
+def do_hold(els: Context, rest: str) -> "list[str]":
+    _planned(els).hold()
+    return els.state() + _planned(els).pairs()
+
+
+def do_again(els: Context, rest: str) -> "list[str]":
+    cycle, deeper_mm = _planned(els), units.length_mm(rest or "0")
+    if deeper_mm < 0:
+        raise Refusal("bad_value", "again only goes deeper, for a bore too; give it no minus")
+    cycle.again(deeper_mm)
+    depth_mm = cycle.plan.depth_mm + cycle.plan.deeper_mm
+    return els.state() + cycle.pairs() + ["depth_mm=" + depth_mm.decimal(4)]

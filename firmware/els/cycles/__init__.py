@@ -1,0 +1,1 @@
+"""Whole jobs for both axes: threading, turning, facing and parting. Loaded by the first `cycle`."""

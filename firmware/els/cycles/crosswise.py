@@ -1,0 +1,121 @@
+"""`cycle face` and `cycle part`: passes in which the cross-slide feeds."""
+
+from els.cycles import stroke
+from els.cycles.pilot import Pilot
+from els.cycles.plan import Plan, Roughing, equal_cuts
+from els.errors import Refusal
+from els.exact.ratio import Ratio
+from els.motion.axis import Axis
+from els.threads.thread import Thread
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+_GAP_MM = Ratio(1, 10)  # a rapid back into a groove ends so far above its floor
+
+
+class Crosswise(Plan):
+    """A larger diameter is cut from a bore outward."""
+
+    def aim_at(self, diameter_mm: Ratio) -> None:
+        self._diameter_mm = diameter_mm
+        self._to_steps = self.x.ruler.position_steps(diameter_mm).round()
+        if self._to_steps == self.surface_steps:
+            raise Refusal(
+                "nothing_to_cut", "the tool is already on that diameter; give where the cut ends"
+            )
+        self.out = -1 if self._to_steps > self.surface_steps else 1
+
+    def _feed(self) -> Thread:
+        assert self.carriage.thread
+        return self.carriage.thread
+
+    def deepest_steps(self) -> int:
+        return self._to_steps
+
+    def shallower(self, excess_mm: Ratio) -> str:
+        reach_mm = self.x.ruler.position_mm(self._to_steps) + excess_mm * 2 * self.out
+        return "the nearest that will do is diameter " + self.spelt(reach_mm, self.out)
+
+    def check(self) -> None:
+        super().check()
+        self._check_speed()
+
+    def _check_speed(self) -> None:
+        stroke.feed_speed(self.x, self._feed())
+
+    def pairs(self) -> "list[str]":
+        return super().pairs() + ["to_diameter_mm=" + self.slide.diameter(self.deepest_steps())]
+
+    def _feed_across(
+        self, pilot: Pilot, depth_mm: Ratio, from_steps: int, to_steps: int
+    ) -> "Iterator[None]":
+        yield from pilot.make_ready(self.slide, -self.out, True)
+        yield from stroke.await_feed(pilot, self._feed())
+        pilot.insist(self._check_speed)
+        pilot.announce(["depth_mm=" + depth_mm.decimal(4)])
+        yield from pilot.move(self.slide, from_steps, None, True)
+        yield from stroke.feed_along(pilot, self.slide, self._feed(), to_steps)
+
+
+class Facing(Crosswise):
+    """Each pass is further along the bed. The tool lifts off the face before it comes back."""
+
+    name = "face"
+
+    def lay_out(self, diameter_mm: Ratio, cut_mm: Ratio, finish_mm: Ratio) -> None:
+        self.aim_at(diameter_mm)
+        self._face_steps = self.end_steps
+        self.depth_mm = self.z.ruler.length_mm(abs(self.end_steps - self.start_steps))
+        self._roughing = Roughing(self.depth_mm, cut_mm, finish_mm)
+        self.passes = self._roughing.passes
+
+    def _z_steps(self, left_mm: Ratio) -> int:
+        return self._face_steps - self.heading * self.z.ruler.length_steps(left_mm).round()
+
+    def check(self) -> None:
+        self.end_steps = self._z_steps(-self.deeper_mm)
+        super().check()
+
+    def leads_out(self, axis: Axis, heading: int) -> bool:
+        return heading == (self.out if axis is self.x else -self.heading)
+
+    def withdraw(self, pilot: Pilot) -> "Iterator[None]":
+        if self.is_in_the_work():
+            lift_steps = self.z.ruler.length_steps(self.clear_mm).floor()
+            here = self.z.page.position_steps()
+            yield from pilot.move(self.carriage, here - self.heading * lift_steps)
+        yield from super().withdraw(pilot)
+
+    def cut(self, pilot: Pilot, number: int, start: int) -> "Iterator[None]":
+        left_mm = self._roughing.left_mm(number) - self.deeper_mm
+        yield from pilot.move(self.carriage, self._z_steps(left_mm), None, True)
+        depth_mm = self.depth_mm - left_mm
+        yield from self._feed_across(pilot, depth_mm, self.clear_steps(), self._to_steps)
+
+
+class Parting(Crosswise):
+    """Each peck is a pass, and the blade comes right out after it to clear the chips."""
+
+    name = "part"
+
+    def lay_out(self, diameter_mm: Ratio, peck_mm: "Ratio | None") -> None:
+        self.aim_at(diameter_mm)
+        self.depth_mm = self.x.ruler.length_mm(abs(self._to_steps - self.surface_steps))
+        self.passes = equal_cuts(self.depth_mm, peck_mm or self.depth_mm)
+
+    def _x_steps(self, depth_mm: Ratio) -> int:
+        return self.surface_steps - self.out * self.x.ruler.length_steps(depth_mm).round()
+
+    def deepest_steps(self) -> int:
+        return self._x_steps(self.depth_mm + self.deeper_mm)
+
+    def cut(self, pilot: Pilot, number: int, start: int) -> "Iterator[None]":
+        depth_mm = self.depth_mm * number / self.passes + self.deeper_mm
+        before_mm = self.depth_mm * (number - 1) / self.passes
+        if self.deeper_mm:
+            before_mm = self.depth_mm + self.was_deeper_mm
+        from_steps = self._x_steps(before_mm - min(_GAP_MM, self.clear_mm / 2))
+        yield from pilot.move(self.carriage, self.start_steps, None, True)
+        yield from self._feed_across(pilot, depth_mm, from_steps, self._x_steps(depth_mm))

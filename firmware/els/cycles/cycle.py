@@ -1,0 +1,210 @@
+"""Runs a plan, pass by pass: `go`, `hold`, `again`, and what a stop leaves."""
+
+from els.cycles.pilot import Held, Pilot
+from els.cycles.plan import Plan
+from els.errors import Refusal
+from els.exact.ratio import Ratio
+from els.motion.axis import Axis
+from els.motion.fitting import Fitting
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
+    from els.mailbox.motor import Motor
+
+#   stage    the tool                                   leaves by
+#   planned  has not moved                              go -> running
+#   running  is the cycle's, and so are both axes       its end -> done; hold, stop, a fault -> held
+#   held     is clear at the start; after a stop, not   go -> running, from the unfinished pass
+#   done     is clear at the start                      again, or go for all of it -> running
+
+
+class Barrier(Fitting):
+    """One on each slide. After a stop, the first move must be out of the work."""
+
+    def __init__(self, axis: Axis, permit: "Callable[[Axis, int], None]") -> None:
+        self._axis, self._permit = axis, permit
+
+    def permit(self, heading: int, cutting: bool) -> None:
+        self._permit(self._axis, heading)
+
+
+class Cycle(Fitting):
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self._carriage, self.stage = plan, plan.carriage, "planned"
+        self._losses = self._count_losses()
+        self._strokes = 0  # that are finished
+        self._was_stopped = self._is_barred = False
+        self._work: Iterator[None] | None = None
+        self._pilot = Pilot(plan.carriage, self._announce)
+        self._fittings = [(self._carriage.readiness, self)] + [
+            (slide.readiness, Barrier(slide.axis, self._permit))
+            for slide in (plan.carriage, plan.slide)
+        ]
+        for readiness, fitting in self._fittings:
+            readiness.fittings.append(fitting)
+
+    def forget(self) -> None:
+        for readiness, fitting in self._fittings:
+            readiness.fittings.remove(fitting)
+
+    # ---- What the operator sees. ----
+
+    def number(self) -> int:
+        """Of the pass that is being cut, or is next."""
+        return min(self._strokes // self.plan.starts + 1, self.plan.passes)
+
+    def pairs(self) -> "list[str]":
+        pairs = ["cycle=" + self.plan.name] + self._progress()
+        return (pairs if self.stage in ("running", "held") else []) + ["cycle_state=" + self.stage]
+
+    def _progress(self) -> "list[str]":
+        return [f"pass={self.number()}", f"passes={self.plan.passes}"]
+
+    def _announce(self, pairs: "list[str]") -> None:
+        self._carriage.say(" ".join(["event pass"] + self._progress() + pairs))
+
+    def state(self) -> str:
+        return self._pilot.state
+
+    def is_braking(self) -> bool:
+        return self._pilot.stopped
+
+    # ---- What the operator asks. ----
+
+    def go(self) -> None:
+        anew = self.stage == "done"
+        self._require_sound(Ratio(0) if anew else None, not anew)
+        if anew:
+            self._strokes = 0
+        self._start("")
+
+    def again(self, deeper_mm: Ratio) -> None:
+        self._carriage.require("engage")
+        if self.stage != "done":
+            raise Refusal("not_done", "the cycle has passes still to cut; type go")
+        self._require_sound(self.plan.deeper_mm + deeper_mm, True)
+        self._strokes = (self.plan.passes - 1) * self.plan.starts
+        self._start("")
+
+    def hold(self) -> None:
+        """After a stop, it takes the tool out and back, and cuts nothing."""
+        if self.stage == "running":
+            self._pilot.hold = self._pilot.hold or "hold"
+        elif self.stage == "held" and self._was_stopped:
+            self._require_places()
+            self._start("hold")
+
+    def _count_losses(self) -> int:
+        return self._carriage.losses + self.plan.slide.losses
+
+    def _require_places(self) -> None:
+        self._carriage.require("engage")
+        if self._count_losses() != self._losses:
+            raise Refusal(
+                "stale_cycle",
+                "the place that the cycle was planned from is lost; "
+                + "jog the tool out of the work, touch off, and type the cycle again",
+            )
+
+    def _require_sound(self, deeper_mm: "Ratio | None", resuming: bool) -> None:
+        """With a depth, that is how far `again` has now taken the last pass."""
+        plan = self.plan
+        self._require_places()
+        if not plan.is_for_this_cut():
+            raise Refusal("stale_cycle", "the cycle was for another pitch; type the cycle again")
+        plan.require_spindle(resuming)
+        old = plan.was_deeper_mm, plan.deeper_mm
+        if deeper_mm is not None:
+            plan.was_deeper_mm, plan.deeper_mm = min(plan.deeper_mm, deeper_mm), deeper_mm
+        try:
+            plan.check()
+        except Refusal:
+            plan.was_deeper_mm, plan.deeper_mm = old
+            raise
+
+    def _start(self, hold: str) -> None:
+        carriage, plan = self._carriage, self.plan
+        for slide in carriage.slides():
+            slide.disengage()
+        carriage.last_pass.end()
+        carriage.last_pass.began_steps = plan.start_steps
+        self._own_motor = plan.z.motor
+        if not hold:
+            self._ramp_as(plan.z_motor)
+        self._pilot = Pilot(carriage, self._announce)
+        self._pilot.hold, self._was_stopped, self._is_barred = hold, False, False
+        self.stage, self._work, carriage.cycle = "running", self._run(self._pilot), self
+
+    def _ramp_as(self, motor: "Motor") -> None:
+        axis = self.plan.z
+        if motor is not axis.motor:
+            axis.motor = motor
+            axis.page.ramp_as(motor)
+
+    # ---- The run. ----
+
+    def update(self, elapsed_us: int) -> None:
+        self._pilot.elapsed_us, work = elapsed_us, self._work
+        try:
+            if work:
+                next(work)
+        except Refusal as refusal:  # as a half-nut that is open
+            if not self._pilot.stopped:
+                self._carriage.stop()
+                self._tell_of_hold(refusal.name)
+
+    def _run(self, pilot: Pilot) -> "Iterator[None]":
+        plan = self.plan
+        yield from plan.withdraw(pilot)
+        while self._strokes < plan.passes * plan.starts and not pilot.hold:
+            try:
+                yield from plan.cut(pilot, self.number(), self._strokes % plan.starts + 1)
+                self._strokes += 1
+            except Held:
+                pass
+            yield from pilot.come_to_rest()
+            yield from plan.withdraw(pilot)
+        yield from pilot.move(self._carriage, plan.start_steps)
+        if self._strokes < plan.passes * plan.starts:
+            self._end("held")
+            self._tell_of_hold(pilot.hold)
+        else:
+            self._end("done")
+            depth = (plan.depth_mm + plan.deeper_mm).decimal(4)
+            self._carriage.say(f"event cycle_done cycle={plan.name} depth_mm={depth}")
+        yield
+
+    def _tell_of_hold(self, cause: str) -> None:
+        self._carriage.say(" ".join(["event cycle_held"] + self._progress() + ["cause=" + cause]))
+
+    def _end(self, stage: str) -> None:
+        self._ramp_as(self._own_motor)
+        self.stage, self._work, self._carriage.cycle = stage, None, None
+
+    # ---- Stops. ----
+
+    def stop(self) -> None:
+        if self._work and not self._pilot.stopped:
+            self._pilot.stopped = self._was_stopped = self._is_barred = True
+            self.stage, self._pilot.state, self._work = "held", "moving", self._brake()
+
+    def _brake(self) -> "Iterator[None]":
+        yield from self._pilot.come_to_rest()
+        self._end("held")
+        yield
+
+    def refit(self) -> None:
+        """The drive has changed, and with it what a step is."""
+        self._losses = -1
+
+    def _permit(self, axis: Axis, heading: int) -> None:
+        plan = self.plan
+        self._is_barred = self._is_barred and plan.is_in_the_work()
+        if self._is_barred and not plan.leads_out(axis, heading):
+            raise Refusal(
+                "in_the_work",
+                "the cycle stopped with the tool in the work; take it out first, with hold or "
+                + ("jog x 1mm" if plan.out > 0 else "a small jog x, minus"),
+            )

@@ -1,0 +1,93 @@
+"""What threading and turning share: passes along the bed, each on a cone."""
+
+from els.cycles.pilot import Pilot
+from els.cycles.plan import Plan
+from els.errors import Refusal
+from els.exact.ratio import Ratio
+from els.lathe.drive import LEAST_STEPS_S2
+from els.mailbox.motor import Motor
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+_STEEPEST_SLOPE = 64
+
+
+class Lengthwise(Plan):
+    """A cylinder is a cone with no `slope`: steps of the cross-slide for one of the carriage."""
+
+    def set_cone(self, finish_steps: Ratio, taper: Ratio) -> None:
+        """Where the last pass has the cross-slide at the starting Z, and how it goes on."""
+        if self.end_steps == self.start_steps:
+            raise Refusal("too_short", "the tool is already there; give the Z where the cut ends")
+        self._finish_steps, self.taper = finish_steps, taper
+        self.slope = -taper * self.out * self.x.ruler.steps_per_mm / self.z.ruler.steps_per_mm / 2
+        onward = self.slope * self.heading
+        self.x_heading = self.out if not onward else 1 if onward > 0 else -1
+
+    def line_at(self, z_steps: int, left_mm: Ratio) -> Ratio:
+        """The cross-slide's exact place in a pass that leaves so much."""
+        above = left_mm * self.x.ruler.steps_per_mm * self.out
+        return self._finish_steps + self.slope * (z_steps - self.start_steps) + above
+
+    def furthest(self, left_mm: Ratio, way: int) -> Ratio:
+        """Of the two ends of that pass."""
+        ends = [self.line_at(z, left_mm) for z in (self.start_steps, self.end_steps)]
+        return max(ends) if way > 0 else min(ends)
+
+    def deepest_steps(self) -> int:
+        return self.furthest(-self.deeper_mm, -self.out).round()
+
+    def check(self) -> None:
+        """The carriage ramps so gently that the cross-slide can follow it."""
+        super().check()
+        slope, x = abs(self.slope), self.x
+        if slope:
+            steepest = min(Ratio(_STEEPEST_SLOPE), x.drive.acceleration_steps_s2 / LEAST_STEPS_S2)
+            if slope > steepest:
+                most = (abs(self.taper) * steepest / slope - Ratio(1, 200)).decimal(2)
+                raise Refusal(
+                    "too_steep",
+                    f"the cross-slide cannot follow that; the steepest taper is {most}:1",
+                )
+            creep = max(1, (Ratio(x.motor.creep_speed) / slope).floor())
+            self.z_motor = Motor(self.z.drive, x.drive.acceleration_steps_s2 / slope, creep)
+
+    def require_pace(self, z_speed: int, most_x_speed: int) -> None:
+        """Speeds are in steps a second."""
+        x_speed, feed = abs(self.slope) * z_speed, self.carriage.thread
+        if feed and x_speed > most_x_speed:
+            if feed.per_minute_mm:
+                most = self.spelt(feed.per_minute_mm * most_x_speed / x_speed, -1)
+                cause = f"above {most}/min; lower the feed"
+            else:
+                cause = f"above {self.most_rpm(most_x_speed)} rpm; slow the spindle"
+            raise Refusal("too_fast", "the cross-slide cannot keep up with this taper " + cause)
+
+    def most_rpm(self, most_x_speed: int) -> int:
+        """0 for a feed per minute."""
+        gear = self.carriage.gear
+        if gear is None or not self.slope:
+            return gear.max_rpm if gear else 0
+        x_bound = Ratio(60 * most_x_speed) / (abs(self.slope) * gear.lead_steps)
+        return min(gear.max_rpm, (x_bound * 99 / 100).floor())  # an rpm is measured, and so rough
+
+    def pairs(self) -> "list[str]":
+        return super().pairs() + [
+            f"taper={self.taper}",
+            "to_diameter_mm="
+            + self.slide.diameter(self.line_at(self.end_steps, -self.deeper_mm).round()),
+        ]
+
+    def join_cone(self, pilot: Pilot, left_mm: Ratio, most_pull: Ratio) -> "Iterator[None]":
+        """From the pass's first step on, the cross-slide follows the carriage's steps."""
+        x, exact = self.x, self.line_at(self.z.page.position_steps(), left_mm)
+        if self.slope:
+            yield from pilot.load(x, self.x_heading)
+        pilot.heed()
+        x.page.set_stop(False)
+        if not self.slide.pair.follow_carriage(
+            self.slope, most_pull, exact, self.x_heading, x.motor.creep_speed
+        ):
+            raise Refusal("busy", "the cross-slide was stopped as it set off")

@@ -1,0 +1,138 @@
+"""The moves that a cycle is made of. Each is a generator that yields until the next round."""
+
+from els.errors import Refusal
+from els.exact.ratio import Ratio
+from els.mailbox.motor import pace_of
+from els.motion import checks
+from els.motion.axis import Axis
+from els.motion.carriage import Carriage
+from els.motion.faults import Trip
+from els.motion.readiness import Patience
+from els.motion.slide import Slide
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
+    from els.mailbox.motor import Pace
+
+_STEADY_US, _STEADY_PERCENT = 150_000, 4
+_UNSTEADY_US = 3_000_000  # a spindle that is cranked by hand never settles
+
+
+class Held(Exception):
+    """The pass is given up. The tool may be anywhere in it."""
+
+
+class Pilot:
+    """One is made for each run. `hold` is why the pass must be given up, if it must."""
+
+    def __init__(self, carriage: Carriage, announce: "Callable[[list[str]], None]") -> None:
+        self._carriage, self.spindle, self.announce = carriage, carriage.axis.master, announce
+        self.hold, self.stopped = "", False
+        self.state, self.elapsed_us = "moving", 0
+
+    def heed(self) -> None:
+        if self.hold:
+            raise Held
+
+    def make_ready(self, slide: Slide, heading: int, cutting: bool) -> "Iterator[None]":
+        """Wake the drivers and seat the screw, as for any move: see readiness.py."""
+        readiness = slide.readiness
+
+        def ask() -> bool:
+            readiness.permit(heading, cutting)
+            if self.stopped:  # by the stop switch, as it was asked
+                raise Refusal("cancelled", "a stop came first")
+            readiness.require(heading, cutting, cutting)
+            return True
+
+        patience = Patience(readiness)
+        while not patience.attempt(ask):
+            yield
+
+    def move(
+        self, slide: Slide, steps: int, pace: "Pace | None" = None, approaching: bool = False
+    ) -> "Iterator[None]":
+        """With no pace, a rapid. A hold ends it only if it is `approaching` a cut."""
+        page = slide.axis.page
+        if steps != page.position_steps() and not (approaching and self.hold):
+            yield from self.make_ready(slide, 1 if steps > page.position_steps() else -1, False)
+            slide.axis.move_to(slide.axis.limits.clamp(steps), pace)
+        while not page.is_at_rest():
+            if approaching and self.hold:
+                page.set_stop(True)
+            yield
+        if approaching:
+            self.heed()
+
+    def plunge(self, slide: Slide, steps: int, per_turn_mm: Ratio) -> "Iterator[None]":
+        """A short cut, by the clock at that feed. It waits while the spindle does."""
+        axis, spindle = slide.axis, self.spindle
+        while axis.limits.clamp(steps) != axis.page.position_steps():
+            if not checks.is_turning(spindle):
+                yield from self.await_spindle(0)
+            speed = per_turn_mm * axis.ruler.steps_per_mm * abs(spindle.rpm()) / 60
+            pace = pace_of(max(Ratio(1), min(speed, Ratio(axis.motor.top_speed))))
+            axis.move_to(axis.limits.clamp(steps), pace)
+            while not axis.page.is_at_rest():
+                if self.hold or not checks.is_turning(spindle):
+                    axis.page.set_stop(True)
+                yield
+            self.heed()
+
+    def load(self, axis: Axis, heading: int) -> "Iterator[None]":
+        """Take the backlash up."""
+        if axis.page.slack_steps(heading):
+            axis.page.set_stop(False)
+            axis.orders.travel(heading, 0, axis.motor.rapid_pace)
+            while not axis.page.is_at_rest():
+                yield
+
+    def await_spindle(self, way: int) -> "Iterator[None]":
+        """Until it turns steadily: that way, or with 0 either. No tool enters standing work."""
+        spindle, self.state = self.spindle, "waiting"
+        steady_us = turning_us = speed = 0
+        while steady_us < _STEADY_US and turning_us < _UNSTEADY_US:
+            self.heed()
+            yield
+            steady_us, turning_us = steady_us + self.elapsed_us, turning_us + self.elapsed_us
+            if not checks.is_turning(spindle):
+                steady_us = turning_us = 0
+            elif abs(spindle.counts_per_s - speed) * 100 > abs(speed) * _STEADY_PERCENT:
+                steady_us, speed = 0, spindle.counts_per_s
+        if spindle.rpm() * way < 0:
+            self.hold = "wrong_way"
+        self.state = "moving"
+        self.heed()
+
+    def dwell(self) -> "Iterator[None]":
+        """For a turn, which squares the shoulder that a feed has left as a spiral."""
+        spindle = self.spindle
+        count = spindle.count()
+        while checks.is_turning(spindle) and not self.hold:
+            if spindle.counts_per_turn <= abs(spindle.count() - count):
+                return
+            yield
+
+    def insist(self, check: "Callable[[], None]") -> None:
+        """Of the spindle's speed, before a pass. It is too late for a refusal, so it is a fault."""
+        try:
+            check()
+        except Refusal as refusal:
+            name = "too_short" if refusal.name == "too_short" else "overspeed"
+            raise Trip(name, refusal.sentence.partition(";")[0])
+
+    def come_to_rest(self) -> "Iterator[None]":
+        """The carriage first, as on a cone the cross-slide must follow it to the last step."""
+        slide, self.state = self._carriage.cross_slide, "moving"
+        assert slide
+        z, x = self._carriage.axis, slide.axis
+        z.page.set_stop(True)
+        while not (z.page.is_at_rest() and x.page.is_at_rest()):
+            if not slide.pair.is_on_the_cone() or (z.page.is_at_rest() and slide.pair.is_paid()):
+                x.page.set_stop(True)
+            yield
+        slide.pair.follow_spindle()
+        z.limits.unfence()
+        x.limits.unfence()

@@ -1,0 +1,180 @@
+"""What all cycles share: where the work is, the way out of it, and the bounds of a plan."""
+
+from els.cycles.pilot import Pilot
+from els.errors import Refusal
+from els.exact.ratio import Ratio
+from els.exact.units import MM_PER_INCH
+from els.motion.axis import Axis
+from els.motion.carriage import Carriage
+from els.motion.cross_slide import CrossSlide
+from els.motion.limits import LEFT, RIGHT
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+MOST_PASSES = 1000
+
+
+class Plan:
+    """It is made where the tool stands, and holds places in steps, which no `zero` moves.
+
+    `out` is the cross-slide's heading away from the work. A cycle supplies `passes`, `depth_mm`,
+    and the methods that raise NotImplementedError here.
+    """
+
+    name = ""
+    starts = 1
+    passes: int
+    depth_mm: Ratio
+
+    def __init__(
+        self, carriage: Carriage, slide: CrossSlide, to_mm: "Ratio | None", clear_mm: Ratio
+    ) -> None:
+        self.carriage, self.slide, self.z, self.x = carriage, slide, carriage.axis, slide.axis
+        self.start_steps = self.end_steps = self.z.page.position_steps()
+        self.surface_steps = self.outermost_steps = self.x.page.position_steps()
+        if to_mm is not None:
+            exact = self.z.ruler.position_steps(to_mm).round()
+            near = self.z.limits.clamp(exact)
+            self.end_steps = near if abs(near - exact) <= 1 else exact
+        self.heading = RIGHT if self.end_steps > self.start_steps else LEFT
+        self.out, self.clear_mm = 1, clear_mm
+        self.z_motor = self.z.motor  # with which the carriage ramps in this cycle
+        # By how much `again` has deepened the last pass: in all, and before its latest cut.
+        self.deeper_mm = self.was_deeper_mm = Ratio(0)
+
+    def is_for_this_cut(self) -> bool:
+        """Whether the pitch or the feed that is set will do. Any feed does."""
+        return bool(self.carriage.thread and self.carriage.thread.is_feed)
+
+    def require_spindle(self, resuming: bool) -> None:
+        """Before a run, which may be `resuming` work on the same part."""
+
+    def check(self) -> None:
+        """Refuses it if it could not run now. The limits and the spindle may have changed."""
+        self.z_motor = self.z.motor
+        z, x = self.z, self.x
+        for steps in self.start_steps, self.end_steps:
+            side = self._side_passed(z, steps)
+            if side:
+                limit_mm = z.ruler.position_mm(z.limits.clamp(steps))
+                advice = "go no further than " + self.spelt(limit_mm, -side)
+                raise self._past_limit(z, side, advice)
+        for steps in self.deepest_steps(), self.clear_steps():
+            side = self._side_passed(x, steps)
+            bound = x.limits.clamp(steps)
+            if self.slide.has_diameter:
+                centre = x.ruler.position_steps(Ratio(0)).round()
+                if bound < centre:
+                    advice = self._advice(steps, centre)
+                    raise Refusal("through_axis", "the tool would pass the centre; " + advice)
+            if side:
+                raise self._past_limit(x, side, self._advice(steps, bound))
+
+    def _side_passed(self, axis: Axis, steps: int) -> int:
+        beyond = steps - axis.limits.clamp(steps)
+        return (beyond > 0) - (beyond < 0)
+
+    def _past_limit(self, axis: Axis, side: int, advice: str) -> Refusal:
+        name = axis.limits.names[side]
+        return Refusal("past_limit", f"the cycle would pass the {name} limit; {advice}")
+
+    def _advice(self, steps: int, bound: int) -> str:
+        excess_mm = self.x.ruler.length_mm(abs(steps - bound))
+        if steps == self.clear_steps():
+            room_mm = self.x.ruler.length_mm((bound - self.outermost_steps) * self.out)
+            if room_mm <= 0:
+                return "the tool has no room to come clear of the work"
+            return "the most that it can retract is clear " + self.spelt(room_mm, -1)
+        if self.deeper_mm:
+            room_mm = max(Ratio(0), self.deeper_mm - self.was_deeper_mm - excess_mm)
+            return "the most is again " + self.spelt(room_mm, -1)
+        return self.shallower(excess_mm)
+
+    def spelt(self, length_mm: Ratio, side: int) -> str:
+        """Rounded toward `side`, so that the figure can be typed back."""
+        unit_mm = MM_PER_INCH / 10_000 if self.z.ruler.inches else Ratio(1, 1000)
+        return self.z.ruler.spelt(unit_mm * side * (length_mm * side / unit_mm).ceil())
+
+    def pairs(self) -> "list[str]":
+        ruler, (run_in, run_out) = self.z.ruler, self.ramp_steps()
+        return [
+            "cycle=" + self.name,
+            f"passes={self.passes}",
+            "depth_mm=" + (self.depth_mm + self.deeper_mm).decimal(4),
+            "run_in_mm=" + ruler.length_mm(run_in).decimal(3),
+            "run_out_mm=" + ruler.length_mm(run_out).decimal(3),
+            "side=" + ("outside" if self.out > 0 else "inside"),
+            "from_mm=" + ruler.position_mm(self.start_steps).decimal(4),
+            "to_mm=" + ruler.position_mm(self.end_steps).decimal(4),
+            "from_diameter_mm=" + self.slide.diameter(self.surface_steps),
+            "clear_mm=" + self.clear_mm.decimal(4),
+        ]
+
+    # ---- The way out. ----
+
+    def clear_steps(self) -> int:
+        """The cross-slide's place for every move along the bed that cuts nothing."""
+        steps = max(1, self.x.ruler.length_steps(self.clear_mm).floor())
+        return self.outermost_steps + self.out * steps
+
+    def surface_at(self, z_steps: int) -> Ratio:
+        return Ratio(self.surface_steps)
+
+    def is_in_the_work(self) -> bool:
+        """Whether the tool is within the stock as it was before the first pass."""
+        z_steps = self.z.page.position_steps()
+        along = (z_steps - self.start_steps) * self.heading
+        inside = (self.surface_at(z_steps) - self.x.page.true_steps()) * self.out > 0
+        return inside and 0 <= along <= abs(self.end_steps - self.start_steps)
+
+    def leads_out(self, axis: Axis, heading: int) -> bool:
+        return axis is self.x and heading == self.out
+
+    def withdraw(self, pilot: Pilot) -> "Iterator[None]":
+        """Outside the work, a tool that is further out is left there. A bore has a back wall."""
+        if self.out < 0 or self.x.page.position_steps() < self.clear_steps():
+            yield from pilot.move(self.slide, self.clear_steps())
+
+    # ---- What each cycle supplies. ----
+
+    def deepest_steps(self) -> int:
+        """The furthest that the cross-slide goes into the work."""
+        raise NotImplementedError
+
+    def shallower(self, excess_mm: Ratio) -> str:
+        """What to type for a cut that goes so much less deep."""
+        raise NotImplementedError
+
+    def ramp_steps(self) -> "tuple[int, int]":
+        """The carriage's run-in and run-out, at the spindle's present speed."""
+        return 0, 0
+
+    def cut(self, pilot: Pilot, number: int, start: int) -> "Iterator[None]":
+        """One pass, from a tool that is clear. It may end with the tool in the work."""
+        raise NotImplementedError
+
+
+def equal_cuts(depth_mm: Ratio, cut_mm: Ratio) -> int:
+    cuts = (depth_mm / cut_mm).ceil()
+    if cuts > MOST_PASSES:
+        least = (depth_mm / MOST_PASSES + Ratio(1, 2000)).decimal(3)
+        raise Refusal("bad_value", f"that is over {MOST_PASSES} passes; cut {least}mm or more")
+    return cuts
+
+
+class Roughing:
+    """Equal cuts of `cut_mm` at most, and then one of `finish_mm`."""
+
+    def __init__(self, depth_mm: Ratio, cut_mm: Ratio, finish_mm: Ratio) -> None:
+        self._finish_mm = min(finish_mm, depth_mm)
+        self._rough_mm = depth_mm - self._finish_mm
+        self._cuts = equal_cuts(self._rough_mm, cut_mm)
+        self.passes = max(1, self._cuts + bool(self._finish_mm))
+
+    def left_mm(self, number: int) -> Ratio:
+        """What is still to come off after that pass."""
+        if number >= self.passes:
+            return Ratio(0)
+        return self._finish_mm + self._rough_mm * (self._cuts - number) / max(1, self._cuts)

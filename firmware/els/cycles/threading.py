@@ -1,0 +1,178 @@
+"""`cycle thread`: every pass of every start, on the helix that `engage` uses."""
+
+from els.cycles.lengthwise import Lengthwise
+from els.cycles.pilot import Held, Pilot
+from els.cycles.pull_out import PullOut
+from els.cycles.stroke import Stroke
+from els.errors import Refusal
+from els.exact.ratio import Ratio
+from els.mailbox.gear import Gear
+from els.motion import checks
+from els.motion.cam import Cam
+from els.motion.helix import Helix
+from els.threads.forms import Form
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+_PLUNGE_MM = Ratio(1, 10)  # a turn, as the start may be on the work
+
+
+class Threading(Lengthwise):
+    name = "thread"
+
+    def lay_out(self, form: Form, cuts: int, spring: int, taper: Ratio, ways: "list[str]") -> None:
+        """`ways` may hold `inside`, `radial` and `groove`."""
+        self._thread = thread = self._gear().thread
+        self._form, self._cuts, self._ways = form, cuts, ways
+        self.passes, self.starts, self.depth_mm = cuts + spring, thread.starts, form.depth_mm
+        self.out = -1 if "inside" in ways else 1
+        self.way = self.heading if thread.left_hand else -self.heading  # of the spindle
+        depth_steps = self.x.ruler.length_steps(form.depth_mm)
+        self.set_cone(-depth_steps * self.out + self.surface_steps, taper)
+        self.outermost_steps = self.furthest(form.depth_mm, self.out).round()
+        self._cam = Cam(self.z.motor, self._gear())
+        self._told_steps, self._has_cut = (0, 0), False
+
+    def _gear(self) -> Gear:
+        assert self.carriage.gear
+        return self.carriage.gear
+
+    def is_for_this_cut(self) -> bool:
+        old, new = self._thread, self.carriage.thread
+        mine = (old.name, old.starts, old.left_hand, False)
+        return new is not None and mine == (new.name, new.starts, new.left_hand, new.is_feed)
+
+    def surface_at(self, z_steps: int) -> Ratio:
+        return self.line_at(z_steps, self.depth_mm)
+
+    def shallower(self, excess_mm: Ratio) -> str:
+        if excess_mm >= self.depth_mm:
+            return "the taper alone takes it there; cut a shorter thread"
+        return "the most is depth " + self.spelt(self.depth_mm - excess_mm, -1)
+
+    # ---- What the spindle's speed allows. ----
+
+    def require_spindle(self, resuming: bool) -> None:
+        spindle = self.z.master
+        if resuming and self._has_cut and self.carriage.helix is None:
+            raise Refusal("no_helix", "the groove is lost; put the tool in it, and type pickup")
+        if checks.is_turning(spindle) and spindle.rpm() * self.way < 0:
+            way = "forward" if self.way > 0 else "in reverse"
+            raise Refusal("wrong_way", f"this thread needs the spindle {way}; turn it that way")
+
+    def check(self) -> None:
+        super().check()
+        self._cam.refit(self.z_motor, self._gear())
+        self._check_speed()
+
+    def _speed(self) -> int:
+        return self._gear().speed(self.z.master.counts_per_s)
+
+    def _most_x_speed(self) -> int:
+        """For the cone. The rest is kept for the pull-out."""
+        return min(self.x.motor.rapid_speed, self.x.motor.top_speed) * 3 // 4
+
+    def _check_speed(self) -> None:
+        checks.require_speed(self._gear(), self.z.master)
+        self.require_pace(self._speed(), self._most_x_speed())
+        ruler, (run_in, run_out) = self.z.ruler, self.ramp_steps()
+        least_mm = ruler.length_mm(run_in + run_out) + self._thread.pitch_mm
+        if ruler.length_mm(abs(self.end_steps - self.start_steps)) < least_mm:
+            raise Refusal(
+                "too_short",
+                f"the run-in, the run-out and one full thread need {self.spelt(least_mm, 1)}; "
+                + "start further back, slow the spindle, or add groove if there is a relief",
+            )
+
+    def ramp_steps(self) -> "tuple[int, int]":
+        design_speed, ramp_steps = self._cam.steps_for(self._speed())
+        pull = PullOut(self, design_speed).length_steps(self.depth_mm + self.deeper_mm)
+        return ramp_steps, ramp_steps + (0 if "groove" in self._ways else pull)
+
+    def pairs(self) -> "list[str]":
+        self._told_steps = self.ramp_steps()
+        return super().pairs() + [
+            f"spring={self.passes - self._cuts}",
+            f"starts={self.starts}",
+            "infeed=" + ("radial" if "radial" in self._ways else "flank"),
+            "groove=" + ("true" if "groove" in self._ways else "false"),
+            "spindle=" + ("forward" if self.way > 0 else "reverse"),
+            f"max_rpm={self.most_rpm(self._most_x_speed())}",
+        ]
+
+    def _ramp_pairs(self) -> "list[str]":
+        """For an event, after one of its own if they have grown."""
+        ramps, ruler = self.ramp_steps(), self.z.ruler
+        pairs = ["run_in_mm=" + ruler.length_mm(ramps[0]).decimal(3)]
+        pairs.append("run_out_mm=" + ruler.length_mm(ramps[1]).decimal(3))
+        if ramps[0] > self._told_steps[0]:
+            self.carriage.say("event longer_ramps " + " ".join(pairs))
+        self._told_steps = ramps
+        return pairs
+
+    # ---- A pass. ----
+
+    def cut(self, pilot: Pilot, number: int, start: int) -> "Iterator[None]":
+        carriage, slide, form = self.carriage, self.slide, self._form
+        depth_mm = form.depth_after(number, self._cuts) + self.deeper_mm
+        before_mm = form.depth_after(number - 1, self._cuts)
+        if self.deeper_mm:
+            before_mm = self.depth_mm + self.was_deeper_mm
+        left_mm = self.depth_mm - depth_mm
+        behind_mm = Ratio(0) if "radial" in self._ways or left_mm < 0 else form.behind_mm(left_mm)
+
+        yield from pilot.move(carriage, self.start_steps, None, True)
+        yield from pilot.make_ready(carriage, self.heading, True)
+        yield from pilot.await_spindle(self.way)
+        pilot.insist(self._check_speed)
+        self._cam.fit(self._speed())
+        facts = ["depth_mm=" + depth_mm.decimal(4), "offset_mm=" + behind_mm.decimal(4)]
+        pilot.announce(facts + [f"start={start}"] + self._ramp_pairs())
+
+        old_steps = self.line_at(self.start_steps, self.depth_mm - before_mm).round()
+        yield from pilot.move(slide, old_steps, None, True)
+        yield from pilot.plunge(slide, self.line_at(self.start_steps, left_mm).round(), _PLUNGE_MM)
+        pull = PullOut(self, self._cam.design_speed())
+        yield from self.join_cone(pilot, left_mm, pull.slope)
+        carriage.helix = carriage.helix or Helix(self._gear(), 0, self.start_steps)
+        carriage.helix.way, self._has_cut = self.way, True
+        helix = carriage.helix.shifted(-self.z.ruler.length_steps(behind_mm) * self.heading)
+        yield from self._follow(
+            pilot, Stroke(self.z, helix, self._cam, start, self.end_steps), pull, depth_mm
+        )
+
+    def _follow(
+        self, pilot: Pilot, stroke: Stroke, pull: PullOut, depth_mm: Ratio
+    ) -> "Iterator[None]":
+        """On a hold the carriage keeps to the helix until the tool is out of the groove."""
+        page, gear, spindle = self.z.page, self._gear(), pilot.spindle
+        out_by_steps = self._arm(pull, depth_mm)
+        self.carriage.herald.new_pass()
+        while stroke.advance(pilot):
+            self.carriage.herald.note_speed(gear)
+            if self._cam.design_speed() != pull.speed and pull.can_change():
+                pull = PullOut(self, self._cam.design_speed())
+                out_by_steps = self._arm(pull, depth_mm)
+                self._ramp_pairs()
+            here = page.position_steps()
+            if pilot.hold and (here == self.start_steps or not self.is_in_the_work()):
+                raise Held
+            late = (here - out_by_steps) * self.heading > 0
+            onward = spindle.forward(spindle.counts_per_s) * self.way > 0
+            pull.steer(late or bool(pilot.hold), self._speed() if onward else 0)
+            yield
+        while not (self.slide.pair.is_on_the_cone() or self.x.page.is_standing()):
+            pull.steer(True, 0)
+            yield
+        pilot.heed()
+
+    def _arm(self, pull: PullOut, depth_mm: Ratio) -> int:
+        """Gives where the tool must be out. With a groove, only a hold sets the cam off."""
+        if "groove" in self._ways:
+            pull.arm(self.end_steps + self.heading * pull.speed)
+            return self.end_steps
+        out_by_steps = self.end_steps - self.heading * self._cam.ramp_steps
+        pull.arm(out_by_steps - self.heading * pull.length_steps(depth_mm))
+        return out_by_steps

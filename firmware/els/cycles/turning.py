@@ -1,0 +1,95 @@
+"""`cycle turn`: a diameter, a bore or a taper, up to a shoulder."""
+
+from els.cycles import stroke
+from els.cycles.lengthwise import Lengthwise
+from els.cycles.pilot import Pilot
+from els.cycles.plan import Roughing
+from els.errors import Refusal
+from els.exact.ratio import Ratio
+from els.motion.cam import Cam
+from els.threads.thread import Thread
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+
+class Turning(Lengthwise):
+    """The stock is a cylinder. Every pass lies parallel to the finished cone."""
+
+    name = "turn"
+
+    def lay_out(self, diameter_mm: Ratio, taper: Ratio, cut_mm: Ratio, finish_mm: Ratio) -> None:
+        ruler, self._diameter_mm = self.x.ruler, diameter_mm
+        finish_steps = ruler.position_steps(diameter_mm)
+        self.out = -1 if finish_steps.round() > self.surface_steps else 1
+        self.set_cone(finish_steps, taper)
+        depth_steps = (-self.furthest(Ratio(0), -self.out) + self.surface_steps) * self.out
+        if depth_steps.round() <= 0:
+            raise Refusal(
+                "nothing_to_cut", "the tool is already on that diameter; give the finished one"
+            )
+        self.depth_mm = depth_steps / ruler.steps_per_mm
+        self._roughing = Roughing(self.depth_mm, cut_mm, finish_mm)
+        self.passes = self._roughing.passes
+        if self.out > 0:  # the last pass goes the whole way, even where the stock is too small
+            self.outermost_steps = max(self.surface_steps, self.furthest(Ratio(0), 1).round())
+
+    def _feed(self) -> Thread:
+        assert self.carriage.thread
+        return self.carriage.thread
+
+    def shallower(self, excess_mm: Ratio) -> str:
+        diameter = self.spelt(self._diameter_mm + excess_mm * 2 * self.out, self.out)
+        return "the nearest that will do is diameter " + diameter
+
+    def check(self) -> None:
+        super().check()
+        self._check_speed()
+
+    def _most_x_speed(self) -> int:
+        motor = self.x.motor
+        return (
+            motor.rapid_speed if abs(self.slope) <= 1 else min(motor.rapid_speed, motor.top_speed)
+        )
+
+    def _check_speed(self) -> None:
+        self.require_pace(stroke.feed_speed(self.z, self._feed()), self._most_x_speed())
+
+    def ramp_steps(self) -> "tuple[int, int]":
+        gear = self.carriage.gear
+        speed = gear.speed(self.z.master.counts_per_s) if gear else 0
+        steps = Cam(self.z_motor, gear).steps_for(speed)[1]
+        return steps, steps
+
+    def pairs(self) -> "list[str]":
+        return super().pairs() + [f"max_rpm={self.most_rpm(self._most_x_speed())}"]
+
+    def _in_the_stock(self, left_mm: Ratio) -> "tuple[int, int]":
+        """Where along the bed that pass has anything to cut."""
+        first, last = self.start_steps, self.end_steps
+        if not self.slope or (self.out > 0 and left_mm <= 0):
+            return first, last
+        crossing = (-self.line_at(first, left_mm) + self.surface_steps) / self.slope + first
+        steps = max(min(first, last), min(max(first, last), crossing.round()))
+        return (first, steps) if self.x_heading == self.out else (steps, last)
+
+    def cut(self, pilot: Pilot, number: int, start: int) -> "Iterator[None]":
+        carriage, slide, feed = self.carriage, self.slide, self._feed()
+        left_mm = self._roughing.left_mm(number) - self.deeper_mm
+        before_mm = -self.was_deeper_mm if self.deeper_mm else self._roughing.left_mm(number - 1)
+        first, last = self._in_the_stock(left_mm)
+
+        yield from pilot.move(carriage, first, None, True)
+        yield from pilot.make_ready(carriage, self.heading, True)
+        yield from stroke.await_feed(pilot, feed)
+        pilot.insist(self._check_speed)
+        pilot.announce(["depth_mm=" + (self.depth_mm - left_mm).decimal(4)])
+
+        old_steps = self.line_at(first, before_mm).round()
+        in_stock = (self.surface_steps - old_steps) * self.out > 0
+        yield from pilot.move(slide, old_steps if in_stock else self.surface_steps, None, True)
+        yield from stroke.feed_in(pilot, slide, feed, self.line_at(first, left_mm).round())
+        if self.slope:
+            yield from self.join_cone(pilot, left_mm, Ratio(0))
+        yield from stroke.feed_along(pilot, carriage, feed, last)
