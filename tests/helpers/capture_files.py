@@ -16,7 +16,7 @@ def saleae_csv(changes, names=NAMES, begin_ns=-5_000_000):
 
 
 def sigrok_vcd(changes, names=NAMES):
-    codes = '!"#$%&'[: len(names)]
+    codes = '!"#$%&('[: len(names)]
     lines = ["$version libsigrok $end", "$timescale 100 ps $end", "$scope module libsigrok $end"]
     lines += [f"$var wire 1 {code} {name} $end" for code, name in zip(codes, names, strict=True)]
     lines += ["$upscope $end", "$enddefinitions $end"]

@@ -103,7 +103,8 @@ def _simulate(
     with contextlib.ExitStack() as stack:
         sim = Simulation(lathe, args.engine, plot=picture, storage=args.storage)
         if args.vcd:  # opened last, so that a run that cannot start overwrites nothing
-            vcd = stack.enter_context(contextlib.closing(VcdWriter(args.vcd, _sensors(lathe))))
+            vcd = VcdWriter(args.vcd, _sensors(lathe), lathe.cross_slide is not None)
+            stack.enter_context(contextlib.closing(vcd))
             sim.watch(vcd)
             sim.engine.loop.on_rows = vcd.sense
         for action in actions:

@@ -27,7 +27,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     cut.add_argument("--pitch", metavar="THREAD", help="what was cut: 1.5mm, '12tpi lh', M10")
     cut.add_argument("--feed", metavar="LENGTH", help="or the feed a turn: 0.1mm")
     parser.add_argument(
-        "--map", metavar="WIRE=NAME,...", help="channels for step, dir, enc_a, enc_b and locked"
+        "--map",
+        metavar="WIRE=NAME,...",
+        help="channels for step, dir, enc_a, enc_b, locked, x_step and x_dir",
     )
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw it: .png, .svg or .pdf")
     parser.add_argument("--json", action="store_true", help="print one JSON object")

@@ -1,121 +1,25 @@
-"""Puts a capture before the judge, and reports what it found."""
+"""Puts a capture before the judge."""
 
 import dataclasses
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from itertools import pairwise
 
 from els.lathe.figures import Lathe
 from els.threads.thread import Thread
 from els_host.verify.capture_gaps import Activity, gaps
+from els_host.verify.capture_report import Report
+from els_host.verify.cross_slide import SlideFinding, SlideWatch
+from els_host.verify.flank import Flank, flank_of
 from els_sim.captures import Capture
+from els_sim.exact import fraction
 from els_sim.judge import Judge, Survey, Verdict
 from els_sim.judge.ideal import Ideal
 from els_sim.plots.plot import Plot
-from els_sim.signals.trace import DIR, ENC_A, ENC_B, LOCKED, STEP
+from els_sim.signals.trace import DIR, ENC_A, ENC_B, LOCKED, STEP, X_STEP, Probe
 
 _TRACKING_WIRES = ENC_A | ENC_B | STEP | DIR
-_PASSES_SHOWN = 12
 
-
-@dataclass(frozen=True)
-class Report:
-    capture: Capture
-    lathe: Lathe | None
-    thread: Thread | None
-    verdict: Verdict
-    notes: list[str]
-    unjudged: list[str]  # these are among the verdict's problems too
-
-    def as_json(self) -> dict[str, Any]:
-        return dataclasses.asdict(self.verdict) | {
-            "channels": self.capture.names,
-            "notes": self.notes,
-            "unjudged": self.unjudged,
-            "covers": self._covers(),
-        }
-
-    def as_text(self) -> str:
-        lines = [f"{label:<9} {text}" for label, text in self._facts()]
-        lines += [f"Note      {note}" for note in self.notes]
-        lines += [f"Problem   {problem}" for problem in self.verdict.problems]
-        return "\n".join([*lines, f"Verdict   {self._in_a_word()}"])
-
-    def _covers(self) -> list[str]:
-        """What a sound verdict vouches for."""
-        v = self.verdict
-        judged = {
-            "counts": v.counts is not None,
-            "steps": v.steps is not None,
-            "timing": v.stalled is not None,
-            "straightness": v.pass_count > 0,
-            "pitch": self.thread is not None,
-        }
-        return [what for what, was_judged in judged.items() if was_judged and v.ok]
-
-    def _in_a_word(self) -> str:
-        if not self.verdict.ok:
-            return "NOT JUDGED" if self.verdict.problems == self.unjudged else "FAILED"
-        *others, last = self._covers()
-        if last == "pitch":
-            return "sound"
-        return f"sound, for {', '.join(others)}{' and ' * bool(others)}{last} only"
-
-    def _facts(self) -> Iterator[tuple[str, str]]:
-        v = self.verdict
-        yield (
-            "Capture",
-            f"{self.capture.path}" + (f", {v.duration_s:.4g} s" if v.duration_s else ""),
-        )
-        yield "Channels", ", ".join(f"{wire}={name}" for wire, name in self.capture.names.items())
-        if self.lathe:
-            cut = f", {self.thread.name} {self.thread.hand} hand" if self.thread else ""
-            yield "Against", self.lathe.name + cut
-        if v.counts is not None:
-            ways = f"{v.counts_forward} forward, {v.counts_backward} backward"
-            yield "Counts", f"{v.counts} ({ways}); glitches: {v.glitches}"
-        if v.steps is not None:
-            top = f"; top speed {v.top_steps_per_s:.0f} steps/s" if v.top_steps_per_s else ""
-            yield (
-                "Steps",
-                f"{v.steps} ({v.steps_forward} forward, {v.steps_backward} backward){top}",
-            )
-        times_ns = {
-            "pulse": v.shortest_pulse_ns,
-            "dir set-up": v.shortest_dir_setup_ns,
-            "dir hold": v.shortest_dir_hold_ns,
-        }
-        if seen := [f"{what} {_time(ns)}" for what, ns in times_ns.items() if ns is not None]:
-            yield "Shortest", ", ".join(seen)
-        if v.measured_steps_per_count is not None:
-            pitch = f"{v.measured_pitch_mm:.5f} mm, " if v.measured_pitch_mm else ""
-            ratio = f"{v.measured_steps_per_count:.6f} steps a count"
-            yield "Measured", f"{pitch}{ratio}, {v.measured_hand} hand"
-        if v.max_error_steps is not None and v.pass_count:
-            um = "" if v.max_error_um is None else f" ({v.max_error_um:.2f} µm)"
-            allowed = f"{v.tolerance_steps:.3g} allowed; drift {v.drift_steps:.2f} steps"
-            yield "Error", f"{v.max_error_steps:.2f} steps{um} at worst, {allowed}"
-        yield from self._passes()
-
-    def _passes(self) -> Iterator[tuple[str, str]]:
-        for number, cut in enumerate(self.verdict.passes[:_PASSES_SHOWN], 1):
-            parts = [f"{cut.begin_steps} to {cut.end_steps} steps"]
-            if cut.begin_mm is not None:
-                parts = [f"{cut.begin_mm:.3f} to {cut.end_mm:.3f} mm"]
-            if self.capture.timed:
-                parts.append(f"from {cut.begin_s:.3f} s")
-                parts += [] if cut.rpm is None else [f"{cut.rpm:.0f} rpm"]
-            if self.thread and self.thread.starts > 1:
-                parts.append(f"start {cut.start}")
-            if self.thread and not self.thread.is_feed and number > 1:
-                parts.append(f"{cut.offset_steps:+.2f} steps from the first")
-            yield f"Pass {number}", ", ".join(parts)
-        if self.verdict.pass_count > _PASSES_SHOWN:
-            yield "", f"and {self.verdict.pass_count - _PASSES_SHOWN} more"
-
-
-def _time(ns: int) -> str:
-    return f"{ns / 1000:.2f} µs" if ns < 1_000_000 else f"{ns / 1e6:.1f} ms"
+Progress = Callable[[float], None]
 
 
 def check(
@@ -123,9 +27,9 @@ def check(
     lathe: Lathe | None,
     thread: Thread | None,
     plot: Plot | None = None,
-    progress: Callable[[float], None] = lambda share: None,
+    progress: Progress = lambda share: None,
 ) -> Report:
-    """With no `thread`, the capture is read twice: for its ratio, then for its straightness."""
+    """It is read again for each thing that depends on another: a ratio, the passes, a flank."""
     tracks = capture.wires & _TRACKING_WIRES == _TRACKING_WIRES
     judge = Judge(lathe, capture.wires, capture.timed, capture.sample_ns(), plot)
     ratio = None
@@ -134,11 +38,17 @@ def check(
     elif tracks and (ratio := _survey(capture, lathe, progress)):
         judge.expect_line(ratio)
     seen = Activity()
-    for changes in capture.changes(progress):
-        judge.feed(changes)
-        seen.feed(changes)
-    verdict = judge.finish()
-    unjudged = gaps(capture, lathe, thread, seen, verdict)
+    _show(capture, progress, judge, seen)
+    verdict, slide, flank = judge.finish(), None, None
+    if capture.wires & X_STEP:
+        watch = SlideWatch(capture, lathe, verdict.passes, _step_mm(lathe, thread))
+        _show(capture, progress, watch)
+        slide = watch.finish()
+        if lathe and thread and (flank := _flank(lathe, thread, verdict, slide)):
+            verdict = _pass_by_pass(capture, lathe, thread, verdict, progress)
+        problems = verdict.problems + watch.problems()
+        verdict = dataclasses.replace(verdict, ok=not problems, problems=problems)
+    unjudged = gaps(capture, lathe, thread, seen, verdict, slide)
     if tracks and not verdict.pass_count:
         verdict = dataclasses.replace(
             verdict, max_error_steps=None, max_error_um=None, drift_steps=None
@@ -148,15 +58,57 @@ def check(
     if unjudged:
         verdict = dataclasses.replace(verdict, ok=False, problems=unjudged + verdict.problems)
     notes = list(_notes(capture, lathe, thread, seen, verdict))
-    return Report(capture, lathe, thread, verdict, notes, unjudged)
+    notes += _slide_notes(lathe, verdict, slide, flank)
+    return Report(capture, lathe, thread, verdict, notes, unjudged, slide, flank)
 
 
-def _survey(
-    capture: Capture, lathe: Lathe | None, progress: Callable[[float], None]
-) -> float | None:
-    survey = Survey(lathe)
+def _show(capture: Capture, progress: Progress, *probes: Probe) -> None:
     for changes in capture.changes(progress):
-        survey.feed(changes)
+        for probe in probes:
+            probe.feed(changes)
+
+
+def _step_mm(lathe: Lathe | None, thread: Thread | None) -> float | None:
+    """The carriage's travel toward the tailstock, for a step forward."""
+    if not lathe:
+        return None
+    ideal = Ideal.of(thread, lathe) if thread else None
+    gearing = (-ideal.gearing if ideal.backward else ideal.gearing) if ideal else 1
+    return float(gearing / fraction(lathe.steps_per_mm))
+
+
+def _flank(lathe: Lathe, thread: Thread, verdict: Verdict, slide: SlideFinding) -> Flank | None:
+    """The flank that the passes keep to, if they keep to one and not to one helix."""
+    if thread.is_feed or verdict.ok or not lathe.cross_slide:
+        return None
+    step_mm = float(1 / fraction(lathe.steps_per_mm))
+    flank = flank_of(thread, verdict.passes, slide.passes, step_mm)
+    if flank is None:
+        return None
+    # A depth is known to half a step of X, of which under 0.6 shows along the flank.
+    rounding_steps = 0.3 * float(fraction(lathe.steps_per_mm / lathe.cross_slide.steps_per_mm))
+    allowed_steps = Ideal.of(thread, lathe).tolerance_steps / 2 + rounding_steps
+    offsets = [cut.offset_steps for cut in verdict.passes]
+    return flank if flank.error_steps <= allowed_steps < (max(offsets) - min(offsets)) / 2 else None
+
+
+def _pass_by_pass(
+    capture: Capture, lathe: Lathe, thread: Thread, together: Verdict, progress: Progress
+) -> Verdict:
+    """Each pass on a helix of its own. Their starts and offsets stay as they were measured."""
+    judge = Judge(lathe, capture.wires, capture.timed, capture.sample_ns())
+    judge.expect(0, thread)
+    for last, coming in pairwise(together.passes):
+        judge.expect(round((last.end_s + coming.begin_s) / 2 * 1e9), thread)
+    _show(capture, progress, judge)
+    return dataclasses.replace(
+        judge.finish(), passes=together.passes, pass_count=together.pass_count
+    )
+
+
+def _survey(capture: Capture, lathe: Lathe | None, progress: Progress) -> float | None:
+    survey = Survey(lathe)
+    _show(capture, progress, survey)
     return survey.ratio()
 
 
@@ -199,3 +151,22 @@ def _notes(
         yield "with no --pitch, the error is from a fitted line, and each pass has its own origin"
     elif verdict.pass_count and not capture.wires & LOCKED:
         yield "the passes were found from the motion, and leave out the ramps"
+
+
+def _slide_notes(
+    lathe: Lathe | None, verdict: Verdict, slide: SlideFinding | None, flank: Flank | None
+) -> Iterator[str]:
+    fitted = bool(lathe and lathe.cross_slide)
+    moved = bool(slide and slide.steps_forward + slide.steps_backward)
+    if slide and not moved:
+        yield "x_step never changes; if the cross-slide did move, check its probe"
+    elif slide and not fitted:
+        yield "with no [cross_slide] in a --lathe, X's timing and speed are measured, not judged"
+    elif slide and not (slide.steps_forward and slide.steps_backward):
+        yield "all of X's steps count one way; if that is wrong, check x_dir's probe"
+    if flank:
+        yield "each pass was judged on its own helix, and its offset against its depth"
+    strayed = any("from the helix" in problem for problem in verdict.problems)
+    if strayed and verdict.pass_count > 1 and fitted != moved:
+        need = "capture x_step and x_dir" if fitted else "name a lathe with a [cross_slide]"
+        yield f"flank infeed sets passes off one helix on purpose; to judge that, {need}"

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from els.lathe.drive import Drive
 from els.lathe.figures import Lathe
 from els.threads.thread import Thread
+from els_host.verify.cross_slide import SlideFinding
 from els_sim.captures import Capture
 from els_sim.judge import Verdict
 from els_sim.signals.decode import Quadrature, with_previous
-from els_sim.signals.trace import DIR, ENC_A, ENC_B, LOCKED, STEP, WIRES, Changes
+from els_sim.signals.trace import CAPTURED_WIRES, DIR, ENC_A, ENC_B, LOCKED, STEP, X_STEP, Changes
 
 _STRIDE_STEPS = 64
 _STRIDES_IN_A_RUN = 3
@@ -52,7 +54,12 @@ class Activity:
 
 
 def gaps(
-    capture: Capture, lathe: Lathe | None, thread: Thread | None, seen: Activity, verdict: Verdict
+    capture: Capture,
+    lathe: Lathe | None,
+    thread: Thread | None,
+    seen: Activity,
+    verdict: Verdict,
+    slide: SlideFinding | None,
 ) -> list[str]:
     """A sentence for each thing that was to be judged, and could not be."""
     if not seen.changed & ~LOCKED:
@@ -61,10 +68,18 @@ def gaps(
             f"nothing could be judged, as none of {names} ever changes; "
             "check the probes, their ground and --map, and capture while the lathe runs"
         ]
-    found = [*_missing(capture, thread), *_dead(capture, thread, seen)]
-    if not found and capture.wires & ENC_A and capture.wires & STEP and not verdict.pass_count:
+    crosswise = bool(seen.changed & X_STEP and not thread)  # facing and parting have no pass
+    found = [*_missing(capture, thread), *_dead(capture, thread, seen, crosswise)]
+    tracks = capture.wires & ENC_A and capture.wires & STEP
+    if tracks and not (found or crosswise or verdict.pass_count):
         found += _no_pass(capture, thread, seen)
-    return found + (list(_untimed(capture, lathe, verdict)) if lathe else [])
+    untimed: list[str] = []
+    if lathe and capture.wires & STEP:
+        untimed += _untimed(capture, lathe, verdict.shortest_pulse_ns)
+    if lathe and lathe.cross_slide and slide and not untimed:
+        x_gaps = _untimed(capture, lathe.cross_slide, slide.shortest_pulse_ns)
+        untimed += ["on the cross-slide, " + gap for gap in x_gaps]
+    return found + untimed
 
 
 def _missing(capture: Capture, thread: Thread | None) -> Iterator[str]:
@@ -80,14 +95,16 @@ def _missing(capture: Capture, thread: Thread | None) -> Iterator[str]:
             yield f"{thread.name} could not be judged, with no channel for {what}; {remedy(*wires)}"
 
 
-def _dead(capture: Capture, thread: Thread | None, seen: Activity) -> Iterator[str]:
+def _dead(
+    capture: Capture, thread: Thread | None, seen: Activity, crosswise: bool
+) -> Iterator[str]:
     dead = capture.wires & ~seen.changed
 
     def named(wires: int) -> str:
         return " and ".join(
             wire if name == wire else f"{wire} (channel {name})"
             for wire, name in capture.names.items()
-            if WIRES[wire] & wires
+            if CAPTURED_WIRES[wire] & wires
         )
 
     if lines := dead & (ENC_A | ENC_B):
@@ -95,7 +112,7 @@ def _dead(capture: Capture, thread: Thread | None, seen: Activity) -> Iterator[s
         if lines == ENC_A | ENC_B:
             cause = f"{named(lines)} never change; check their probes, and turn the spindle"
         yield f"the spindle could not be counted, as {cause}"
-    if dead & STEP:
+    if dead & STEP and not crosswise:
         loss = "no step could be judged"
         if thread:
             loss = f"the carriage never followed {thread.name}, as far as this capture can show"
@@ -120,11 +137,9 @@ def _no_pass(capture: Capture, thread: Thread | None, seen: Activity) -> Iterato
         )
 
 
-def _untimed(capture: Capture, lathe: Lathe, verdict: Verdict) -> Iterator[str]:
-    if not capture.wires & STEP:
-        return
+def _untimed(capture: Capture, lathe: Drive, pulse_ns: int | None) -> Iterator[str]:
     remedy = f"capture at {2e6 / lathe.pulse_ns:.0f} kHz or more"
-    sample_ns, pulse_ns = capture.stated_sample_ns, verdict.shortest_pulse_ns
+    sample_ns = capture.stated_sample_ns
     if not capture.timed:
         yield (
             "the driver's timing and the motor's speed could not be judged, as the capture has no "

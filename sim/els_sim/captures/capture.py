@@ -12,7 +12,7 @@ from els_sim.captures.dump import Dump
 from els_sim.captures.sigrok import Session
 from els_sim.captures.source import Progress, Source, bad
 from els_sim.captures.table import Table
-from els_sim.signals.trace import WIRES, Changes
+from els_sim.signals.trace import CAPTURED_WIRES, Changes
 
 _ROUNDING_NS = 3  # times are rounded to 1 ns, so intervals this close are the same
 
@@ -33,7 +33,7 @@ class Capture:
 
     @property
     def wires(self) -> int:
-        return sum(WIRES[wire] for wire in self._channels)
+        return sum(CAPTURED_WIRES[wire] for wire in self._channels)
 
     @property
     def timed(self) -> bool:
@@ -49,7 +49,7 @@ class Capture:
         return self.changes()
 
     def changes(self, progress: Progress = _unseen) -> Iterator[Changes]:
-        bits = [WIRES[wire] for wire in self._channels]
+        bits = [CAPTURED_WIRES[wire] for wire in self._channels]
         as_wires = np.array(
             [sum(bit for k, bit in enumerate(bits) if n >> k & 1) for n in range(2 ** len(bits))],
             np.uint8,

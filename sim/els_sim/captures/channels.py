@@ -10,7 +10,7 @@ import numpy as np
 from els.errors import Refusal, nearest
 from els_sim.captures.source import MOST_CHANNELS, Bits, Progress, Source, bad
 from els_sim.signals.decode import Ints
-from els_sim.signals.trace import WIRES
+from els_sim.signals.trace import CAPTURED_WIRES, X_WIRES
 
 _EXAMPLE = "--map step=NAME,dir=NAME,enc_a=NAME,enc_b=NAME"
 _ENCODER = "(enc|encoder|quad|phase|spindle)?"
@@ -20,6 +20,15 @@ _USUAL_NAMES = {
     "step": "z?(step|stp|pul|pulse)",
     "dir": "z?(dir|direction)",
     "locked": "locked",
+    "x_step": "x(step|stp|pul|pulse)|(step|stp|pul|pulse)x",
+    "x_dir": "x(dir|direction)|(dir|direction)x",
+}
+_PARTNERS = {
+    "enc_a": "enc_b",
+    "enc_b": "enc_a",
+    "dir": "step",
+    "x_step": "x_dir",
+    "x_dir": "x_step",
 }
 _EDGES_KEPT = 50_000  # of each channel, to judge its shape by
 _LEAST_EDGES = 4
@@ -43,8 +52,8 @@ def by_name(names: list[str], mapping: Mapping[str, str], path: Path) -> dict[st
     """The mapped wires, and those of the others that go by their usual names."""
     chosen: dict[str, int] = {}
     for wire, name in mapping.items():
-        if wire not in WIRES:
-            guess = nearest(wire, list(WIRES))
+        if wire not in CAPTURED_WIRES:
+            guess = nearest(wire, list(CAPTURED_WIRES))
             raise Refusal("bad_map", f"there is no wire {wire} to map; the nearest is {guess}")
         channel = _find(name, names, path)
         if channel in chosen.values():
@@ -54,12 +63,13 @@ def by_name(names: list[str], mapping: Mapping[str, str], path: Path) -> dict[st
         found = [at for at, name in enumerate(names) if re.fullmatch(usual, _plain(name))]
         if wire not in chosen and len(found) == 1 and found[0] not in chosen.values():
             chosen[wire] = found[0]
-    for wire, partner in (("enc_a", "enc_b"), ("enc_b", "enc_a"), ("dir", "step")):
+    for wire, partner in _PARTNERS.items():
         if wire in chosen and partner not in chosen:
             if wire in mapping:
                 raise Refusal("bad_map", f"{wire} tells nothing without {partner}; map that too")
             del chosen[wire]
-    return chosen if set(chosen) - {"locked"} else {}
+    # A lone axis is the carriage, whatever its channels are called, unless the map says it is X.
+    return chosen if set(chosen) - {"locked"} - (set(X_WIRES) - set(mapping)) else {}
 
 
 def _plain(name: str) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from els.lathe.figures import Lathe
+from els.lathe.drive import Drive
 from els_sim.judge.helix import when
 from els_sim.signals.decode import Ints, Steps
 
@@ -54,7 +54,7 @@ class Timing:
         for shortest in (self.pulse, self.gap, self.setup, self.hold):
             shortest.ns = None
 
-    def problems(self, lathe: Lathe, sample_ns: float) -> list[str]:
+    def problems(self, lathe: Drive, sample_ns: float) -> list[str]:
         """The limits that were surely broken: a sampled time may be short by up to one sample."""
         limits = (
             (self.pulse, "a step pulse", "driver.pulse", lathe.pulse_ns),

@@ -18,6 +18,7 @@ X_STEP = 32  # the cross-slide's, where there is one
 X_DIR = 64
 X_WIRES = {"x_step": X_STEP, "x_dir": X_DIR}
 X_SHIFT = 3  # from STEP and DIR to those
+CAPTURED_WIRES = WIRES | X_WIRES
 
 ENC_Z = 32  # these three only go into an engine, and are in no trace that comes out of one
 SPIKE_ESTOP = 64  # while one of these is set, that input is inverted

@@ -1,5 +1,6 @@
 """Writes a trace as a Value Change Dump, for PulseView, GTKWave and `els verify`."""
 
+import functools
 from collections import deque
 from operator import itemgetter
 from pathlib import Path
@@ -8,17 +9,21 @@ import numpy as np
 
 from els import __version__
 from els_sim.signals.decode import Ints, with_previous
-from els_sim.signals.trace import WIRES, Changes
+from els_sim.signals.trace import CAPTURED_WIRES, WIRES, Changes
 
-_CODES = dict(zip(WIRES.values(), "abcde", strict=True))
-_ALL = sum(WIRES.values())
-_LINES = [  # by changed wires · 32 + levels
-    "".join(
-        f"{int(bool(levels & wire))}{code}\n" for wire, code in _CODES.items() if changed & wire
-    )
-    for changed in range(_ALL + 1)
-    for levels in range(_ALL + 1)
-]
+_CODES = dict(zip(CAPTURED_WIRES.values(), "abcdejk", strict=True))
+
+
+@functools.cache
+def _lines(wires: int) -> list[str]:
+    """By changed wires · (`wires` + 1) + levels."""
+    return [
+        "".join(
+            f"{int(bool(levels & wire))}{code}\n" for wire, code in _CODES.items() if changed & wire
+        )
+        for changed in range(wires + 1)
+        for levels in range(wires + 1)
+    ]
 
 
 class VcdWriter:
@@ -27,12 +32,16 @@ class VcdWriter:
     `sensors` are more wires, by name and bit. They begin low, and `sense` tells of their edges.
     """
 
-    def __init__(self, path: Path | str, sensors: dict[str, int] | None = None) -> None:
+    def __init__(
+        self, path: Path | str, sensors: dict[str, int] | None = None, cross_slide: bool = False
+    ) -> None:
+        wires = CAPTURED_WIRES if cross_slide else WIRES
+        self._wires = sum(wires.values())
         self._sensor_codes = dict(zip((sensors or {}).values(), "fghi", strict=False))
         self._sensed: deque[tuple[int, str]] = deque()
         self._sensor_levels = 0
-        codes = [*_CODES.values(), *self._sensor_codes.values()]
-        names = zip(codes, [*WIRES, *(sensors or {})], strict=True)
+        codes = [*map(_CODES.get, wires.values()), *self._sensor_codes.values()]
+        names = zip(codes, [*wires, *(sensors or {})], strict=True)
         self._file = Path(path).open("w", encoding="ascii", newline="\n")  # noqa: SIM115
         self._levels: int | None = None
         self._stamped_ns = self._end_ns = 0
@@ -55,14 +64,15 @@ class VcdWriter:
     def feed(self, changes: Changes) -> None:
         if not len(changes.time_ns):
             return
-        levels = with_previous(changes.levels, self._levels).astype(np.intp) & _ALL
+        wires, texts = self._wires, _lines(self._wires)
+        levels = with_previous(changes.levels, self._levels).astype(np.intp) & wires
         if self._levels is None:
             low = "".join(f"0{code}\n" for code in self._sensor_codes.values())
-            self._file.write(f"#0\n$dumpvars\n{_LINES[_ALL * (_ALL + 1) + levels[0]]}{low}$end\n")
+            self._file.write(f"#0\n$dumpvars\n{texts[wires * (wires + 1) + levels[0]]}{low}$end\n")
         self._levels, self._end_ns = int(levels[-1]), int(changes.time_ns[-1])
         changed = levels[1:] ^ levels[:-1]
         rows = np.flatnonzero(changed)
-        lines = [_LINES[line] for line in (changed * (_ALL + 1) + levels[1:])[rows].tolist()]
+        lines = [texts[line] for line in (changed * (wires + 1) + levels[1:])[rows].tolist()]
         time_ns = changes.time_ns[rows]
         if self._sensed and self._sensed[0][0] <= self._end_ns:
             time_ns, lines = self._with_sensed(time_ns, lines)
