@@ -71,6 +71,17 @@ class Cycle(Fitting):
     def is_braking(self) -> bool:
         return self._pilot.stopped
 
+    def is_holding(self) -> bool:
+        """On its way out and back, with the pass given up."""
+        return self.stage == "running" and bool(self._pilot.hold)
+
+    def is_stuck(self) -> bool:
+        """A stop has left the tool in the work, and it has not been out since."""
+        return self._is_barred and self.plan.is_in_the_work()
+
+    def has_lost_its_place(self) -> bool:
+        return self._count_losses() != self._losses
+
     # ---- What the operator asks. ----
 
     def go(self) -> None:
