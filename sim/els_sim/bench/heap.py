@@ -20,8 +20,19 @@ _PARTS = {
     "scale.resolution": "5um",
     "handwheel.clicks_per_rev": "100",
     "stop_switch.active": "high",
+    "cross_slide.pitch": "1mm",
+    "cross_slide.steps_per_rev": "1600",
 }
-_LINES = ("help stop", "version", "zero", "limit left -50mm", "pitch 1/2-13", "pitch M10")
+_LINES = (
+    "help stop",
+    "version",
+    "zero",
+    "limit left -50mm",
+    "diameter 10mm",
+    "pitch 1/2-13",
+    "pitch M10",
+    "cycle thread to -20mm",
+)
 
 # The firmware as it is, but that its controller outlives Ctrl-C. The heap is then told twice: as it
 # is, and with every module imported.
