@@ -27,14 +27,15 @@ _heartbeat = Heartbeat(hardware)
 _REPORT_US = 200_000  # for a traceback to get out
 # These hold no state, and only a function or another of them imports one: so they can be let go.
 _PASSING = (
-    ("els.console", ("help",)),
-    ("els.threads", ("designation", "inch", "metric", "naming", "tables")),
+    ("els.console", ("cycling", "help", "marking", "setting_up")),
+    ("els.threads", ("designation", "inch", "metric", "naming", "tables", "tapers")),
 )
+_LETTING_GO_ROUNDS = 100  # so that a run of lines does not import one anew for each
 
 
 def run() -> None:
     """Returns only when the operator asks for the REPL, with the carriage at rest."""
-    controller, module_count = None, 0
+    controller, rounds = None, 0
     try:
         controller = Controller(hardware)
         gc.collect()
@@ -42,9 +43,10 @@ def run() -> None:
             hardware.feed_watchdog()
             controller.run_round()
             if not (controller.terminal.busy() or controller.terminal.wants_repl):
-                # Only at rest, so that no cut waits twice for the same import.
-                if len(sys.modules) != module_count and controller.carriage.at_rest():
-                    module_count = _let_modules_go()
+                rounds = (rounds + 1) % _LETTING_GO_ROUNDS
+                # Only at rest, so that a cycle's `hold` never waits for an import.
+                if not rounds and controller.carriage.at_rest():
+                    _let_modules_go()
                 hardware.await_input(ROUND_MS)
     except CoreSilent:
         hardware.restart("core1_hang")
@@ -56,13 +58,11 @@ def run() -> None:
     hardware.release()
 
 
-def _let_modules_go() -> int:
-    """Gives the number that stay."""
+def _let_modules_go() -> None:
     for package, modules in _PASSING:
         for module in modules:
             if sys.modules.pop(package + "." + module, None):
                 delattr(sys.modules[package], module)
-    return len(sys.modules)
 
 
 def _report(error: Exception) -> None:

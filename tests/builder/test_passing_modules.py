@@ -44,6 +44,7 @@ print("still held:", list(held & {passing()}))
     for line, lead_mm in ("pitch M10", "1.5"), ("pitch M12", "1.75"):
         assert board.ask(line)["lead_mm"] == lead_mm
         board.ask("help stop")
-        board.wait(20)
+        board.ask("zero")
+        board.wait(900)
     board.engine.send(b"\r\x03")
     board.expect(r"still held: \[\]")

@@ -12,6 +12,7 @@ from els_sim.signals.trace import Changes
 
 _MS = 1_000_000
 _PATIENCE_MS = 3000
+_RESTING_MS = 900  # long enough for the firmware to let its passing modules go
 _BLOCK_BYTES = 16
 _RUNNING = r"(?!.*(__init__|selftest|layout)).*\.mpy"  # the modules that a running board may import
 
@@ -75,7 +76,7 @@ def measure(stock: image.Image) -> Heap:
         reply = _ask(engine, line + "\n", r"(?m)^(ok|error|fault)\b.*\n")
         if reply[1] != "ok":
             raise Inexact(f"'{line}' was answered with '{reply[0].strip()}'")
-    engine.run_until(engine.now_ns + 20 * _MS)
+    engine.run_until(engine.now_ns + _RESTING_MS * _MS)
     told = _ask(engine, "\r\x03", r"(?s) free: (\d+).*?free sz: (\d+).* free: (\d+)\r")
     return Heap(ready_ns // _MS, int(told[1]), int(told[2]) * _BLOCK_BYTES, int(told[3]))
 
