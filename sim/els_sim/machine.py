@@ -28,6 +28,8 @@ _LOADED_SLICE_NS = 10 * _MS  # how soon the spindle feels the tool
 _RESTING = ("idle", "at_limit", "fault")
 _DRIVE = re.compile(r"(?<= drive=)\w+|(?<= command=)(feed|pitch)(?=_.* result=ok)|pitch_dropped")
 _ENDLESS = "the carriage would never rest: no limit lies ahead"
+_STUCK = "the cycle would never end: the board does not see the spindle turn; speed it up"
+_UNSTEADY_NS, _CRAWL_RPM = 5000 * _MS, 5
 
 
 class Machine(ABC):
@@ -185,7 +187,7 @@ class Machine(ABC):
         if self.usb_suspended:
             self._wait_until_still()
             return
-        look_ns = self.now_ns
+        began_ns = look_ns = self.now_ns
         while True:
             quiet = self._quiet_ns >= _LOOK_NS
             if quiet or self.now_ns >= look_ns:
@@ -194,15 +196,24 @@ class Machine(ABC):
                 spindle_rests = not self.spindle.rpm and status.get("rpm") == "0"
                 if quiet and status.get("state", "fault") in _RESTING:
                     return
-                timed = "per_minute_mm" in status and status["engaged"] == "true"
+                cycles = status.get("cycle_state") == "running"
+                timed = "per_minute_mm" in status and status["engaged"] == "true" and not cycles
                 if spindle_rests and not timed and self._quiet_ns > 3 * _SLICE_NS:
-                    self.wait(_SLICE_NS)
-                    if self._quiet_ns > _SLICE_NS:
+                    self.wait(3 * _SLICE_NS if cycles else _SLICE_NS)  # a driver may be waking
+                    if self._quiet_ns > 3 * _SLICE_NS:
                         return  # engaged, but as still as the spindle
-                if (self.spindle.rpm or timed) and self._endless(status, timed):
+                if cycles and self._is_stuck(began_ns):
+                    self.problems.append(_STUCK)
+                    return
+                if (self.spindle.rpm or timed) and not cycles and self._endless(status, timed):
                     self.problems.append(_ENDLESS)
                     return
             self.wait(_LOOK_NS)
+
+    def _is_stuck(self, since_ns: int) -> bool:
+        """A cycle waits for the spindle to be steady, and then for a turn or two at most."""
+        turn_ns = 60e9 / max(abs(self.spindle.rpm), _CRAWL_RPM)
+        return min(self._quiet_ns, self.now_ns - since_ns) > _UNSTEADY_NS + 3 * turn_ns
 
     def _wait_until_still(self) -> None:
         """With no console to ask: until no step has come for longer than a helix is waited for."""

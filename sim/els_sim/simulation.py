@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from els.exact import units
 from els.lathe.figures import Lathe
 from els.threads.thread import Thread
+from els_sim.exact import fraction
 from els_sim.judge import Judge, Verdict
 from els_sim.judge.claims import Claims
+from els_sim.judge.cross_slide import CrossSlideJudge
 from els_sim.judge.cuts import Cuts
 from els_sim.judge.groove import Finding
 from els_sim.judge.recording import Recording
@@ -40,6 +43,7 @@ class Result:
     faults: list[str]
     console: list[Exchange]
     problems: list[str]  # every reason why the run was not sound
+    cross_slide_mm: float | None = None  # the same as `carriage_mm`, where there is one
 
     @property
     def ok(self) -> bool:
@@ -63,6 +67,10 @@ class Simulation(Machine):
         self._stepper.on_carriage = self._cuts.metal.add_steps
         self.hands.work(self._stepper.apron)
         self.watch(self._judge, true_lines=True)
+        self._slide = CrossSlideJudge(lathe.cross_slide) if lathe.cross_slide else None
+        if self._slide:
+            self.watch(self._slide)
+        self._axis_mm: float | None = None  # the cross-slide's place, at a diameter of 0
         if storage and (stored := self.files.lathe()):
             self._claims.remembered(stored, self.files.thread())
         self._deaf_ns = 0
@@ -88,8 +96,8 @@ class Simulation(Machine):
             self._note_accepted(typed_ns, line, pairs(reply))
         else:
             self.problems.append(f"'{line[:40]}' was refused: {reply.partition(': ')[2]}")
-            if reply.startswith("error busy"):  # which may have stopped the carriage
-                self._claims.let_go(typed_ns)
+            if reply.startswith("error busy"):
+                self._claims.busy(typed_ns, line)
         return reply
 
     def listen(self) -> list[str]:
@@ -121,7 +129,9 @@ class Simulation(Machine):
 
     def _note_accepted(self, typed_ns: int, line: str, said: dict[str, str]) -> None:
         self._claims.accepted(typed_ns, self.now_ns, line, said)
-        if line.lower().startswith("limit") and self._claims.engaged:
+        if line.lower().startswith("diameter") and self._slide:
+            self._axis_mm = self.cross_slide_mm - float(fraction(units.length_mm(line[8:]))) / 2
+        elif line.lower().startswith("limit") and self._claims.engaged:
             self._survey()
         elif line.lower().startswith(("set", "stage")):  # a change of filter restarts the counter
             self.tally.start_afresh()
@@ -142,6 +152,7 @@ class Simulation(Machine):
         metal = self._cuts.metal
         if self.usb_suspended or not self.engine.terminal_reads:
             self._deaf_ns = self.now_ns
+            self._claims.unheard(self.now_ns)
             metal.deaf_from_ns = self.now_ns if metal.deaf_from_ns is None else metal.deaf_from_ns
         elif self.now_ns - self._deaf_ns >= CATCH_UP_NS:
             metal.deaf_from_ns = None
@@ -166,10 +177,11 @@ class Simulation(Machine):
             self.problems.append(f"the panel's '{line}' was refused: {event['result']}")
 
     def _note_keyed(self) -> None:
-        """The panel's event has none of the reply's keys, so `status` stands in for that."""
+        """The panel's event has none of the reply's keys, so a question stands in for that."""
         while self._keyed:
             time_ns, line = self._keyed.pop(0)
-            self._note_accepted(time_ns, line, self.status() if line.startswith("engage") else {})
+            question = {"engage": "status", "cycle": "cycle"}.get(line.partition(" ")[0])
+            self._note_accepted(time_ns, line, pairs(self.ask(question)) if question else {})
 
     # ---- What the judges must know of the machine. ----
 
@@ -206,6 +218,19 @@ class Simulation(Machine):
         self._judge.catch_up()
         return self._stepper.carriage_mm
 
+    @property
+    def cross_slide_mm(self) -> float:
+        """Where the cross-slide truly stands, from where the run began; + is outward."""
+        assert self._slide, "this lathe has no cross-slide"
+        self.wait(1)
+        self._slide.catch_up()
+        return self._slide.stepper.carriage_mm
+
+    @property
+    def diameter_mm(self) -> float | None:
+        """On which the tool truly stands, going by the last `diameter` that was typed."""
+        return None if self._axis_mm is None else 2 * (self.cross_slide_mm - self._axis_mm)
+
     def finish(self) -> Result:
         self.set_usb(False)
         self.wait(10 * _MS)  # for the last line's consequences
@@ -214,6 +239,11 @@ class Simulation(Machine):
         metal, claims = self._cuts.finish(), self._claims
         self.problems += [f"at the panel's pins, {what}" for what in self.engine.panel.violations]
         problems = [*self.problems, *self.tally.problems, *metal.problems, *verdict.problems]
+        cross_slide_mm = None
+        if self._slide:
+            self._slide.catch_up()
+            problems += self._slide.problems()
+            cross_slide_mm = round(self._slide.stepper.carriage_mm, 6) + 0.0
         return Result(
             claims.thread,
             claims.lathe,
@@ -224,4 +254,5 @@ class Simulation(Machine):
             self.faults,
             self.console,
             problems,
+            cross_slide_mm,
         )

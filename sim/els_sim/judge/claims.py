@@ -12,10 +12,17 @@ from els_sim.judge import Judge
 from els_sim.judge.cuts import Cuts
 from els_sim.judge.ideal import geared
 from els_sim.judge.metal import LATEST_NEWS_NS
+from els_sim.judge.work.asked import Asked
 from els_sim.text.replies import pairs
 
 _STEP_NS = 3000  # from a count to its step, at most
 _PULSES_NS = 500_000  # for those that are on their way as the board speaks
+
+
+def is_for_x(line: str) -> bool:
+    """Whether a move or a limit is the cross-slide's."""
+    rest = "".join(line.lower().split()[1:2])
+    return rest.startswith("x") or rest in ("in", "out")
 
 
 class Claims:
@@ -28,6 +35,8 @@ class Claims:
         self.limits_ahead: set[int] = set()  # the spindle's ways that lead to a limit
         self._lathe, self._settings = lathe, dict(lathe.values)
         self._steps_per_mm = fraction(lathe.steps_per_mm)
+        self._asked: Asked | None = None  # the cycle that is planned
+        self._in_a_pass = self._pins_are_the_cycle_s = False
         self._way, self._scale_is_on = 0, True
         self._allow_for_the_filter(lathe)
 
@@ -56,7 +65,10 @@ class Claims:
         if said["state"] == "idle":
             self.let_go(time_ns)
             self._cuts.rests_at(time_ns, steps)
-            if self._has_scale:  # it moves the helix along the screw, so only the metal can tell
+            self._judge.shift(time_ns, 0)
+            # A scale moves the helix along the screw, so only the metal can tell.
+            if self._has_scale or self._pins_are_the_cycle_s:
+                self._pins_are_the_cycle_s = False
                 self._judge.expect(time_ns, thread)
             self._way = (int(said["rpm"]) > 0) - (int(said["rpm"]) < 0)
         self._steps_per_mm = fraction(self.lathe.lead_steps(thread) / thread.lead_mm)
@@ -86,21 +98,69 @@ class Claims:
             self._cuts.engage(now_ns, start, self._way, self._ramp_steps(said), at_once)
             if self._has_scale:
                 self._judge.seated(now_ns, self._lathe.backlash_steps)
+        elif command == "cycle" and rest and thread:
+            planned = "from_mm" in said
+            self._asked = Asked(rest, thread, float(said["from_mm"])) if planned else None
         elif command == "scale":
             self._scale_is_on = rest.strip().lower() == "on"
         elif command == "release" and not self._has_scale:
             self.forget_groove(now_ns)
-        elif command in ("stop", "jog", "return", "goto", "run", "release"):
+        elif command in ("stop", "jog", "return", "goto", "run", "release") and not is_for_x(line):
             self.let_go(typed_ns)
         if command in ("pitch", "feed", "starts", "pickup"):
+            self._pins_are_the_cycle_s = False
             self._judge.expect(now_ns, geared(self.thread))
             self._cuts.new_groove(
                 typed_ns, geared(self.thread), typed_ns if command == "pickup" else None
             )
 
+    def busy(self, typed_ns: int, line: str) -> None:
+        """The refusal may have stopped the carriage."""
+        if not (self._in_a_pass or is_for_x(line)):
+            self.let_go(typed_ns)
+
+    def unheard(self, time_ns: int) -> None:
+        """The board cannot be heard, so which pass of a cycle it is cutting is not known."""
+        if self._asked and not self.engaged and not self._pins_are_the_cycle_s:
+            self._cuts.disengage(time_ns)
+            self._pins_are_the_cycle_s = True
+            self._judge.expect(time_ns, None)
+
+    def _begin_pass(self, time_ns: int, asked: Asked, said: dict[str, str]) -> None:
+        lathe, thread = self._lathe, asked.thread if asked.name == "thread" else geared(self.thread)
+        if not (thread and asked.is_lengthwise and lathe.cross_slide):
+            return
+        self._in_a_pass = True
+        if self._has_scale:
+            self._judge.seated(time_ns, lathe.backlash_steps)
+        self._steps_per_mm = fraction(self.lathe.lead_steps(thread) / thread.lead_mm)
+        if thread.is_feed:
+            heading = -asked.heading if lathe.feed_reversed else asked.heading
+            steps_s2 = float(fraction(lathe.acceleration_steps_s2))
+            if asked.taper:  # the carriage ramps so gently that the cross-slide can follow
+                x = lathe.cross_slide
+                x_mm_s2 = fraction(x.acceleration_steps_s2 / x.steps_per_mm)
+                steps_s2 = min(steps_s2, x_mm_s2 * self._steps_per_mm / abs(asked.taper / 2))
+            self._pins_are_the_cycle_s = True
+            self._judge.expect_feed(time_ns, thread, heading)
+            self._cuts.feed_pass(time_ns, heading, steps_s2)
+        else:
+            if self._has_scale or self._pins_are_the_cycle_s:
+                self._pins_are_the_cycle_s = False
+                self._judge.expect(time_ns, thread)
+            shift = -asked.heading * float(Fraction(said["offset_mm"]) * self._steps_per_mm)
+            self._judge.shift(time_ns, shift)
+            start, ramp_steps = int(said["start"]), self._ramp_steps(said)
+            self._cuts.thread_pass(time_ns, asked.heading, start, ramp_steps, shift)
+
     def unasked(self, said_ns: int, now_ns: int, line: str) -> None:
         began_ns = said_ns - LATEST_NEWS_NS
-        if line.startswith("event longer_ramps"):
+        if line.startswith("event pass "):
+            if self._asked and self._cuts.metal.deaf_from_ns is None:
+                self._begin_pass(said_ns, self._asked, pairs(line))
+        elif line.startswith(("event cycle_done", "event cycle_held")):
+            self.let_go(said_ns)
+        elif line.startswith("event longer_ramps"):
             self._cuts.ramps_are(began_ns, self._ramp_steps(pairs(line)))
         elif (
             line.startswith("event at_limit") and self.engaged and not self._cuts.metal.deaf_from_ns
@@ -109,8 +169,8 @@ class Claims:
         elif line.startswith(("event stop", "event disengaged", "fault ")):  # stop_switch too
             self.let_go(began_ns)
         elif line.startswith("event ready"):
-            self._scale_is_on = True
-        if line.startswith("fault "):
+            self._scale_is_on, self._asked = True, None
+        if line.startswith("fault ") and "on the cross-slide," not in line:
             name = line.split()[1].rstrip(":")
             if faults.survives(name, self._has_scale) < faults.ALL:
                 self.forget_groove(now_ns)
@@ -118,11 +178,12 @@ class Claims:
     def forget_groove(self, time_ns: int) -> None:
         # The rotor's model looks ahead, so it stalls a little before a power cut.
         self.let_go(time_ns - LATEST_NEWS_NS)
+        self._pins_are_the_cycle_s = False
         self._judge.expect(time_ns, geared(self.thread))
         self._cuts.new_groove(time_ns, geared(self.thread))
 
     def let_go(self, time_ns: int) -> None:
-        self.engaged = False
+        self.engaged = self._in_a_pass = False
         self._cuts.disengage(time_ns)
 
     def _ramp_steps(self, said: dict[str, str]) -> float:

@@ -22,6 +22,7 @@ from els_sim.judge.ideal import Ideal
 from els_sim.judge.infer import Flags
 from els_sim.judge.metal import Metal, Places
 from els_sim.judge.runs import Runs
+from els_sim.judge.stroke import Stroke
 
 _P = ParamSpec("_P")
 _PLACES = 6  # of a step; beyond them, a place that a hand has chosen is a float's noise
@@ -49,6 +50,16 @@ class _Cut:
     rested_at: float | None  # where the carriage set off from, until its run-in is over
 
 
+@dataclass
+class _CyclePass:
+    groove: Groove
+    stroke: Stroke
+    start: int
+    ramp_steps: float
+    shift_steps: float
+    runs: Runs | None = None  # once the spindle's way is known
+
+
 class Cuts:
     def __init__(self, lathe: Lathe) -> None:
         self._lathe = lathe
@@ -56,7 +67,7 @@ class Cuts:
         self.latency_ns = 0  # from an edge to its step
         self._found = Finding()
         self._groove: Groove | None = None
-        self._cut: _Cut | None = None
+        self._cut: _Cut | _CyclePass | None = None
         self._thread: Thread | None = None
         self._edge_counts = (0.0, 0.0)
         self._board_zero = 0.0  # the carriage, where the board would count no steps
@@ -101,6 +112,23 @@ class Cuts:
             runs = Runs(self._lathe, groove.ideal.steps_per_count, groove.way, self.metal.angle)
             rested_at = None if at_once else self.metal.carriage
             self._cut, self.metal.wanted = _Cut(groove, runs, start, ramp_steps, rested_at), True
+
+    @_in_its_turn
+    def thread_pass(self, heading: int, start: int, ramp_steps: float, shift_steps: float) -> None:
+        """Of a cycle. It lies `shift_steps` beside the helix."""
+        if groove := self._groove:
+            stroke = Stroke(self.metal.carriage, heading, groove.ideal.steps_per_count, None)
+            self._cut = _CyclePass(groove, stroke, start, ramp_steps, shift_steps)
+            self.metal.wanted = True
+
+    @_in_its_turn
+    def feed_pass(self, heading: int, steps_s2: float) -> None:
+        """Of a cycle. `heading` is the motor's."""
+        self._begin_groove()
+        if groove := self._groove:
+            groove.ideal = replace(groove.ideal, heading=heading)
+            stroke = Stroke(self.metal.carriage, heading, groove.ideal.steps_per_count, steps_s2)
+            self._cut, self.metal.wanted = _CyclePass(groove, stroke, 1, 0, 0), True
 
     @_in_its_turn
     def ramps_are(self, ramp_steps: float) -> None:
@@ -157,11 +185,25 @@ class Cuts:
 
     def _watch(self, places: Places) -> None:
         cut = self._cut
-        if cut is None:
+        if isinstance(cut, _CyclePass):
+            self._watch_pass(cut, cut.stroke.release(places, cut.ramp_steps))
+        elif cut:
+            for run in cut.runs.split(places):
+                if self._cut:
+                    cut.groove.cut(run, self._claimed(cut, run.places), cut.start, self.latency_ns)
+
+    def _watch_pass(self, cut: _CyclePass, places: Places) -> None:
+        if not len(places.time_ns):
             return
-        for run in cut.runs.split(places):
-            if self._cut:
-                cut.groove.cut(run, self._claimed(cut, run.places), cut.start, self.latency_ns)
+        groove = cut.groove
+        if cut.runs is None:
+            groove.way = cut.stroke.way
+            groove.cut_ways.add(groove.way)
+            groove.ideal = groove.ideal.for_spindle(groove.way)
+            cut.runs = Runs(self._lathe, groove.ideal.steps_per_count, groove.way, places.angle[0])
+        on_helix = replace(places, carriage=places.carriage - cut.shift_steps)
+        for run in cut.runs.split(on_helix):
+            groove.cut(run, np.ones(len(run.rocked), bool), cut.start, self.latency_ns)
 
     def _claimed(self, cut: _Cut, places: Places) -> Flags:
         """Which places lie beyond the run-in, and short of any run-out."""

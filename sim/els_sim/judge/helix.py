@@ -48,6 +48,7 @@ class Helix:
         self._datum: float | None = None  # the first residual; the others are taken from it
         self._first_mean: float | None = None
         self._stretch: _Stretch | None = None
+        self._beside_steps = 0.0
 
     @property
     def error_steps(self) -> float:
@@ -61,16 +62,20 @@ class Helix:
     def measured_ratio(self) -> float:
         return float(self.ideal.ratio) + self._covariance / self.leverage
 
-    def follow(self, samples: Samples) -> Floats:
-        """Take more of the current pass, or begin one. Gives the residuals."""
+    def follow(self, samples: Samples, beside_steps: float = 0.0) -> Floats:
+        """Take more of the current pass, or begin one so far beside it. Gives the residuals."""
         residual = self.ideal.residual(samples)
         if self._datum is None:
-            self._datum = float(residual[0])
+            self._datum = float(residual[0]) - beside_steps
         if self._stretch is None:
             pitch = self.ideal.pitch_steps or 0
-            pitches = round((residual[0] - self._datum) / float(pitch)) if pitch else 0
-            self._stretch = _Stretch(samples, pitches, self._datum + float(pitches * pitch))
+            datum = self._datum + beside_steps
+            pitches = round((residual[0] - datum) / float(pitch)) if pitch else 0
+            self._stretch = _Stretch(samples, pitches, datum + float(pitches * pitch))
             self.slips.new_pass()
+            if beside_steps != self._beside_steps:
+                self._beside_steps = beside_steps
+                self.slips.forget_origin()
         residual -= self._stretch.shift_steps
         self._stretch.add(samples, residual)
         self.slips.watch(samples, residual)

@@ -1,6 +1,6 @@
 """Where change gears would have put the carriage."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -53,6 +53,7 @@ class Ideal:
     starts: int = 1
     gearing: Fraction = Fraction(1)  # true travel over the half-nut's, for a power feed
     backward: bool = False  # that power feed runs against the half-nut
+    heading: int = 0  # of a cycle's feed, whose hand is settled only by `for_spindle`
 
     @classmethod
     def of(cls, thread: Thread, lathe: Lathe) -> "Ideal":
@@ -69,6 +70,9 @@ class Ideal:
             gearing,
             backward,
         )
+
+    def for_spindle(self, way: int) -> "Ideal":
+        return replace(self, ratio=abs(self.ratio) * self.heading * way) if self.heading else self
 
     @property
     def steps_per_count(self) -> float:

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -13,7 +14,7 @@ from els_sim.judge.helix import when
 from els_sim.judge.ideal import Ideal
 from els_sim.judge.recording import Recording
 from els_sim.judge.sampler import Sampler
-from els_sim.judge.timing import Timing
+from els_sim.judge.timing import Timing, stall_problem
 from els_sim.judge.tracking import Tracking
 from els_sim.judge.verdict import Verdict
 from els_sim.lathe.stepper import Stepper
@@ -63,6 +64,17 @@ class Judge:
         ideal = Ideal.of(thread, lathe) if thread and lathe else None
         claimed = bool(self._wires & LOCKED)
         self._expected.append((time_ns, lambda: self._switch(time_ns, ideal, lathe, claimed)))
+
+    def expect_feed(self, time_ns: int, feed: Thread, heading: int) -> None:
+        """A cycle's, which turns the motor that way whichever way the spindle turns."""
+        lathe = self._next_lathe
+        assert lathe
+        ideal = replace(Ideal.of(feed, lathe), heading=heading)
+        self._expected.append((time_ns, lambda: self._switch(time_ns, ideal, lathe, True)))
+
+    def shift(self, time_ns: int, steps: float) -> None:
+        """Passes that begin from now on lie so far beside the helix, as on a thread's flank."""
+        self._expected.append((time_ns, lambda: setattr(self._tracking, "shift_steps", steps)))
 
     def seated(self, time_ns: int, backlash_steps: int) -> None:
         """A scale has shown the screw to bear. The pins do not tell of a hand in the slack."""
@@ -129,12 +141,7 @@ class Judge:
 
     def _problems(self) -> list[str]:
         problems = self._tracking.problems + self._broken_limits()
-        if self.stepper and self.stepper.stall_time_ns is not None:
-            problems.append(
-                f"the motor stalled{when(self.stepper.stall_time_ns, True)} and lost "
-                f"{self.stepper.lost_steps} steps: the pulses asked for more than "
-                "motor.start_rpm, motor.acceleration and motor.max_rpm allow"
-            )
+        problems += stall_problem(self.stepper, "motor")
         encoder = self._sampler.encoder
         if encoder.first_glitch_ns is not None:
             problems.append(

@@ -10,6 +10,7 @@ from els_sim.lathe.encoder import FIRST_ANGLE, Floats
 from els_sim.signals.decode import Ints
 
 LATEST_NEWS_NS = 50_000_000  # the board may tell of a fault, or of a ramp, this long after it began
+_SPEED_NS = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,19 @@ class Places:
 
     def __getitem__(self, which: slice) -> "Places":
         return Places(self.time_ns[which], self.angle[which], self.carriage[which])
+
+    def __add__(self, more: "Places") -> "Places":
+        return Places(
+            np.concatenate((self.time_ns, more.time_ns)),
+            np.concatenate((self.angle, more.angle)),
+            np.concatenate((self.carriage, more.carriage)),
+        )
+
+    @property
+    def top_counts_per_s(self) -> float:
+        marks_ns = np.arange(self.time_ns[0], self.time_ns[-1] + _SPEED_NS + 1, _SPEED_NS)
+        turned = np.diff(np.interp(marks_ns, self.time_ns, self.angle))
+        return float(np.abs(turned).max()) * 1e9 / _SPEED_NS
 
 
 class Metal:

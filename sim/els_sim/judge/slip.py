@@ -57,8 +57,12 @@ class SlipWatch:
         self.slip_steps = 0.0
         self.slip_ns: int | None = None
         self._ideal, self._rule = ideal, rule
-        self._ways = {1: _OneWay(), -1: _OneWay()}
+        self.forget_origin()
         self.new_pass()
+
+    def forget_origin(self) -> None:
+        """Moved by part of a step, it is rounded another way."""
+        self._ways = {1: _OneWay(), -1: _OneWay()}
 
     def new_pass(self) -> None:
         self._tail, self._tail_residual = NO_SAMPLES, np.zeros(0)

@@ -4,6 +4,7 @@ import numpy as np
 
 from els.lathe.drive import Drive
 from els_sim.judge.helix import when
+from els_sim.lathe.stepper import Stepper
 from els_sim.signals.decode import Ints, Steps
 
 _SPEED_STEPS = 64  # the top speed is a mean over this many steps, which hides Bresenham's jitter
@@ -54,17 +55,28 @@ class Timing:
         for shortest in (self.pulse, self.gap, self.setup, self.hold):
             shortest.ns = None
 
-    def problems(self, lathe: Drive, sample_ns: float) -> list[str]:
+    def problems(self, lathe: Drive, sample_ns: float, table: str = "driver") -> list[str]:
         """The limits that were surely broken: a sampled time may be short by up to one sample."""
         limits = (
-            (self.pulse, "a step pulse", "driver.pulse", lathe.pulse_ns),
-            (self.gap, "the gap between two pulses", "driver.pulse", lathe.pulse_ns),
-            (self.setup, "dir's set-up before a step", "driver.dir_setup", lathe.dir_setup_ns),
-            (self.hold, "dir's hold after a step", "driver.dir_hold", lathe.dir_hold_ns),
+            (self.pulse, "a step pulse", "pulse", lathe.pulse_ns),
+            (self.gap, "the gap between two pulses", "pulse", lathe.pulse_ns),
+            (self.setup, "dir's set-up before a step", "dir_setup", lathe.dir_setup_ns),
+            (self.hold, "dir's hold after a step", "dir_hold", lathe.dir_hold_ns),
         )
         return [
             f"{what} lasted {shortest.ns / 1000:g} µs{when(shortest.at_ns, True)}, "
-            f"and {key} asks for {limit_ns / 1000:g} µs"
+            f"and {table}.{key} asks for {limit_ns / 1000:g} µs"
             for shortest, what, key, limit_ns in limits
             if shortest.ns is not None and shortest.ns + max(sample_ns, 1) <= limit_ns
         ]
+
+
+def stall_problem(stepper: Stepper | None, table: str) -> list[str]:
+    """`table` is the lathe file's, for that motor."""
+    if stepper is None or stepper.stall_time_ns is None:
+        return []
+    return [
+        f"the motor stalled{when(stepper.stall_time_ns, True)} and lost {stepper.lost_steps} "
+        f"steps: the pulses asked for more than {table}.start_rpm, {table}.acceleration and "
+        f"{table}.max_rpm allow"
+    ]

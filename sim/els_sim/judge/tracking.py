@@ -30,7 +30,8 @@ class Tracking:
         self._timed, self._plot = timed, plot
         self._finder: LockFinder | None = None
         self._helix: Helix | None = None
-        self._stretch = 0
+        self._stretch = self._count = 0
+        self.shift_steps = 0.0
 
     def expect(self, ideal: Ideal | None, lathe: Lathe | None, claimed: bool) -> None:
         """Begin a new helix. Unless the lock is `claimed` by a wire, it is inferred."""
@@ -66,10 +67,14 @@ class Tracking:
                 self._end_pass()
                 self._stretch = int(stretches[begin])
             if self._stretch:
-                self._helix = self._helix or Helix(self.ideal, self._rule, self._lathe)
-                residual = self._helix.follow(samples[begin:end])
+                if not self._helix:
+                    before = samples.count[begin - 1] if begin else self._count
+                    ideal = self.ideal.for_spindle(1 if samples.count[begin] >= before else -1)
+                    self._helix = Helix(ideal, self._rule, self._lathe)
+                residual = self._helix.follow(samples[begin:end], self.shift_steps)
                 if self._plot:
                     self._plot.add_residuals(samples.time_ns[begin:end], residual)
+        self._count = int(samples.count[-1])
 
     def _end_pass(self) -> None:
         if not self._helix:

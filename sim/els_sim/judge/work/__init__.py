@@ -1,0 +1,1 @@
+"""The work: what a cycle truly cuts, against what the operator asked for."""
