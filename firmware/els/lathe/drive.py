@@ -12,7 +12,8 @@ PULSE_HEADROOM = Ratio(103, 100)
 _PULSE_OVERHEAD_NS = 64  # the pulse timer's rounding, for each step
 MOST_STEPS_PER_S = 470_000
 LONG_PATH_STEPS_PER_S = 200_000  # the follower's, for ramps and above a step a count
-PAIRED_STEPS_PER_S, PAIRED_LONG_PATH_STEPS_PER_S = 170_000, 80_000  # where it serves two axes
+# Where it serves two axes: what is left for one, while the other takes the long path.
+PAIRED_STEPS_PER_S, PAIRED_LONG_PATH_STEPS_PER_S = 155_000, 60_000
 MOST_COUNTS_PER_S = 8_000_000
 _LONGEST_BRAKING_S = 60
 LEAST_STEPS_S2 = 500  # a weaker ramp is lost in the follower's rounding

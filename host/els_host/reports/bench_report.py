@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from els_host.outcome import FAILED, SOUND, Failure
-from els_sim.bench import figures, whole_board
+from els_sim.bench import figures, two_axes, whole_board
 from els_sim.bench.trial import Inexact
 from els_sim.text.progress import status_line
 
-LEAST = {"max_steps_per_s": 450_000, "max_counts_per_s": 5_000_000}
+LEAST = {"max_steps_per_s": 450_000, "max_counts_per_s": 5_000_000, "two_axis_steps_per_s": 150_000}
 MOST = {"worst_latency_us": 2, "jitter_us": 1, "drift_steps": 0}
 
 NAMES = {
@@ -21,6 +21,9 @@ NAMES = {
     "worst_slow_latency_us": "latency when slow, µs",
     "filtered_latency_us": "latency with the filter, µs",
     "drift_steps": "drift, steps",
+    "two_axis_steps_per_s": "two axes: steps/s on each",
+    "two_axis_latency_us": "  Z's latency then, µs",
+    "two_axis_resting_latency_us": "  when slow, X at rest, µs",
 }
 _PEERS = {  # Clough42, Didge
     "max_steps_per_s": ("100,000", "over 140,000"),
@@ -31,7 +34,7 @@ _PEERS = {  # Clough42, Didge
 
 def judged(found: dict[str, Any]) -> dict[str, Any]:
     """The figures, with the keys of those that miss their targets."""
-    missed = [key for key, least in LEAST.items() if found[key] < least]
+    missed = [key for key, least in LEAST.items() if found.get(key, least) < least]
     missed += [key for key, most in MOST.items() if abs(found.get(key, 0)) > most]
     return found | {"missed": missed, "ok": not missed}
 
@@ -60,6 +63,9 @@ def _measure_follower() -> dict[str, Any]:
         filtered = figures.filtered_latency()
         show("measuring drift")
         drift = figures.drift()
+        show("measuring two axes at once")
+        paired = two_axes.steps_per_s(LEAST["two_axis_steps_per_s"])
+        paired_latency, resting_latency = two_axes.latency(), two_axes.resting_latency()
     return {
         "max_steps_per_s": steps.per_s,
         "max_steps_bound": steps.bound,
@@ -71,6 +77,10 @@ def _measure_follower() -> dict[str, Any]:
         "filtered_latency_us": filtered.worst_ns / 1000,
         "drift_steps": drift.steps,
         "drift_counts": drift.counts,
+        "two_axis_steps_per_s": paired.per_s,
+        "two_axis_steps_bound": paired.bound,
+        "two_axis_latency_us": paired_latency.worst_ns / 1000,
+        "two_axis_resting_latency_us": resting_latency.worst_ns / 1000,
     }
 
 
@@ -84,6 +94,7 @@ def _print_follower(found: dict[str, Any]) -> None:
     print("\n* As read from their source, and not measured.")
     print(f"Steps/s: {found['max_steps_bound']}.")
     print(f"Counts/s: {found['max_counts_bound']}.")
+    print(f"Two axes, on a taper: {found['two_axis_steps_bound']}.")
     print(f"Latency is from edge to step, at {figures.LATENCY_COUNTS_PER_S:,} counts/s.")
     print(f"The input filter is off, but for its own figure: there it is {figures.FILTER_US} µs.")
     print(f"Drift is after {found['drift_counts']:,} counts, fed to the counter in batches.")

@@ -133,6 +133,9 @@ def _notes(
     if capture.guessed:
         swap = "; if enc_a and enc_b are the other way round, say so with --map"
         yield "the channels were told apart by their shape" + swap * bool(capture.wires & ENC_A)
+    if capture.left_out and not capture.wires & X_STEP:
+        names = ", ".join(name[:40] for name in capture.left_out)
+        yield f"the cross-slide is not judged from {names}; use --map x_step=NAME,x_dir=NAME"
     if thread and verdict.measured_hand not in (None, thread.hand):
         yield "the hand is wrong: check lh, the lathe's invert_* keys, and which line is enc_a"
     if not capture.timed:

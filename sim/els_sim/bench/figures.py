@@ -71,7 +71,7 @@ def sustain(lathe: Lathe, counts_per_s: float, hold_ticks: int = _HOLD_TICKS) ->
         raise Inexact("the backlog grew")
 
 
-def highest_rate(run: Callable[[int], None], first: int, cap: int) -> Rate:
+def highest_rate(run: Callable[[int], object], first: int, cap: int) -> Rate:
     """Raise the rate from `first`, or lower it, to the last at which `run` is exact."""
     exact, inexact, bound = 0, cap + 1, f"the firmware allows no more than {cap:,}"
     rate = min(first, cap)
@@ -116,11 +116,11 @@ def filtered_latency(runs: int = _FILTERED_RUNS) -> Latency:
     return latency(runs, FILTER_US)
 
 
-def slow_latency() -> Latency:
+def slow_latency(lathe: Lathe | None = None, sweep_step_ns: int = _SWEEP_STEP_NS) -> Latency:
     """One edge a tick, each a little later in its tick, so that some meet the tick head on."""
-    trial = Trial(CompiledEngine, bench_lathe())
+    trial = Trial(CompiledEngine, lathe or bench_lathe())
     first_ns = trial.engine.next_tick_ns() - trial.engine.now_ns + TICK_NS
-    into_tick_ns = np.arange(-4000, (f.TICK_GRACE_US + 8) * 1000, _SWEEP_STEP_NS)
+    into_tick_ns = np.arange(-4000, (f.TICK_GRACE_US + 8) * 1000, sweep_step_ns)
     trial.turn(first_ns + TICK_NS * np.arange(len(into_tick_ns)) + into_tick_ns)
     return Latency.of(trial.latencies_ns()[1])
 

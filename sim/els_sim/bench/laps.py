@@ -12,7 +12,7 @@ _PULSE_NS = 20_000  # time enough for a step to reach its pin
 
 
 def lap_cycles(encoder_ppr: int = 1000) -> dict[str, int]:
-    """The dearest lap of each kind while locked, as a call for one lap less a call for none.
+    """The dearest lap of each kind while locked, as a call for one lap less the call itself.
 
     A call for so many laps never waits for a count, so `idle` is not the endless loop's spin.
     """
@@ -20,7 +20,10 @@ def lap_cycles(encoder_ppr: int = 1000) -> dict[str, int]:
     trial.turn(np.arange(1, 9) * TICK_NS // 4)
     rig = trial.engine.rig
     step_gpio = trial.engine.controller.pins["step"]
-    call_cycles = rig.run_laps(0)
+    # The call's own cost is that of one idle lap, less what a second adds. No tick is due in them.
+    rig.wait(trial.engine.next_tick_ns() - trial.engine.now_ns + TICK_NS // 4)
+    rig.run_laps(0b1)
+    call_cycles = 2 * rig.run_laps(0b1) - rig.run_laps(0b11)
     dearest: dict[str, int] = {}
     for moved, wait_ns in [(1, 2 * TICK_NS), (0, 0), (1, 0), (0, 0), (0, 2 * TICK_NS)] * 20:
         rig.wait(wait_ns)

@@ -1,6 +1,6 @@
 """One run on the bench lathe: edges at known times go in, and each step is set against its edge."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Generic, TypeVar
 
@@ -20,9 +20,10 @@ PITCH_MM = Fraction(254, 270)  # 27 tpi. Its odd denominator keeps the ideal off
 _SCREW_PITCH_MM = 2
 # The emulator acts at the start of a cycle. On silicon a word takes one to enter the PIO's FIFO,
 # and a pin changes at the end of the one that sets it.
-_UNSEEN_NS = 16
+UNSEEN_NS = 16
 _QUADRATURE = np.array([0, ENC_A, ENC_A | ENC_B, ENC_B], dtype=np.uint8)
 _PATIENCE_TICKS = 2000
+_ENGAGE = ("pitch 27tpi", "limit left -500mm", "limit right 500mm", "engage")
 
 
 class Inexact(Exception):
@@ -44,11 +45,11 @@ def bench_lathe(encoder_ppr: int = 1000, steps_per_rev: int = 8000, **others: st
     return Lathe.checked(given)
 
 
-def steps_per_count(lathe: Lathe) -> Fraction:
+def steps_per_count(lathe: Lathe, lead_mm: Fraction = PITCH_MM) -> Fraction:
     """The ideal, from the lathe's settings and not by the firmware's arithmetic."""
     driver, driven = map(int, lathe.values["spindle.gearing"].split(":"))
     counts = Fraction(4 * int(lathe.values["spindle.encoder_ppr"]) * driver, driven)
-    return PITCH_MM / _SCREW_PITCH_MM * int(lathe.values["motor.steps_per_rev"]) / counts
+    return lead_mm / _SCREW_PITCH_MM * int(lathe.values["motor.steps_per_rev"]) / counts
 
 
 def ramp_and_hold(counts_per_s: float, ramp_ticks: int, hold_ticks: int) -> Ints:
@@ -63,16 +64,21 @@ class Trial(Generic[_E]):
     """A carriage locked to a spindle at rest, with both limits set. The spindle turns one way."""
 
     def __init__(
-        self, make: Callable[[Lathe, Encoder], _E], lathe: Lathe, forward: bool = True
+        self,
+        make: Callable[[Lathe, Encoder], _E],
+        lathe: Lathe,
+        forward: bool = True,
+        setting_up: Sequence[str] = _ENGAGE,
+        lead_mm: Fraction = PITCH_MM,
     ) -> None:
-        self.ratio = steps_per_count(lathe)
+        self.ratio = steps_per_count(lathe, lead_mm)
         self._sense = 1 if forward else -1
         self.edge_ns: Ints = np.zeros(0, np.int64)
         self._fetched = 0
         self._pins: list[Changes] = []
         self.said = ""
         self.engine = make(lathe, self._edges_until)
-        for line in "pitch 27tpi", "limit left -500mm", "limit right 500mm", "engage":
+        for line in setting_up:
             self.ask(line)
         self.wait(2 * TICK_NS)
 
@@ -131,7 +137,7 @@ class Trial(Generic[_E]):
             raise Inexact(f"{len(step_ns)} steps came where {len(due_ns)} were due")
         if (step_ns <= due_ns).any():
             raise Inexact("a step came before its edge")
-        return due_ns[1:], (step_ns - due_ns)[1:] + _UNSEEN_NS
+        return due_ns[1:], (step_ns - due_ns)[1:] + UNSEEN_NS
 
     def _listen(self) -> None:
         self.said += b"".join(data for _, data in self.engine.take_output()).decode()

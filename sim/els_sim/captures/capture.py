@@ -45,6 +45,10 @@ class Capture:
         """0 if the file does not say."""
         return float(self._source.sample_ns or 0)
 
+    @property
+    def left_out(self) -> list[str]:
+        return channels.left_out(self._source.names, self._channels)
+
     def __iter__(self) -> Iterator[Changes]:
         return self.changes()
 

@@ -72,6 +72,13 @@ def by_name(names: list[str], mapping: Mapping[str, str], path: Path) -> dict[st
     return chosen if set(chosen) - {"locked"} - (set(X_WIRES) - set(mapping)) else {}
 
 
+def left_out(names: list[str], chosen: Mapping[str, int]) -> list[str]:
+    """The channels that are named as the cross-slide's, and are used for nothing."""
+    usual = "|".join(_USUAL_NAMES[wire] for wire in X_WIRES)
+    unused = (name for at, name in enumerate(names) if at not in chosen.values())
+    return [name for name in unused if re.fullmatch(usual, _plain(name))]
+
+
 def _plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 

@@ -141,6 +141,7 @@ def test_channels_become_the_cross_slides_only_by_name_or_by_map(tmp_path):
     changes = cone()[0]
     found = verified(tmp_path, changes, "--json", names=(*SEVEN[:5], "D5", "D6")).json
     assert (found["ok"], found["cross_slide"]) == (True, None)
+    assert "not judged from x_step; use" in verified(tmp_path, changes, names=SEVEN[:6]).out
     alone = Changes(changes.time_ns, changes.levels >> 2 & 3)
     found = verified(tmp_path, alone, "--json", names=("X STEP", "X DIR")).json
     assert (found["steps"] != 0, found["cross_slide"]) == (True, None)

@@ -4,7 +4,7 @@ import pytest
 
 from els.core1.layout import GAIN
 from els.mailbox.gear import Gear
-from els_sim.bench import figures
+from els_sim.bench import figures, two_axes
 from els_sim.bench.figures import Drift, Latency, Rate
 from els_sim.bench.laps import lap_cycles
 from els_sim.bench.trial import Inexact, bench_lathe
@@ -83,6 +83,13 @@ def measured(monkeypatch):
     }
     for name in found:
         monkeypatch.setattr(figures, name, lambda *_, name=name: found[name])
+    paired = {
+        "steps_per_s": Rate(150_000, "the pair's bound"),
+        "resting_latency": Latency(1000, 9000, 1),
+    }
+    found |= paired
+    for name in (*paired, "latency"):
+        monkeypatch.setattr(two_axes, name, lambda *_, name=name: found[name])
     return found
 
 
@@ -103,6 +110,7 @@ def test_figures_on_their_targets_pass_and_stand_beside_the_peers(measured):
         ("max_counts_per_s", Rate(4_999_999, ""), "max_counts_per_s"),
         ("latency", Latency(1500, 2008, 1), "worst_latency_us"),
         ("latency", Latency(900, 1908, 1), "jitter_us"),
+        ("steps_per_s", Rate(149_999, ""), "two_axis_steps_per_s"),
         ("drift", Drift(-1, 10**9), "drift_steps"),
     ],
 )
