@@ -101,7 +101,12 @@ def test_the_wiring_diagram_is_the_picos_file():
 
 @pytest.mark.parametrize(
     "command",
-    ["status --port sim", "config diff mx210 --port sim", "verify --port sim", "lathes"],
+    [
+        "status --port sim --lathe two-axis",
+        "config diff mx210 --port sim",
+        "verify --port sim",
+        "lathes",
+    ],
 )
 def test_every_json_key_is_documented(command):
     section = page("commands.md").partition(f"## els {command.split()[0]}")[2].partition("\n## ")[0]

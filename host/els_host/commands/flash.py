@@ -137,10 +137,11 @@ def _install_firmware(port: serial.Serial, name: str, lathe: Lathe | None) -> No
 
 
 def _say_pins(board: boards.Board) -> None:
-    """An upgrade rewrites the map too, where the new one has more inputs."""
+    """An upgrade rewrites the map too, where the new one has more pins."""
     lacking = pins.unwired(list(pins.PARTS), board.pins)
     room = f"it has no pins for: {', '.join(map(parts.named, lacking))}"
-    _say("pins", f"the {board.key} map written; {room if lacking else 'it has every input'}")
+    room = room if lacking else "it has pins for every optional part"
+    _say("pins", f"the {board.key} map written; {room}")
 
 
 def _check_build(built_for: str, board: boards.Board) -> None:

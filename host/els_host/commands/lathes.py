@@ -19,6 +19,7 @@ _COLUMNS = {
     "encoder_ppr": "Encoder",
     "steps_per_rev": "Steps",
     "motor_gearing": "Gearing",
+    "cross_slide": "Cross-slide",
 }
 
 
@@ -40,9 +41,10 @@ def run(args: argparse.Namespace) -> int:
         print(_text(profiles[0]), end="")
     else:
         rows: list[Mapping[str, object]] = [_COLUMNS, *map(_summary, profiles)]
-        widths = {key: max(len(str(row[key])) for row in rows) for key in _COLUMNS}
-        for row in rows:
-            print("  ".join(str(row[key]).ljust(widths[key]) for key in _COLUMNS).rstrip())
+        cells = [[str(row[key] or "") for key in _COLUMNS] for row in rows]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        for row in cells:
+            print("  ".join(map(str.ljust, row, widths)).rstrip())
         print("\nEach is a starting point. els lathes PROFILE says which figures you must check.")
     return SOUND
 
@@ -51,9 +53,10 @@ def _text(profile: str) -> str:
     return read_text(resources.LATHES / f"{profile}.toml")
 
 
-def _summary(profile: str) -> dict[str, str | int]:
+def _summary(profile: str) -> dict[str, str | int | None]:
     text = _text(profile)
     lathe = lathefile.parse(text, resources.LATHES / f"{profile}.toml").lathe
+    x_screw = spelt("cross_slide.pitch", lathe.values["cross_slide.pitch"])
     check = re.search(r"^# Check:(.*\n(?:#.*\n)*)", text, re.MULTILINE)
     return {
         "profile": profile,
@@ -62,5 +65,6 @@ def _summary(profile: str) -> dict[str, str | int]:
         "encoder_ppr": int(lathe.values["spindle.encoder_ppr"]),
         "steps_per_rev": int(lathe.values["motor.steps_per_rev"]),
         "motor_gearing": lathe.values["motor.gearing"],
+        "cross_slide": x_screw if lathe.cross_slide else None,
         "check": " ".join(check[1].replace("#", "").split()) if check else "everything.",
     }

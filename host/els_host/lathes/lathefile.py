@@ -67,10 +67,10 @@ def parse(text: str, path: Path) -> LatheFile:
             raise _located(refusal, path, text, key) from None
     wheels, margin = (given.pop(key, None) for key in _HOST_KEYS)
     tables = {name.lower().partition(".")[0] for name in document}
-    for part, key in parts.FITTING_KEYS.items():
+    for part in parts.FITTING_KEYS:
         try:
-            if part in tables and key not in given:
-                given[key] = parts.implied_value(part)
+            if part in tables:
+                given |= parts.implied(part, given)
         except Refusal as refusal:
             raise _located(refusal, path, text, part) from None
     try:

@@ -10,28 +10,32 @@ FITTING_KEYS = {part: key for part, (key, _) in pins.PARTS.items()}
 _USUAL_CLICKS = "100"
 # None has a safe guess: a wrong one gives a wrong position, or a switch that stops nothing.
 _REMEDIES = {
-    "scale": 'add the length of one count, like resolution = "5 um"',
-    "stop_switch": 'add active = "high" for a normally closed switch, or "low"',
-    "cross_slide": 'add the pitch of its screw, like pitch = "1.25 mm"',
+    "scale.resolution": 'add the length of one count, like resolution = "5 um"',
+    "stop_switch.active": 'add active = "high" for a normally closed switch, or "low"',
+    "cross_slide.pitch": 'add the pitch of its screw, like pitch = "1.25 mm"',
+    "cross_slide.steps_per_rev": "add what its driver is set to, like steps_per_rev = 800",
 }
 
 
 def named(part: str) -> str:
-    return part.replace("_", " ")
+    return "cross-slide" if part == "cross_slide" else part.replace("_", " ")
 
 
 def keys_of(part: str) -> list[str]:
     return [key for key in settings.KEYS if key.startswith(part + ".")]
 
 
-def implied_value(part: str) -> str:
-    """For the fitting key, where the part's table leaves it out."""
-    if part in _REMEDIES:
-        name = FITTING_KEYS[part].partition(".")[2]
-        raise Refusal(
-            "missing_key", f"[{part}] has no {name}; {_REMEDIES[part]}, or remove the table"
-        )
-    return _USUAL_CLICKS
+def implied(part: str, given: dict[str, str]) -> dict[str, str]:
+    """What the part's table means beyond the keys that are `given`; refused if it lacks one."""
+    if given.get(FITTING_KEYS[part]) == ABSENT:
+        return {}
+    for key in keys_of(part):
+        if key in _REMEDIES and key not in given:
+            name = key.partition(".")[2]
+            raise Refusal(
+                "missing_key", f"[{part}] has no {name}; {_REMEDIES[key]}, or remove the table"
+            )
+    return {} if FITTING_KEYS[part] in given else {FITTING_KEYS[part]: _USUAL_CLICKS}
 
 
 def unwired(lathe: Lathe) -> list[str]:

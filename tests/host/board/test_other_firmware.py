@@ -75,6 +75,15 @@ def test_a_value_that_an_older_board_cannot_hold_changes_nothing(older, monkeypa
     assert {"key": "panel.type", "file": "tm1638", "board": "none"} in found
 
 
+def test_a_board_from_before_the_cross_slide_is_not_given_half_of_one(monkeypatch):
+    board = OtherBoard(monkeypatch, rb"cross_slide\.\w+")
+    outcome = els("config", "push", "two-axis")
+    assert outcome.status == 1 and re.search("old for cross_slide.pitch.*els flash", outcome.err)
+    assert b"stage" not in board.typed
+    assert els("config", "push", "g0602").status == 0
+    assert b"cross_slide" not in board.typed
+
+
 def test_setup_reaches_the_machine_of_an_older_board(older, monkeypatch):
     lathe_writer.update(Path("lathe.toml"), lathe_with("g0602"))
     type_in(monkeypatch, "no", "yes")

@@ -138,7 +138,7 @@ def test_every_wire_has_a_pin_on_the_boards_edge(key):
     board = boards.load(key)
     wired = {gpio for signal, gpio in board.pins.items() if signal != "locked"}
     assert set(board.header) == EDGES[key]
-    assert len(wired & EDGES[key]) == len(wired) == (11 if key == "xiao" else 16)
+    assert len(wired & EDGES[key]) == len(wired) == {"xiao": 11, "rp2040-zero": 16, "pico": 20}[key]
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
-"""The tables of the optional inputs."""
+"""The tables of the optional parts."""
 
+import json
 import re
 import tomllib
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 
 from benchtop import Bench
 from els.errors import Refusal
+from els_build import boards
 from els_host.lathes import lathe_writer, lathefile
 from support import els, lathe_with, refused
 
@@ -16,6 +18,7 @@ TABLES = {
     "scale": '[scale]\nresolution = "5 um"\n',
     "handwheel": "[handwheel]\n",
     "stop switch": '[stop_switch]\nactive = "high"\n',
+    "cross-slide": '[cross_slide]\npitch = "20 tpi"\nsteps_per_rev = 1270\n',
 }
 
 
@@ -39,6 +42,9 @@ def test_a_handwheel_has_a_hundred_clicks_unless_the_file_says_otherwise(text):
         ("\nscale.invert = true\n" + LEAST, "my.toml:2: [scale] has no resolution"),
         ("scale = {}\n" + LEAST, "my.toml:1: [scale] has no resolution"),
         (LEAST + "[stop_switch]", 'my.toml:7: [stop_switch] has no active; add active = "high"'),
+        (LEAST + "[cross_slide]\nsteps_per_rev = 800", "my.toml:7: [cross_slide] has no pitch"),
+        (LEAST + '[cross_slide]\npitch = "1mm"', "my.toml:7: [cross_slide] has no steps_per_rev"),
+        (LEAST + TABLES["cross-slide"] + "start_rpm = 700", "my.toml:10: cross_slide.start_rpm"),
     ],
     ids=lambda value: value[-20:],
 )
@@ -49,12 +55,20 @@ def test_a_part_that_cannot_be_guessed_is_refused_with_its_line(text, message):
 
 def test_none_leaves_a_part_out_even_on_a_board_with_no_pins_for_it():
     tables = '[scale]\nresolution = "none"\n[stop_switch]\nactive = "none"\n'
+    tables += '[cross_slide]\npitch = "none"\n'
     assert parse('board = "xiao"\n' + LEAST + tables).fitted == []
+
+
+def test_a_cross_slide_takes_the_times_of_the_carriages_driver_but_not_its_polarities():
+    driver = '[driver]\npulse = "7 us"\ndir_hold = "9 us"\ninvert_dir = true\nalarm = "low"\n'
+    slide = parse(LEAST + driver + TABLES["cross-slide"] + 'dir_hold = "1 us"').cross_slide
+    assert (slide.steps_per_mm, slide.pulse_ns, slide.dir_hold_ns) == (1000, 7000, 1000)
+    assert (slide.invert_dir, slide.alarm) == (False, "none")
 
 
 def test_a_new_file_has_tables_only_for_what_is_fitted():
     tables = tomllib.loads(lathe_writer.render(lathe_with(scale__resolution="1um"))).keys()
-    assert tables & {"scale", "handwheel", "stop_switch"} == {"scale"}
+    assert tables & {"scale", "handwheel", "stop_switch", "cross_slide"} == {"scale"}
 
 
 @pytest.mark.parametrize("old", [None, LEAST, LEAST + "".join(TABLES.values())], ids="012")
@@ -64,6 +78,8 @@ def test_a_new_file_has_tables_only_for_what_is_fitted():
         {},
         {"scale__invert": True, "handwheel__invert": True},
         {"scale__resolution": "1um", "handwheel__clicks_per_rev": 25, "stop_switch__active": "low"},
+        {"cross_slide__steps_per_rev": 400},
+        {"cross_slide__pitch": "1mm", "cross_slide__steps_per_rev": 400},
     ],
 )
 def test_writing_neither_fits_a_part_nor_loses_one(old, changes):
@@ -94,6 +110,27 @@ def test_a_board_with_too_few_pins_is_refused_and_a_better_one_named(tmp_path, p
     line = refused(*argv.split(), file)
     assert f"my.toml:8: the xiao board has too few pins for a {part}" in line
     assert "pico or rp2040-zero" in line
+
+
+def test_only_the_pico_takes_a_cross_slide():
+    with pytest.raises(Refusal, match=r"my.toml:8: .* too few pins for a cross-slide.* \(pico\)"):
+        parse('board = "rp2040-zero"\n' + LEAST + TABLES["cross-slide"])
+
+
+def test_a_push_fits_a_cross_slide_to_a_live_board_and_takes_it_off(monkeypatch):
+    bench = Bench(monkeypatch, lathe_with("two-axis"))
+    for profile, jog_status in (("mx210", 1), ("two-axis", 0)):
+        assert els("config", "push", profile).status == 0
+        assert els("send", "jog x 0.5mm", "@wait until idle").status == jog_status
+    assert bench.port.board.cross_slide.carriage_mm == pytest.approx(0.5, abs=0.011)  # its backlash
+
+
+def test_a_pin_map_from_before_the_cross_slide_needs_a_flash(tmp_path):
+    old = {name: gpio for name, gpio in boards.load("pico").pins.items() if name[:2] != "x_"}
+    (tmp_path / "pins.json").write_text(json.dumps(old))
+    board = ("--port", "sim", "--storage", tmp_path)
+    outcome = els("config", "push", "two-axis", *board)
+    assert outcome.status == 1 and re.search("nothing was changed.*run els flash", outcome.err)
 
 
 def test_flash_keeps_the_pin_map_that_a_fitted_part_needs(tmp_path):
