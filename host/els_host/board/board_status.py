@@ -14,7 +14,11 @@ _WHOLE = (
     "division",
     "scale_counts",
     "dropped_clicks",
+    "x_steps",
+    "pass",
+    "passes",
 )
+_OF_EITHER_AXIS = ("driver_alarm", "spindle_jerk")  # and costing only that one its place
 
 
 def latched_faults(status: dict[str, str]) -> list[str]:
@@ -31,14 +35,29 @@ def fault_line(name: str, has_scale: bool = False) -> str:
 def fault_lines(status: dict[str, str]) -> list[str]:
     # A scale that was switched on only after the fault has saved nothing.
     has_scale = status.get("scale") == "on" and status.get("position") != "lost"
-    return [fault_line(name, has_scale) for name in latched_faults(status)]
+    # The status does not name a fault's axis, but it shows which one has lost its place.
+    across = status.get("x_position") == "lost" and status.get("position") == "kept"
+    return [
+        faults.x_line(name) if across and name in _OF_EITHER_AXIS else fault_line(name, has_scale)
+        for name in latched_faults(status)
+    ]
+
+
+def runs_a_cycle(status: dict[str, str]) -> bool:
+    return status.get("cycle_state") == "running"
+
+
+def way_to_rest(status: dict[str, str]) -> str:
+    """A stop would leave a cycle's tool in the work."""
+    return "els send hold" if runs_a_cycle(status) else "els send stop"
 
 
 def as_json(status: dict[str, str]) -> dict[str, object]:
     typed: dict[str, object] = dict(status)
     for key, value in status.items():
         if key.endswith(("_mm", "_in", "_deg")):
-            typed[key] = None if value == "none" else float(value)
+            if value != "set":  # a limit of the cross-slide's, while no diameter is known
+                typed[key] = None if value == "none" else float(value)
         elif key in _WHOLE:
             typed[key] = int(value)
         elif key in ("saved", "engaged"):

@@ -198,7 +198,8 @@ class Transcript:
         self.failed = False
 
     def show(self, line: str) -> None:
-        self.failed = self.failed or line.startswith(("error ", "fault "))
+        gave_up = line.startswith("event cycle_held ") and pairs(line).get("cause") != "hold"
+        self.failed = self.failed or gave_up or line.startswith(("error ", "fault "))
         print(line, flush=True)
 
 

@@ -10,6 +10,7 @@ from els.lathe.figures import Lathe
 from els_sim import script
 from els_sim.lathe.stepper import Stepper
 from els_sim.machine import REPLY_TIMEOUT_NS, Machine
+from els_sim.signals.trace import Changes, across
 from els_sim.text.replies import is_reply
 
 _TICK_NS = 10_000_000
@@ -22,6 +23,11 @@ _STOP_BYTES, _LINE_ENDS, _RUB_OUTS = b"!\x03", b"\r\n", b"\b\x7f"
 
 class _Abandoned(Exception):
     """A stop byte, or the end of the session, came while a directive was letting time pass."""
+
+
+class _CrossSlide(Stepper):
+    def feed(self, changes: Changes) -> None:
+        super().feed(across(changes))
 
 
 class SimBoard(Machine):
@@ -40,6 +46,9 @@ class SimBoard(Machine):
         self.carriage = Stepper(lathe)  # where a dial indicator would find it
         self.watch(self.carriage)
         self.hands.work(self.carriage.apron)
+        self.cross_slide = _CrossSlide(lathe.cross_slide) if lathe.cross_slide else None
+        if self.cross_slide:
+            self.watch(self.cross_slide)
         self._receive, self._emit, self._paced = receive, emit, paced
         self._epoch_s = time.monotonic() - self.now_ns / 1e9
         self._unread = b""

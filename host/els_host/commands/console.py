@@ -10,12 +10,14 @@ from pathlib import Path
 from els.errors import Refusal
 from els.lathe.figures import Lathe
 from els_host.board import client, ports
+from els_host.board.board_status import runs_a_cycle, way_to_rest
 from els_host.board.client import Client
 from els_host.console.completion import LEAVE
 from els_host.outcome import FAILED, SOUND
+from els_sim.text.replies import pairs
 
 # With `release`, which may lose the position, and `wheel`, which lets a hand move the carriage.
-_MOVES = ("engage", "jog", "return", "goto", "run", "wheel", "release")
+_MOVES = ("engage", "jog", "return", "goto", "run", "wheel", "release", "go", "again")
 _SKIPPED = "error skipped: an earlier line went wrong, so this move was not sent; mend that one"
 
 
@@ -39,19 +41,24 @@ def _on_a_terminal(port: str | None, lathe: Lathe | None, storage: Path | None, 
 
     connect = functools.partial(client.open_client, port, lathe, storage, paced=True)
     status = talk(connect, "NO_COLOR" not in os.environ, raw)
-    engaged = status and status["state"] not in ("idle", "fault")
-    if engaged and (port or os.environ.get("ELS_PORT", "")).lower() != ports.SIM:
-        print("The carriage is still engaged. To stop it: els send stop")
+    lives_on = (port or os.environ.get("ELS_PORT", "")).lower() != ports.SIM
+    if lives_on and status and status["state"] not in ("idle", "fault"):
+        still = (
+            "A cycle is still running" if runs_a_cycle(status) else "The carriage is still engaged"
+        )
+        print(f"{still}. To stop it: {way_to_rest(status)}")
     return SOUND
 
 
-def _may_move(line: str) -> bool:
+def _may_move(board: Client, line: str) -> bool:
     words = line.lower().split()
+    if words == ["hold"]:  # it ends a running cycle's cut, but sets a stopped cycle moving
+        return pairs(board.send("status")).get("cycle_state") == "held"
     return words[0] in _MOVES and words != ["wheel", "off"] and "!" not in line
 
 
 def _piped(board: Client, text: Iterable[str]) -> int:
-    """Every line gets its reply; but once one is refused, none may move the carriage."""
+    """Every line gets its reply; but once one is refused, none may start a move."""
     transcript = client.Transcript()
     board.on_line = transcript.show
     for line in (line for piece in text for line in piece.replace("\x03", "!").splitlines()):
@@ -61,7 +68,7 @@ def _piped(board: Client, text: Iterable[str]) -> int:
         if not line or line.startswith("#"):
             continue
         try:
-            withheld = transcript.failed and _may_move(line)
+            withheld = transcript.failed and _may_move(board, line)
             transcript.show(_SKIPPED if withheld else board.send(line))
         except Refusal as refusal:
             transcript.show(f"error {refusal.name}: {refusal.sentence}")

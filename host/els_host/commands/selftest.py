@@ -6,6 +6,7 @@ import json
 from els.errors import Refusal
 from els_build import boards
 from els_host.board import ports
+from els_host.board.board_status import way_to_rest
 from els_host.board.client import Client, connect
 from els_host.flash import repl
 from els_host.outcome import FAILED, SOUND
@@ -42,7 +43,9 @@ def _resting_board(client: Client) -> boards.Board:
     """The test restarts the firmware, so it must cost neither a cut nor a setting."""
     status = client.status()
     if status["state"] not in ("idle", "fault"):
-        raise Refusal("engaged", "the carriage can move; stop it first, with els send stop")
+        raise Refusal(
+            "engaged", f"the carriage can move; stop it first, with {way_to_rest(status)}"
+        )
     if status.get("saved") == "false":
         raise Refusal("unsaved", "the restart would lose changed settings; run els send save first")
     return boards.load(client.ask("get board")["board"])

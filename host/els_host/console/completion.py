@@ -3,6 +3,7 @@
 import re
 
 from els.console.commands import COMMANDS
+from els.console.cycling import FORMS
 from els.console.help import HELP
 from els.lathe import settings
 
@@ -19,6 +20,8 @@ def completions(line: str) -> dict[str, str]:
     words = _PURPOSES
     if before == ["help"]:
         words = {name: _PURPOSES[name] for name in _USAGES}
+    elif before[:1] == ["cycle"] and before[1:]:
+        words = dict.fromkeys(_cycle_keywords(before[1], before[2:]), "")
     elif before:
         usage = _USAGES.get(before[0], "")
         keywords = _keywords(usage, before[1:])
@@ -33,6 +36,15 @@ def _keywords(usage: str, typed: list[str]) -> list[str]:
     forms = [
         [re.findall(r"\b[a-z]+\b", slot) for slot in form.split()] for form in usage.split(",")
     ]
-    begun = [form for form in forms if form and typed and typed[0] in form[0]]
-    slots = [slot for form in begun or forms for slot in form]
+    if typed:  # a form that opens with a keyword is open only to that keyword
+        forms = [form for form in forms if form and (typed[0] in form[0] or not form[0])]
+    slots = [slot for form in forms for slot in form]
     return [word for slot in slots if not set(slot) & set(typed) for word in slot]
+
+
+def _cycle_keywords(name: str, typed: list[str]) -> list[str]:
+    """A cycle's words come in any order, but none comes where a figure is due."""
+    form = " ".join(FORMS.get(name, ()))
+    if typed and typed[-1] in re.findall(r"([a-z]+) [A-Z]", form):
+        return ["flank", "radial"] if typed[-1] == "infeed" else []
+    return [word for word in form.split() if word.islower() and word not in typed]

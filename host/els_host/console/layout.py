@@ -8,7 +8,8 @@ Pairs = dict[str, str]
 
 _MOST_COLUMNS, _LEAST_COLUMNS = 80, 20
 _PLACES = {"mm": Decimal("0.001"), "in": Decimal("0.0001")}
-_READOUTS = ("position", "to", "limit_left", "limit_right", "run_in")
+_READOUTS = ("position", "from", "to", "limit_left", "limit_right", "run_in", "run_out")
+_READOUTS_ACROSS = ("diameter", "depth", "offset")  # however their keys begin
 
 
 def columns() -> int:
@@ -26,14 +27,15 @@ def length(pairs: Pairs, stem: str) -> str:
     """The board gives an `_in` twin only while inches are chosen."""
     unit = "in" if f"{stem}_in" in pairs else "mm"
     value = pairs[f"{stem}_{unit}"]
-    return value if value == "none" else f"{value} {unit}"
+    return value if value.isalpha() else f"{value} {unit}"
 
 
 def rounded(pairs: Pairs) -> Pairs:
-    """Places along the bed, to a readout's fixed digits. A pitch or a click stays exact."""
+    """Places and depths, to a readout's fixed digits. A pitch or a click stays exact."""
     shown = dict(pairs)
     for key, value in pairs.items():
         stem, _, unit = key.rpartition("_")
-        if stem in _READOUTS and unit in _PLACES and value != "none":
+        is_readout = stem in _READOUTS or stem.endswith(_READOUTS_ACROSS)
+        if is_readout and unit in _PLACES and not value.isalpha():
             shown[key] = str(Decimal(value).quantize(_PLACES[unit], ROUND_HALF_UP) + 0)  # no -0
     return shown

@@ -1,5 +1,6 @@
 """What the board says unasked, for people: its events and its faults."""
 
+from els_host.console import cycle_text
 from els_host.console.layout import Pairs, length, rounded, wrapped
 from els_sim.text.replies import pairs
 
@@ -20,6 +21,10 @@ EVENTS = {
     "wheel_too_fast": "The handwheel outran the motor, and clicks were dropped; turn it slower.",
     "wheel_off": "The handwheel is off, as the motor cannot keep its step; choose a finer one.",
     "wheel_refused": "The handwheel's move was refused ({error}); let it rest, then try again.",
+    "x_at_limit": "The cross-slide is on its limit, at diameter {diameter}.",
+    "pass": "Pass {pass} of {passes}, to a depth of {depth}.",
+    "cycle_done": "The cycle is done, at a depth of {depth}. Type again to repeat its last pass.",
+    "cycle_held": "The cycle is held at pass {pass} of {passes}.",
 }
 
 
@@ -32,11 +37,24 @@ def event_for_people(line: str) -> str:
     name, values = [*line.split(), ""][1], rounded(pairs(line))
     lengths = {key[:-3]: length(values, key[:-3]) for key in values if key.endswith("_mm")}
     if name in EVENTS:
-        return wrapped(EVENTS[name].format_map(values | lengths))
+        return wrapped(_sentence(name, values).format_map(values | lengths))
     if name == "panel" and (sentence := _panel(values)):
         return wrapped(sentence)
     words = name.replace("_", " ").capitalize()
     return wrapped(f"{words}: {spelt_out(values)}." if values else f"{words}.")
+
+
+def _sentence(name: str, values: Pairs) -> str:
+    """An event's own, or the one that suits its keys."""
+    if name == "x_at_limit" and values["diameter_mm"] == "none":
+        return "The cross-slide is on its limit."
+    if name == "longer_ramps" and "run_out_mm" in values:
+        return "The spindle is faster, so the run-in is now {run_in}, and the run-out {run_out}."
+    if name == "pass" and values.get("start", "1") != "1":
+        return "Pass {pass} of {passes}, on start {start}."
+    if name == "cycle_held":
+        return f"{EVENTS[name]} {cycle_text.why_held(values['cause'])}"
+    return EVENTS[name]
 
 
 def _panel(values: Pairs) -> str | None:

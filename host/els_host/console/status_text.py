@@ -1,6 +1,7 @@
 """A `status` reply as rows, and as the console's bottom line. An older firmware has fewer keys."""
 
-from els_host.board.board_status import fault_lines, job, latched_faults
+from els_host.board.board_status import fault_lines, job, latched_faults, runs_a_cycle
+from els_host.console import cycle_text
 from els_host.console.layout import Pairs, length, rounded, wrapped
 from els_host.console.news import fault_for_people
 
@@ -12,10 +13,13 @@ _STATES = {
     "at_limit": "engaged, and resting on a limit",
     "fault": "stopped by a fault",
 }
+_IN_A_CYCLE = {"waiting": "waiting for the spindle", "following": "cutting"}
 _SWITCH = {"on": "the stop switch is on", "off": "the stop switch is clear"}
 
 
 def state(pairs: Pairs) -> str:
+    if runs_a_cycle(pairs) and pairs["state"] != "fault":
+        return f"in a cycle, and {_IN_A_CYCLE.get(pairs['state'], pairs['state'])}"
     if pairs["state"] == "moving" and pairs.get("engaged") == "true":
         return "engaged, and moving"
     return _STATES.get(pairs["state"], pairs["state"])
@@ -23,7 +27,25 @@ def state(pairs: Pairs) -> str:
 
 def limits(pairs: Pairs) -> str:
     ends = {side: length(pairs, f"limit_{side}") for side in ("left", "right")}
-    return ", ".join(f"{side} {at}" for side, at in ends.items() if at != "none") or "none"
+    along = [f"{side} {at}" for side, at in ends.items() if at != "none"]
+    return ", ".join(along + limits_across(pairs)) or "none"
+
+
+def limits_across(pairs: Pairs) -> list[str]:
+    sides = [side for side in ("in", "out") if f"limit_{side}_diameter_mm" in pairs]
+    ends = {side: length(pairs, f"limit_{side}_diameter") for side in sides}
+    return [
+        f"{side} at {'an unknown diameter' if at == 'set' else 'diameter ' + at}"
+        for side, at in ends.items()
+        if at != "none"
+    ]
+
+
+def diameter(pairs: Pairs) -> str:
+    is_lost = pairs.get("x_position") == "lost"
+    if pairs["diameter_mm"] == "none":
+        return "lost" if is_lost else "not set"
+    return length(pairs, "diameter") + (" (check the limits)" if is_lost else "")
 
 
 def division(pairs: Pairs) -> str:
@@ -38,6 +60,8 @@ def wheel(pairs: Pairs) -> str:
         return "off"
     dropped = pairs["dropped_clicks"]
     steps = f"{length(pairs, 'click')} per click, {length(pairs, 'wheel_turn')} per turn"
+    if pairs["wheel"] == "x":
+        steps = f"on the cross-slide, {steps}"
     return steps if dropped == "0" else f"{steps}; clicks dropped: {dropped}"
 
 
@@ -61,6 +85,8 @@ def for_people(status: Pairs) -> str:
     rows["Helix"] = "set: the next pass follows it" if status["helix"] == "set" else "not set"
     if status["mode"] != "thread":
         del rows["Helix"]
+    if "Diameter" in rows:  # beside the other axis's place
+        rows = {label: rows[label] for label in ("State", "Spindle", "Position", "Diameter")} | rows
     lines = [
         wrapped(text, label.replace("Helix", "Groove").ljust(_LABEL_COLUMNS), " " * _LABEL_COLUMNS)
         for label, text in rows.items()
@@ -80,6 +106,10 @@ def _rows(status: Pairs) -> dict[str, str]:
         "Helix": status["helix"],
         "Settings": "saved" if status["saved"] == "true" else "changed, and not saved",
     }
+    if "diameter_mm" in status:
+        rows["Diameter"] = diameter(status)
+    if "cycle_state" in status:
+        rows["Cycle"] = cycle_text.stage(status)
     if "divisions" in status:
         rows["Dividing"] = division(status)
     if status.get("driver") == "off":
@@ -117,7 +147,10 @@ def _other_fields(status: Pairs) -> list[str]:
         "released": status.get("driver") == "off",
         "scale off": status.get("scale") == "off",
     }
-    fields = [word for word, applies in warnings.items() if applies]
+    fields = [f"dia {diameter(status)}"] if "diameter_mm" in status else []
+    fields += [word for word, applies in warnings.items() if applies]
+    if "cycle_state" in status:
+        fields.append(cycle_text.briefly(status))
     stopped = status["rpm"] == "0"
     if stopped and "divisions" in status:
         off_deg = float(status["off_deg"])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from els_host.console import news, status_text
+from els_host.console import cycle_text, news, status_text
 from els_host.console.layout import Pairs, length, rounded, wrapped
 from els_host.lathes.lathe_writer import spelt
 from els_sim.text.replies import is_reply, pairs
@@ -16,6 +16,8 @@ _PLAIN = {
     ("driver", "off"): "The motor is released; the next move switches it on.",
     ("position", "lost"): "The position is lost: set the zero and the limits again.",
     ("position", "kept"): "The position is kept.",
+    ("x_position", "lost"): "The diameter is lost: touch off, and set it and its limits again.",
+    ("x_position", "kept"): "",
     ("units", "mm"): "Lengths are shown in millimetres.",
     ("units", "in"): "Lengths are shown in inches.",
     ("saved", "true"): "The settings are saved.",
@@ -84,7 +86,21 @@ def _engaged(values: Pairs) -> str:
 
 def _running(values: Pairs) -> str:
     speed, position = length(values, "per_minute"), length(values, "position")
+    if values.get("diameter_mm", "none") != "none":
+        position += f" and diameter {length(values, 'diameter')}"
     return f"Running at {speed} per minute, now at {position}."
+
+
+def _moving_across(values: Pairs) -> str:
+    if values["to_diameter_mm"] == "none":
+        return "Moving the cross-slide."
+    return f"Moving to diameter {length(values, 'to_diameter')}."
+
+
+def _diameter(values: Pairs) -> str:
+    at, limits = length(values, "diameter"), ", ".join(status_text.limits_across(values))
+    text = "" if at == "none" else f"The tool is on diameter {at}."
+    return text + (f" The cross-slide's limits: {limits}." if limits else "")
 
 
 def _angle(values: Pairs) -> str:
@@ -98,18 +114,26 @@ def _measured(values: Pairs) -> str:
     return f"{values['counts']} counts{turns}{lines}."
 
 
+_LIMITS_ACROSS = "limit_in_diameter limit_out_diameter"
 # In order: the key that calls for a sentence, the sentence, and the other keys that it stands for.
 _TELLERS: dict[str, tuple[Callable[[Pairs], str], str]] = {
+    "side": (cycle_text.plan, cycle_text.PLAN_KEYS),
+    "cycle_state": (cycle_text.progress, "state cycle pass passes depth"),
     "mode": (
         _cut,
         "thread lead starts hand ratio steps_per_count max_rpm per_minute drive pi_error_ppb",
     ),
     "start": (_engaged, "state run_in"),
-    "per_minute_mm": (_running, "state position"),
+    "per_minute_mm": (_running, "state position diameter"),
+    "to_diameter_mm": (_moving_across, "state"),
     "to_mm": (lambda values: f"Moving to {length(values, 'to')}.", "state"),
     "position_mm": (lambda values: f"Position {length(values, 'position')}.", ""),
     "state": (lambda values: status_text.state(values).capitalize() + ".", ""),
-    "limit_left_mm": (lambda values: f"Limits: {status_text.limits(values)}.", "limit_right"),
+    "limit_left_mm": (
+        lambda values: f"Limits: {status_text.limits(values)}.",
+        f"limit_right {_LIMITS_ACROSS}",
+    ),
+    "diameter_mm": (_diameter, f"x_steps {_LIMITS_ACROSS}"),
     "angle_deg": (_angle, "divisions division off_deg"),
     "wheel": (
         lambda values: f"Handwheel: {status_text.wheel(values)}.",

@@ -3,6 +3,7 @@
 from els import __version__
 from els.errors import Refusal
 from els.lathe.figures import Lathe
+from els_host.board.board_status import way_to_rest
 from els_host.board.client import Client, NoAnswer
 from els_host.board.ports import Port
 from els_host.outcome import Failure
@@ -20,7 +21,7 @@ def require_rest(port: Port, name: str) -> None:
         raise Refusal(
             "engaged",
             f"the carriage can move (state {status.get('state')}); "
-            "stop it with els send stop, then run els flash again",
+            f"stop it with {way_to_rest(status)}, then run els flash again",
         )
     if status.get("saved") == "false":
         raise Refusal(

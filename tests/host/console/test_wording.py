@@ -19,6 +19,7 @@ FITTED = {
     "handwheel__clicks_per_rev": 100,
     "stop_switch__active": "high",
 }
+WHEEL = {"handwheel__clicks_per_rev": 100}
 # As the first release answers.
 OLD_STATUS = pairs(
     "ok state=idle rpm=0 position_mm=-1.2504 mode=thread thread=M10 lead_mm=1.5 starts=1 "
@@ -31,6 +32,15 @@ EVERY_COMMAND = (
     "divide 6; wheel z 0.01mm; wheel off; limit left 0; limit left clear; engage; stop; scale off; "
     "return; stop; jog 1mm; stop; goto 1in; stop; run left; stop; release; status; clear; get; "
     "set motor.max_rpm 900; stage drop; save; measure 10; help; help run; version; units mm"
+)
+EVERY_COMMAND_ACROSS = (
+    "jog x 1mm; stop; limit out here; limit clear; run in; stop; diameter 1in; limit in 5mm; zero; "
+    "wheel x 1thou; wheel off; goto x 1in; stop; run in; stop; pitch 1/2 NPT; "
+    "cycle thread to -9mm; "
+    "cycle thread to -9mm inside groove; feed 2ipm; cycle turn to -9mm diameter 0.9in taper MT2; "
+    "cycle face to -1mm diameter 0.9in; cycle part diameter 0.99in clear 1thou; cycle; hold; go; "
+    "status; hold; @wait 1s; status; go; @wait 1s; again 1thou; stop; "
+    "@wait 1s; cycle off; release; status"
 )
 
 
@@ -48,9 +58,15 @@ def widest(text):
     return max(map(len, text.split("\n")))
 
 
-def test_every_reply_has_words_of_its_own_in_inches_within_80_columns(bench):
-    lines, heard = EVERY_COMMAND.split("; "), []
-    assert {line.split()[0] for line in lines} == {row[0] for row in COMMANDS}
+def test_every_command_is_tried():
+    lines = f"{EVERY_COMMAND}; {EVERY_COMMAND_ACROSS}".split("; ")
+    assert {line.split()[0] for line in lines} >= {row[0] for row in COMMANDS}
+
+
+@pytest.mark.parametrize("profile", ["example", "two-axis"])
+def test_every_reply_has_words_of_its_own_in_inches_within_80_columns(monkeypatch, profile):
+    bench = Bench(monkeypatch, lathe_with(profile, **(FITTED if profile == "example" else WHEEL)))
+    lines, heard = (EVERY_COMMAND if profile == "example" else EVERY_COMMAND_ACROSS).split("; "), []
     client = Client(bench.port, on_line=heard.append)
     for line in ("units in", *lines):
         reply = client.send(line)
@@ -58,9 +74,10 @@ def test_every_reply_has_words_of_its_own_in_inches_within_80_columns(bench):
         assert reply.startswith("ok") and widest(text) <= 80, reply
         if not line.startswith(("get", "set")):
             assert not re.search(r"=|Also:|\d mm", text), text
-    assert heard and [for_people(line) for line in heard if line[0] == "#"] == [
-        line for line in heard if line[0] == "#"
-    ]
+    assert heard
+    for line in heard:
+        text = for_people(line)
+        assert text == line if line[0] == "#" else not re.search(r"=|\d mm", text), text
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,100 @@
+"""A cycle in words: its plan, how far it has come, and why it is held."""
+
+from fractions import Fraction
+
+from els_host.console.layout import Pairs, length
+
+PLAN_KEYS = (
+    "cycle passes depth run_in run_out from to from_diameter to_diameter clear taper "
+    "spring starts infeed groove spindle max_rpm"
+)
+_NAMES = {"thread": "threading", "turn": "turning", "face": "facing", "part": "parting"}
+_RESTING = {
+    "none": "No cycle is planned.",
+    "planned": "The cycle has not begun; go runs it.",
+    "done": "The cycle is done; again repeats its last pass, and go all of it.",
+}
+_WHY_HELD = {
+    "hold": "The tool is clear, and go cuts that pass.",
+    "wrong_way": "The spindle turns the wrong way; reverse it, then type go.",
+    "half_nut_open": "The half-nut is open; close it, then type go.",
+}
+
+
+def plan(values: Pairs) -> str:
+    """All that the operator should check before `go`."""
+    name = values["cycle"]
+    sentences = [_extent(values), _passes(values)]
+    if name in ("thread", "turn") and float(values["run_out_mm"]):
+        sentences.append(f"Run-in {length(values, 'run_in')}, run-out {length(values, 'run_out')}.")
+    if values.get("groove") == "true":
+        sentences.append("Full depth to the end, so the work needs a relief groove.")
+    sentences.append(f"The tool comes {length(values, 'clear')} clear.")
+    if values.get("max_rpm", "0") != "0":
+        way = {"forward": " forward,", "reverse": " in reverse,"}.get(values.get("spindle", ""), "")
+        sentences.append(f"Spindle{way} up to {values['max_rpm']} rpm.")
+    return " ".join(sentences)
+
+
+def _extent(values: Pairs) -> str:
+    name, side = values["cycle"], values["side"]
+    job = {
+        "thread": f"an {side} thread",
+        "turn": "a bore" if side == "inside" else "a turning cut",
+        "face": "a facing cut",
+        "part": "a parting cut",
+    }.get(name, name)
+    start, end = length(values, "from"), length(values, "to")
+    text = f"Planned: {job} " + (f"at {start}" if start == end else f"from {start} to {end}")
+    taper = Fraction(values.get("taper", "0"))
+    if values["from_diameter_mm"] != "none":
+        text += f", from diameter {length(values, 'from_diameter')}"
+        text += f" to {length(values, 'to_diameter')}" + (" at the far end" if taper else "")
+    if taper:
+        wider = "headstock" if (taper > 0) == (side == "outside") else "tailstock"
+        text += f", on a taper of 1:{float(1 / abs(taper)):.5g} that widens toward the {wider}"
+    return text + "."
+
+
+def _passes(values: Pairs) -> str:
+    spring = int(values.get("spring", "0"))
+    cuts = _counted(int(values["passes"]) - spring, "pass")
+    text = f"Depth {length(values, 'depth')}, in {cuts}"
+    if spring:
+        text += f" and {_counted(spring, 'spring pass')}"
+    if values.get("starts", "1") != "1":
+        text += f" on each of {values['starts']} starts"
+    return text + (f", with {values['infeed']} infeed." if "infeed" in values else ".")
+
+
+def _counted(number: int, passes: str) -> str:
+    return f"{number} {passes}{'' if number == 1 else 'es'}"
+
+
+def progress(values: Pairs) -> str:
+    """For the reply to `go`, `hold`, `again` or `cycle`."""
+    state = values["cycle_state"]
+    if "pass" not in values:
+        return _RESTING.get(state, f"The cycle is {state}.")
+    depth = f", to a depth of {length(values, 'depth')}" if "depth_mm" in values else ""
+    held = "held " if state == "held" else ""  # a hold is answered while the cycle still runs
+    return f"The cycle is {held}at pass {values['pass']} of {values['passes']}{depth}."
+
+
+def stage(status: Pairs) -> str:
+    if "pass" not in status:
+        return status["cycle_state"]
+    name = _NAMES.get(status["cycle"], status["cycle"])
+    held = "held at " if status["cycle_state"] == "held" else ""
+    return f"{name}, {held}pass {status['pass']} of {status['passes']}"
+
+
+def briefly(status: Pairs) -> str:
+    if "pass" not in status:
+        return f"cycle {status['cycle_state']}"
+    word = "held" if status["cycle_state"] == "held" else "pass"
+    return f"{word} {status['pass']}/{status['passes']}"
+
+
+def why_held(cause: str) -> str:
+    return _WHY_HELD.get(cause, f"It could not go on ({cause}); see to that, then type go.")
