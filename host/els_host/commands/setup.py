@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--parts",
         action="store_true",
-        help="ask about a scale, a handwheel and a stop switch though the answers are piped",
+        help="ask about the optional parts, such as a cross-slide, though the answers are piped",
     )
     ports.add_arguments(parser, "the profile to start from, and the machine for --port sim")
 
@@ -70,7 +70,7 @@ def _commission(
     with client.connect(port, simulated, storage) as board:
         operator: Operator = Person()
         if simulated and isinstance(board.port, SimPort):
-            operator = Simulated(board, board.port.board.carriage, simulated)
+            operator = Simulated(board, board.port.board)
         commission(Session(board, operator, lathe, path))
     print(
         f"\nThe {'simulated ' if simulated else ''}machine is checked; its figures are in {path}."

@@ -2,27 +2,29 @@
 
 import contextlib
 import itertools
-from fractions import Fraction
+from collections.abc import Callable
 
 from els_host.board import board_settings
 from els_host.board.board_status import latched_faults
-from els_host.lathes.lathe_writer import spelt
 from els_host.outcome import Failure
-from els_host.setup import diagnosis, input_checks, scale_check
-from els_host.setup.asking import ask, confirm, one_of
-from els_host.setup.operator import NOWHERE, TAILSTOCK
-from els_host.setup.session import TRAVEL_MM, Session
-from els_sim.exact import fraction
+from els_host.setup import alarm_check, diagnosis, input_checks, scale_check, slide_checks
+from els_host.setup.asking import confirm
+from els_host.setup.session import Session
+from els_host.setup.slides import CARRIAGE, CROSS_SLIDE
 
 _TURNS = 10
-_NUDGE_MM = 1  # short, as neither the direction nor the size of a step can be trusted yet
-_MOST_BACKLASH_MM = 3
-_WRONG_HAND = "threads would have the wrong hand"
 
 
 def commission(session: Session) -> None:
-    board, fitted = session.board, session.lathe.fitted
+    board, fitted, numbers = session.board, session.lathe.fitted, itertools.count(1)
+
+    def heading(title: str) -> None:
+        print(f"\n{next(numbers)}. {title}")
+
     board_settings.push(board, session.lathe)
+    if "cross_slide" in fitted and alarm_check.wired(session):
+        heading("The drivers' alarms")
+        alarm_check.check(session)
     status = session.sound_status()
     if status.get("driver") == "off":  # the enable line would seem to be the wrong way round
         raise Failure(
@@ -35,44 +37,44 @@ def commission(session: Session) -> None:
     if "handwheel" in fitted:
         board.ask("wheel off")
     with scale_check.only_counted(board) if "scale" in fitted else contextlib.nullcontext():
-        _check_all(session)
+        _check_all(session, heading)
 
 
-def _check_all(session: Session) -> None:
-    numbers, fitted = itertools.count(1), session.lathe.fitted
-
-    def heading(title: str) -> None:
-        print(f"\n{next(numbers)}. {title}")
-
+def _check_all(session: Session, heading: Callable[[str], None]) -> None:
+    fitted = session.lathe.fitted
     heading("The encoder")
     while not _encoder_is_right(session):
         pass
     heading("The driver's enable line")
-    print("Switch the driver's power on. The motor should now hold its shaft still.")
-    _check_enable(session)
+    slide_checks.check_enable(session, CARRIAGE)
     if "stop_switch" in fitted:
         heading("The stop switch")
         input_checks.check_stop_switch(session)
     heading("The motor's direction")
-    print("Close the half-nut, with 50 mm clear on both sides of the carriage.")
-    print("Keep a hand near the emergency stop. If a move is much too long, decline the next.")
-    while not _direction_is_right(session):
-        pass
+    slide_checks.check_direction(session, CARRIAGE)
     heading("The screw")
-    while not _screw_is_right(session):
-        pass
+    slide_checks.check_screw(session, CARRIAGE)
     if "scale" in fitted:
         heading("The scale")
         counts = scale_check.check(session)
         heading("Backlash")
-        _correct_backlash(session, scale_check.shortfall_mm(session, counts), "scale")
+        short_mm = scale_check.shortfall_mm(session, counts)
+        slide_checks.correct_backlash(session, CARRIAGE, short_mm, "scale")
     else:
         heading("Backlash")
-        session.move(-TRAVEL_MM, f"{TRAVEL_MM} mm back, toward the headstock")
-        _correct_backlash(session, session.operator.shortfall_mm(), "dial")
+        slide_checks.check_backlash(session, CARRIAGE)
     if "handwheel" in fitted:
         heading("The handwheel")
         input_checks.check_handwheel(session)
+    if "cross_slide" in fitted:
+        for title, check in (
+            ("enable line", slide_checks.check_enable),
+            ("direction", slide_checks.check_direction),
+            ("screw", slide_checks.check_screw),
+            ("backlash", slide_checks.check_backlash),
+        ):
+            heading(f"The cross-slide's {title}")
+            check(session, CROSS_SLIDE)
 
 
 def _encoder_is_right(session: Session) -> bool:
@@ -104,86 +106,8 @@ def _encoder_is_right(session: Session) -> bool:
             session.board.ask("clear")  # the wrong figure caused it
     if counts < 0:
         print("The encoder counts backward.")
-        session.flip("spindle.invert_encoder", _WRONG_HAND)
+        session.flip("spindle.invert_encoder", CARRIAGE.if_backward)
     session.sound_status()
     if session.lathe is before:
         print("The encoder is right.")
     return session.lathe is before
-
-
-def _check_enable(session: Session) -> None:
-    """With the wrong polarity the motor is free, and every later check would see no move."""
-    key = "driver.invert_enable"
-    if not session.operator.motor_holds():
-        print("The driver is off. Many are switched off by the level that switches others on.")
-        before = session.lathe.values[key]
-        if not session.offer(key, session.other_way(key)):
-            raise Failure(
-                "the motor is free, so nothing would move; "
-                f"check the driver's power and its enable wires, or change {key}"
-            )
-        if not session.operator.motor_holds():
-            session.change(key, before)
-            raise Failure(
-                f"the motor is free either way, so {key} is back at {before}; check the "
-                "driver's power, its enable wires and the motor's, then run els setup again"
-            )
-    print("The enable line is right.")
-
-
-def _direction_is_right(session: Session) -> bool:
-    session.move(_NUDGE_MM, f"about {_NUDGE_MM} mm, either way")
-    way = session.operator.which_way()
-    if way == TAILSTOCK:
-        print("The direction is right.")
-    elif way != NOWHERE:
-        print("The motor runs backward.")
-        session.flip("driver.invert_dir", _WRONG_HAND)
-    elif not confirm("If the screw turned, slack may have hidden the move. Try again?"):
-        raise Failure(
-            "the carriage did not move; check the half-nut, the belt, "
-            "and the driver's step and dir wires"
-        )
-    return way == TAILSTOCK
-
-
-def _screw_is_right(session: Session) -> bool:
-    """The last move was toward the tailstock too, so the slack is already taken up."""
-    session.operator.zero_dial()
-    session.move(TRAVEL_MM, f"{TRAVEL_MM} mm toward the tailstock")
-    read_mm = session.operator.travel_mm()
-    if diagnosis.dial_agrees(session.lathe, Fraction(TRAVEL_MM), read_mm):
-        print("The screw, the gearing and the driver's steps are right.")
-        return True
-    print(f"It went {float(read_mm):.2f} mm, not {TRAVEL_MM}.")
-    guesses = diagnosis.likely_drives(session.lathe, TRAVEL_MM, read_mm)
-    for number, (key, value) in enumerate(guesses, 1):
-        print(f"  {number}: it would if {key} were {spelt(key, value)}")
-    numbers = [str(number) for number in range(1, len(guesses) + 1)]
-    question = f"Look at the machine. Which is true, to be written to {session.path}?"
-    choice = ask(question, one_of(*numbers, "none"), "none") if guesses else "none"
-    if choice != "none":
-        session.change(*guesses[int(choice) - 1])
-    elif not confirm("Could the dial have slipped? Try again?"):
-        raise Failure(
-            "the carriage's travel disagrees with the file; check leadscrew.pitch, "
-            "motor.gearing and the driver's switches, then run els setup again"
-        )
-    return False
-
-
-def _correct_backlash(session: Session, short_mm: Fraction, gauge: str) -> None:
-    """`short_mm` is what the board's own take-up left over, by the dial or by the scale."""
-    lathe, by_scale = session.lathe, gauge == "scale"
-    backlash_mm = lathe.backlash_steps / fraction(lathe.steps_per_mm) + short_mm
-    doubt_mm = diagnosis.scale_doubt_mm(lathe) if by_scale else diagnosis.dial_doubt_mm(lathe)
-    if abs(short_mm) <= doubt_mm:
-        print("The backlash is right.")
-    elif not -doubt_mm <= backlash_mm <= _MOST_BACKLASH_MM:
-        raise Failure(
-            f"that would be {float(backlash_mm):.2f} mm of backlash; "
-            f"check the {gauge} and the half-nut, then run els setup again"
-        )
-    else:
-        places = 3 if by_scale else 2
-        session.offer("leadscrew.backlash", f"{max(float(backlash_mm), 0):.{places}f}mm")

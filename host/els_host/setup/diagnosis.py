@@ -4,7 +4,9 @@ from fractions import Fraction
 
 from els.errors import Refusal
 from els.lathe import settings
+from els.lathe.drive import Drive
 from els.lathe.figures import Lathe
+from els_host.setup.slides import Slide
 from els_sim.exact import fraction
 
 _MARK_TURNS = Fraction(1, 50)  # how nearly a hand brings a chuck back to its mark
@@ -35,12 +37,12 @@ def likely_encoder(lathe: Lathe, counts: int, turns: int) -> str | None:
     return None
 
 
-def dial_doubt_mm(lathe: Lathe) -> Fraction:
-    return _DIAL_MM + 1 / fraction(lathe.steps_per_mm)
+def dial_doubt_mm(drive: Drive) -> Fraction:
+    return _DIAL_MM + 1 / fraction(drive.steps_per_mm)
 
 
-def dial_agrees(lathe: Lathe, expected_mm: Fraction, read_mm: Fraction) -> bool:
-    return abs(read_mm - expected_mm) <= dial_doubt_mm(lathe)
+def dial_agrees(drive: Drive, expected_mm: Fraction, read_mm: Fraction) -> bool:
+    return abs(read_mm - expected_mm) <= dial_doubt_mm(drive)
 
 
 def scale_doubt_mm(lathe: Lathe) -> Fraction:
@@ -63,17 +65,19 @@ def likely_scale(lathe: Lathe, moved_mm: int, counts: int) -> str | None:
     return nearest if scale_agrees(others[nearest], moved_mm, counts) else None
 
 
-def likely_drives(lathe: Lathe, asked_mm: int, read_mm: Fraction) -> list[tuple[str, str]]:
+def likely_drives(
+    lathe: Lathe, slide: Slide, asked_mm: int, read_mm: Fraction
+) -> list[tuple[str, str]]:
     """The single changes, as key and value, by which a move of `asked_mm` would go `read_mm`."""
-    stages = [stage.split(":") for stage in lathe.values["motor.gearing"].split(",")]
+    stages = [stage.split(":") for stage in lathe.values[f"{slide.motor}.gearing"].split(",")]
     backward = ",".join(f"{driven}:{driver}" for driver, driven in stages)
-    guesses = [("leadscrew.pitch", pitch) for pitch in _USUAL_SCREWS.split()]
-    guesses += [("motor.steps_per_rev", steps) for steps in _USUAL_STEPS.split()]
-    guesses.append(("motor.gearing", backward))
-    steps_made, fitting = asked_mm * fraction(lathe.steps_per_mm), []
+    guesses = [(f"{slide.screw}.pitch", pitch) for pitch in _USUAL_SCREWS.split()]
+    guesses += [(f"{slide.motor}.steps_per_rev", steps) for steps in _USUAL_STEPS.split()]
+    guesses.append((f"{slide.motor}.gearing", backward))
+    steps_made, fitting = asked_mm * fraction(slide.drive(lathe).steps_per_mm), []
     for key, value in guesses:
         try:
-            other = changed(lathe, key, value)
+            other = slide.drive(changed(lathe, key, value))
         except Refusal:
             continue
         if dial_agrees(other, steps_made / fraction(other.steps_per_mm), read_mm):

@@ -27,7 +27,7 @@ QUESTIONS = {
 
 
 def interview(suggested: Lathe | None, with_parts: bool) -> Lathe:
-    """Unless `with_parts`, the optional inputs stay as they are suggested."""
+    """Unless `with_parts`, the optional parts stay as they are suggested."""
     values = dict(suggested.values if suggested else settings.DEFAULTS)
     print("Enter takes the answer in brackets.")
     while True:

@@ -11,6 +11,7 @@ from els_host.outcome import Failure
 from els_host.setup import diagnosis
 from els_host.setup.asking import confirm
 from els_host.setup.session import TRAVEL_MM, Session
+from els_host.setup.slides import CARRIAGE
 from els_sim.exact import fraction
 
 _RESOLUTION = "scale.resolution"
@@ -82,5 +83,5 @@ def shortfall_mm(session: Session, out_counts: int) -> Fraction:
 def _counted_move(session: Session, distance_mm: int, described: str) -> int:
     session.permit(f"Move the carriage {described}?")
     before = int(session.sound_status()["scale_counts"])  # only now: a hand may have been on it
-    session.jog(distance_mm)
+    session.jog(CARRIAGE, distance_mm)
     return int(session.sound_status()["scale_counts"]) - before

@@ -13,6 +13,8 @@ from els_host.outcome import Failure
 from els_host.setup import diagnosis
 from els_host.setup.asking import confirm
 from els_host.setup.operator import Operator
+from els_host.setup.slides import Slide
+from els_sim.exact import fraction
 
 TRAVEL_MM = 5  # within the range of a common dial indicator
 _LOOK_S = 0.1
@@ -28,17 +30,18 @@ class Session:
         if not confirm(question):
             raise Failure("the checks were left unfinished; run els setup again when you are ready")
 
-    def move(self, distance_mm: int, described: str) -> None:
-        self.permit(f"Move the carriage {described}?")
-        self.jog(distance_mm)
+    def move(self, slide: Slide, distance_mm: int, described: str) -> None:
+        self.permit(f"Move the {slide.name} {described}?")
+        self.jog(slide, distance_mm)
 
-    def jog(self, distance_mm: int) -> None:
-        """Only once it is permitted."""
-        self.sound_status()
+    def jog(self, slide: Slide, distance_mm: int) -> None:
+        """Only once it is permitted. It goes by steps, as there may be no diameter yet."""
+        key = slide.prefix + "steps"
+        before = int(self.sound_status()[key])
         with self.board.stopping_on_ctrl_c():
-            target_mm = self.board.ask(f"jog {distance_mm}mm")["to_mm"]
-            status = self.await_rest()
-        if status["position_mm"] != target_mm:
+            self.board.ask(f"{slide.jog} {distance_mm}mm")
+            steps = int(self.await_rest()[key]) - before
+        if abs(steps - distance_mm * fraction(slide.drive(self.lathe).steps_per_mm)) > 1:
             raise Failure("the move was stopped before its end; run els setup again")
 
     def await_rest(self) -> dict[str, str]:

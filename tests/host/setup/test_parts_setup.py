@@ -119,11 +119,11 @@ def test_a_scale_of_no_usual_resolution_is_not_written_down(monkeypatch):
 @pytest.fixture
 def bench(monkeypatch):
     """A board that outlives the command, with the simulator's hands at it."""
-    bench = Bench(monkeypatch, machine := save("lathe.toml", SCALE))
+    bench = Bench(monkeypatch, save("lathe.toml", SCALE))
     commission = setup.commission
 
     def with_simulated_hands(session):
-        session.operator = Simulated(session.board, bench.port.board.carriage, machine)
+        session.operator = Simulated(session.board, bench.port.board)
         commission(session)
 
     monkeypatch.setattr(setup, "commission", with_simulated_hands)

@@ -1,0 +1,78 @@
+"""Two drivers' alarms: each is quiet at rest, is heard when it is raised, and is its own."""
+
+from els_host.board.board_status import latched_faults
+from els_host.board.client import Refused
+from els_host.outcome import Failure
+from els_host.setup.asking import confirm
+from els_host.setup.session import Session
+from els_host.setup.slides import CARRIAGE, CROSS_SLIDE, Slide
+
+
+def wired(session: Session) -> list[Slide]:
+    slides = [slide for slide in (CARRIAGE, CROSS_SLIDE) if slide.is_on(session.lathe)]
+    return [slide for slide in slides if slide.drive(session.lathe).alarm != "none"]
+
+
+def check(session: Session) -> None:
+    _correct_levels(session)
+    for slide in wired(session):
+        if confirm(f"Can you make the {slide.name}'s driver raise its alarm, to test the wire?"):
+            _prove(session, slide)
+            print("The alarm is right.")
+        elif slide.drive(session.lathe).alarm == "low":
+            print("The alarm is untested: at this level, a loose wire is quiet too.")
+        else:
+            print("The alarm is quiet, but untested.")
+
+
+def _correct_levels(session: Session) -> None:
+    """A wrong level latches a fault as soon as the board has the settings."""
+    if not _is_latched(session):
+        return
+    print("An alarm reads as a fault. Switch both drivers' power on.")
+    if not session.operator.drivers_are_well():
+        session.sound_status()
+    tried = []
+    while slide := _still_raised(session):
+        key, level = f"{slide.driver}.alarm", slide.drive(session.lathe).alarm
+        print(f"The {slide.name}'s alarm reads as a fault, though its driver has none.")
+        if slide in tried or not session.offer(key, "low" if level == "high" else "high"):
+            raise _miswired(session, slide, "reads as a fault")
+        tried.append(slide)
+
+
+def _prove(session: Session, slide: Slide) -> None:
+    session.operator.hold_alarm(slide, True)
+    heard = _still_raised(session)
+    session.operator.hold_alarm(slide, False)
+    if stuck := _still_raised(session):
+        raise _miswired(session, stuck, "still reads as a fault")
+    if heard is not slide:
+        raise _miswired(session, slide, f"came as the {heard.name}'s" if heard else "was not heard")
+
+
+def _is_latched(session: Session) -> bool:
+    """Any other fault ends the checks, and is the operator's to acknowledge."""
+    faults = latched_faults(session.board.status())
+    if set(faults) - {"driver_alarm"}:
+        session.sound_status()
+    return bool(faults)
+
+
+def _still_raised(session: Session) -> Slide | None:
+    """Clears the fault if its cause has gone. If not, the board's refusal tells whose it is."""
+    try:
+        if _is_latched(session):
+            session.board.ask("clear")
+    except Refused as refused:
+        if "the driver stopped" not in refused.sentence:
+            raise
+        return CROSS_SLIDE if CROSS_SLIDE.name in refused.sentence else CARRIAGE
+    return None
+
+
+def _miswired(session: Session, slide: Slide, symptom: str) -> Failure:
+    return Failure(
+        f"the {slide.name}'s alarm {symptom}; check {slide.driver}.alarm, and its wires at "
+        f"{session.pin(slide.prefix + 'alarm')} and ground, then run els setup again"
+    )
