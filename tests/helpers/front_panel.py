@@ -1,12 +1,24 @@
 """An operator at the simulated front panel."""
 
+from itertools import pairwise
+
+import numpy as np
+
 from els.panel import keypad
 from els_sim import script
+from els_sim.signals.trace import X_DIR, X_STEP
 from els_sim.simulation import Simulation
 from els_sim.text.replies import pairs
 from support import lathe_with
+from two_axes import MACHINES
 
 MS = 1_000_000
+# Few counts and short waits, so that a whole cycle takes the simulator little time.
+_QUICK = {
+    "spindle__encoder_ppr": 100,
+    "motor__steps_per_rev": 500,
+    "cross_slide__steps_per_rev": 1000,
+}
 
 
 class Operator:
@@ -70,3 +82,39 @@ class Operator:
 
     def reads(self):
         return self.panel.text.split()
+
+
+class Turner(Operator):
+    """At a lathe with a cross-slide, whose steps are counted here at the pins."""
+
+    def __init__(self, setup="", engine="python", **changes):
+        super().__init__("", engine, **MACHINES["wm180"] | _QUICK | changes)
+        self._x_steps, self._levels = 0, 0
+        self.x_places_mm = [0.0]  # of the motor, after each step
+        self.sim.watch(self)
+        self.do(setup)
+        self._first = len(self.sim.console)
+
+    def feed(self, changes):
+        levels = np.append(self._levels, changes.levels)
+        rises = levels[1:][np.diff((levels & X_STEP > 0).astype(int)) > 0]
+        steps = self._x_steps + np.cumsum(np.where(rises & X_DIR, 1, -1))
+        self.x_places_mm += (steps / 500).tolist()  # 1000 steps to a turn of a 2 mm screw
+        self._x_steps, self._levels = steps[-1] if len(steps) else self._x_steps, levels[-1]
+
+    @property
+    def x_mm(self):
+        self.sim.wait(1)
+        return self.x_places_mm[-1]
+
+    def press(self, keys):
+        """Each is held for long enough."""
+        self.do(";".join(f"@key {key} for 900ms" for key in keys.split()))
+
+    def watch(self, time_s):
+        """The texts that the display shows in that time, in their order. None is half painted."""
+        texts = []
+        for _ in range(round(time_s * 8)):
+            self.sim.wait(125 * MS)
+            texts.append(" ".join(self.reads()))
+        return list(dict.fromkeys(text for text, after in pairwise(texts) if text == after))

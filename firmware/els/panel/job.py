@@ -1,6 +1,6 @@
 """What the keys choose for the next cut: the pitch or feed, the start, and the limits."""
 
-from els.motion.limits import LEFT, RIGHT, SIDE_NAMES
+from els.motion.limits import LEFT, RIGHT
 from els.panel import readout
 from els.panel.keypad import WAYS
 from els.panel.pitches import FEED, LISTS, THREAD, PitchList, in_inches, kind_of, list_of
@@ -9,15 +9,25 @@ from els.threads.thread import Thread, as_typed
 
 
 class Job:
+    """`moves` are the chosen slide's, and `ends` the words for its limits, the lower first."""
+
     def __init__(self, typist: Typist) -> None:
         self._typist, self._els, self._carriage = typist, typist.els, typist.els.carriage
         self._last_used: dict[PitchList, str] = {}
         self._start: tuple[Thread | None, int] = (None, 1)
         self.metric = False  # lengths stay in mm even with an inch pitch
+        self.moves, self.ends = typist.els.moves, ("L End", "r End")
 
     def inches(self) -> bool:
         """For positions and steps."""
         return self._els.axis.ruler.inches or (not self.metric and in_inches(self._carriage.thread))
+
+    def is_cutting(self) -> bool:
+        """The cross-slide may be withdrawn while the carriage waits on its limit."""
+        engagement = self._carriage.engagement
+        if engagement is None:
+            return self._carriage.cycle is not None
+        return self.moves is self._els.moves or engagement.state() != "at_limit"
 
     # ---- The pitch. ----
 
@@ -68,11 +78,13 @@ class Job:
 
     def side_ahead(self) -> int:
         """The one that a cut would move toward."""
+        if self.moves is not self._els.moves:
+            return LEFT
         thread = self._carriage.thread
         backward = self._els.spindle.rpm() < 0 and not (thread and thread.per_minute_mm)
         return RIGHT if (thread is not None and thread.left_hand) != backward else LEFT
 
     def set_limit(self, key: str, side: int) -> None:
-        is_set = self._els.axis.limits.steps(side) is not None
-        word = "L End" if side == LEFT else "r End"
-        self._typist.type(key, f"limit {SIDE_NAMES[side]} here", word, is_set)
+        limits = self.moves.slide.axis.limits
+        is_set = limits.steps(side) is not None
+        self._typist.type(key, f"limit {limits.names[side]} here", self.ends[side > 0], is_set)

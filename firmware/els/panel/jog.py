@@ -1,14 +1,15 @@
 """The jog view's keys: a press makes one step, and a hold goes on to a run."""
 
 from els.exact.units import length_mm
-from els.motion.limits import SIDE_NAMES
+from els.motion.moves import Moves
 from els.panel import readout
 from els.panel.keypad import WAYS
 from els.panel.typist import Typist
 
 _RUN_AFTER_SCANS, _REPEAT_SCANS = 25, 5
+_AT_REST = ("idle", "at_limit")
 _DOUBT_SCANS = 10  # with no clean reading of the key; sooner than the run would lapse
-_LONGEST_RUN_SCANS, _LONGEST_RAPID_MM = 3000, 2000  # a key may stick
+_LONGEST_RUN_SCANS, _LONGEST_RAPID_MM, _LONGEST_X_RAPID_MM = 3000, 2000, 100  # a key may stick
 
 # Each step, and the speed of its run: five steps a second.
 _STEPS = (
@@ -20,9 +21,11 @@ _STEPS = (
 class Jog:
     """One is made for each visit to the view, so that none begins with the rapid on."""
 
-    def __init__(self, typist: Typist) -> None:
-        self._typist, self._els = typist, typist.els
-        self._step = self._unasked_scans = 0
+    def __init__(self, typist: Typist, moves: Moves) -> None:
+        self._typist, self._els, self._moves, self._slide = typist, typist.els, moves, moves.slide
+        self._across = moves is not typist.els.moves
+        self._step = 1 if self._across else 0  # a whole millimetre is a heavy cut
+        self._unasked_scans = 0
         self._from_steps: int | None = None  # of the run, once the key that is down has begun it
         self.rapid = False
 
@@ -36,31 +39,32 @@ class Jog:
 
     def press(self, key: str, inches: bool) -> None:
         length, self._speed = _STEPS[inches][self._step]
-        axis, self._from_steps = self._els.axis, None
+        axis, self._from_steps = self._slide.axis, None
         if self.rapid:
             self._speed = "rapid"
         elif axis.ruler.length_steps(length_mm(length)) * 5 >= axis.motor.rapid_speed:
             self._speed = ""  # too much for this motor: take the console's slow speed
-        self._typist.type(key, ("jog -" if key == "down" else "jog ") + length)
+        line = "jog x " if self._across else "jog "
+        self._typist.type(key, line + ("-" if key == "down" else "") + length)
 
     def keep(self, key: str, held_scans: int, steady: bool) -> bool:
         """In each scan after the press. False once this press can move nothing more."""
-        typist, carriage, page = self._typist, self._els.carriage, self._els.axis.page
-        if typist.refused or carriage.engagement is not None:
+        typist, axis = self._typist, self._slide.axis
+        if typist.refused:
             return False
         if self._from_steps is not None:
             return self._keep_running(key, held_scans, steady, self._from_steps)
         if not typist.caller.held:
-            if page.is_stopped():
+            if axis.page.is_stopped():
                 return False
-            if held_scans >= _RUN_AFTER_SCANS and steady and carriage.at_rest():
-                self._from_steps, self._unasked_scans = page.position_steps(), 0
-                typist.type(key, f"run {SIDE_NAMES[WAYS[key]]} {self._speed}".strip())
+            if held_scans >= _RUN_AFTER_SCANS and steady and self._els.carriage.state() in _AT_REST:
+                self._from_steps, self._unasked_scans = axis.page.position_steps(), 0
+                typist.type(key, f"run {axis.limits.names[WAYS[key]]} {self._speed}".strip())
         return held_scans > 0
 
     def _keep_running(self, key: str, held_scans: int, steady: bool, from_steps: int) -> bool:
-        typist, els, axis = self._typist, self._els, self._els.axis
-        if els.carriage.mover is not els.traverses.get(els.moves):
+        typist, els, axis = self._typist, self._els, self._slide.axis
+        if self._slide.mover is not els.traverses.get(self._moves):
             return False  # something else has stopped it, and only a new press may undo that
         self._unasked_scans += 1
         if not held_scans or self._unasked_scans > _DOUBT_SCANS:
@@ -68,7 +72,8 @@ class Jog:
             return False
         if steady and self._unasked_scans >= _REPEAT_SCANS:
             gone_mm = abs(axis.ruler.length_mm(axis.page.position_steps() - from_steps))
-            if gone_mm > _LONGEST_RAPID_MM if self.rapid else held_scans > _LONGEST_RUN_SCANS:
+            most_mm = _LONGEST_X_RAPID_MM if self._across else _LONGEST_RAPID_MM
+            if gone_mm > most_mm if self.rapid else held_scans > _LONGEST_RUN_SCANS:
                 typist.stop(key, "LEt Go")
                 return False
             self._unasked_scans = 0

@@ -2,18 +2,20 @@
 
     the carriage                        a press
     is engaged, moves, or is about to   stops; but in a feed, up and down change the feed
+    runs a cycle                        stops; but return holds the cycle
     has only just stopped or faulted    stops, since that is what it was meant to do
     waits at a limit                    stops; but return and a jog leave the limit
     rests, with a fault                 engage clears the fault
     rests                               does what its label says
 
 A press that stops is spent: neither holding it nor letting it go does any more.
-A key that would lose the groove or a limit only asks. Yes is a new press of it, held.
+A key that would lose the groove or a limit, or start a cycle, only asks. Yes is a new press of it,
+held.
 """
 
 from els.console.context import Context
 from els.exact.clock import since
-from els.panel import keypad
+from els.panel import keypad, readout
 from els.panel.keypad import WAYS
 from els.panel.tm1638 import Tm1638
 from els.panel.typist import Typist
@@ -22,6 +24,7 @@ from els.panel.views import Views
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from els.interface import Hardware
+    from els.motion.moves import Moves
 
 _SCAN_US = 20_000  # all other times here are counted in scans
 _CALM_SCANS = 25
@@ -34,7 +37,9 @@ def fit(old: "Panel | None", wanted: bool, els: Context, hardware: "Hardware") -
     if old and not wanted:
         old.chip.switch_off()
     elif wanted and all(signal in els.axis.pins for signal in _SIGNALS):
-        return old or Panel(els, hardware)
+        panel = old or Panel(els, hardware)
+        panel.fit_views()
+        return panel
     elif wanted:
         els.say("event panel pins=missing")
     return None
@@ -48,7 +53,7 @@ class Panel:
         self.chip = Tm1638(pin(stb, False), pin(clk, False), pin(dio, True))
         self._keypad, self._typist = keypad.Keypad(), Typist(els)
         self._views = Views(self._typist)
-        self.hear = self._typist.hear
+        self._x_moves: Moves | None = None  # those that the views were made for
         self._scanned_us = hardware.now_us()
         self._calm_in = self._faults_seen = self._steps = 0
         self._live = False  # the key that is down may yet do something
@@ -56,6 +61,22 @@ class Panel:
         self._unbroken = False  # it has been down in every scan
         self._stopping = False  # the key that is down has stopped the carriage
         self._jogging = False  # the carriage's last move was a jog from here
+
+    def fit_views(self) -> None:
+        x_moves, typist = self._els.fittings.x_moves if self._els.fittings else None, self._typist
+        if x_moves is self._x_moves:
+            return
+        self._x_moves, self._live, typist.words = x_moves, False, readout.WORDS
+        typist.flash("")
+        if x_moves:
+            from els.panel.two_axes import TwoAxes  # here, so that one axis spends no RAM on it
+
+            self._views = TwoAxes(typist)
+        else:
+            self._views = Views(typist)
+
+    def hear(self, line: str) -> None:
+        self._views.hear(line)
 
     def poll(self, now_us: int) -> None:
         late_us = since(now_us, self._scanned_us) - _SCAN_US
@@ -75,13 +96,14 @@ class Panel:
 
     def _watch(self) -> None:
         carriage, fittings = self._carriage, self._els.fittings
+        wheel = fittings.wheel if fittings else None
+        slide = wheel.moves.slide if wheel else carriage
         # A click of the handwheel can be over between two scans.
-        before, self._steps = self._steps, carriage.axis.page.position_steps()
-        wheel = fittings and fittings.wheel
-        dialled = wheel is not None and carriage.mover is wheel and self._steps != before
-        if dialled:
+        before, self._steps = self._steps, slide.axis.page.position_steps()
+        dialled = wheel is not None and slide.mover is wheel and self._steps != before
+        if dialled or carriage.cycle:
             self._live = False
-        if dialled or carriage.engagement is not None or carriage.faults:
+        if dialled or carriage.faults or self._views.job.is_cutting():
             self._jogging = False
         self._stopping = self._stopping and not self._keypad.all_up()
         faulted, self._faults_seen = len(carriage.faults) > self._faults_seen, len(carriage.faults)
@@ -129,8 +151,10 @@ class Panel:
         carriage, views, typist = self._carriage, self._views, self._typist
         feeds = carriage.engagement and carriage.thread and carriage.thread.is_feed
         settling = self._calm_in and (key in ("engage", "return") or not self._jogging)
-        if feeds and key in WAYS and not (views.jog or views.pages):
+        if feeds and key in WAYS and views.is_usual():
             views.tap(key)
+        elif key == "return" and views.may_hold():
+            views.go_back()
         elif self._moves() or settling:
             self._stop(key)
         elif carriage.faults:
@@ -141,12 +165,13 @@ class Panel:
             self._live = self._jogging = True
         elif key == "return":
             self._jogging = False
-            typist.type(key, "return")
+            views.go_back()
         elif not carriage.at_rest():
             self._stop(key)
         elif key == "engage":
-            self._jogging = False
-            views.job.engage()
+            self._jogging, self._live = False, self._answering
+            if not self._answering:
+                views.engage()
         else:
             self._live = True  # it may have two meanings: wait and see
             if key in WAYS and not self._answering:

@@ -2,7 +2,7 @@
 
 from els.exact.ratio import Ratio
 from els.exact.units import MM_PER_INCH
-from els.motion.limits import LEFT, RIGHT, SIDE_NAMES
+from els.motion.limits import LEFT, RIGHT
 from els.panel.job import Job
 from els.panel.keypad import WAYS
 from els.panel.pitches import FEED, PER_MINUTE, THREAD, PitchList, kind_of
@@ -41,7 +41,10 @@ class Pages:
         self.at = (self.at + by) % len(TITLES)
         while not self._applies():
             self.at = (self.at + 1) % len(TITLES)
-        self._typist.flash("" if self.at in (_STARTS, _START, _WHEEL) else TITLES[self.at])
+        self._typist.flash("" if self.at in (_STARTS, _START, _WHEEL) else self._title())
+
+    def _title(self) -> str:
+        return self._job.ends[self.at] if self.side() else TITLES[self.at]
 
     def _applies(self) -> bool:
         at, thread, fittings = self.at, self._els.carriage.thread, self._els.fittings
@@ -66,12 +69,12 @@ class Pages:
         if not self._applies():  # the console has changed the job
             self.turn(0)
         at, els, job, thread = self.at, self._els, self._job, self._els.carriage.thread
-        title = TITLES[at]
+        title, axis = self._title(), job.moves.slide.axis
         if self.side():
-            steps = els.axis.limits.steps(self.side())
+            steps = axis.limits.steps(self.side())
             if steps is None:
                 return labelled(title[0], "no End")
-            return labelled(title[0], length(els.axis.ruler.position_mm(steps), job.inches()))
+            return labelled(title[0], length(axis.ruler.position_mm(steps), job.inches()))
         if self.shows_angle():
             return self._angle()
         if thread and at in (_STARTS, _START):
@@ -124,7 +127,8 @@ class Pages:
         elif at == _WHEEL:
             click = _CLICKS[job.inches()].next_to(self._click(), way)
             if click or (way < 0 and self._click()):
-                typist.type(key, "wheel z " + click if click else "wheel off")
+                line = "wheel z " if job.moves is els.moves else "wheel x "
+                typist.type(key, line + click if click else "wheel off")
         elif at == _PARTS:
             self._divide(key)
         elif at == _UNITS:
@@ -139,8 +143,9 @@ class Pages:
             self._divide(key)
 
     def clear_limit(self, key: str) -> None:
-        if self._els.axis.limits.steps(self.side()) is not None:
-            self._typist.type(key, f"limit {SIDE_NAMES[self.side()]} clear", asks=True)
+        limits = self._job.moves.slide.axis.limits
+        if limits.steps(self.side()) is not None:
+            self._typist.type(key, f"limit {limits.names[self.side()]} clear", asks=True)
 
     def _divide(self, key: str) -> None:
         now = self._els.protractor.divisions or 1

@@ -9,6 +9,7 @@ from els.panel.pitches import list_of
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from els.motion.carriage import Carriage
+    from els.motion.limits import Limits
 
 _DIGITS = 8
 _POINT = 0x80
@@ -101,19 +102,20 @@ def labelled(label: str, value: object) -> str:
     return label + " " * (_DIGITS - len(label) - len(text) + text.count(".")) + text
 
 
-def leds(carriage: "Carriage", inches: bool) -> "tuple[bool, ...]":
+def leds(carriage: "Carriage", limits: "Limits", inches: bool) -> "tuple[bool, ...]":
     if carriage.faults:
         return (True,) * _DIGITS
     state, thread = carriage.state(), carriage.thread
+    engaged = bool(carriage.engagement or carriage.cycle)
     return (
-        carriage.axis.limits.steps(LEFT) is not None,
-        carriage.axis.limits.steps(RIGHT) is not None,
+        limits.steps(LEFT) is not None,
+        limits.steps(RIGHT) is not None,
         inches,
         thread is not None and thread.is_feed,
         thread is not None and thread.left_hand,
         state == "at_limit",
-        state == "moving" and carriage.engagement is None,
-        carriage.engagement is not None,
+        state == "moving" and not engaged,
+        engaged,
     )
 
 

@@ -16,6 +16,7 @@ class Typist:
     def __init__(self, els: Context) -> None:
         self.els, self.caller = els, Caller(els)
         self.word = self.asked = ""  # the latter is the key that may answer SUrE
+        self.words = readout.WORDS  # a cross-slide brings more
         self.word_for = self.draw_in = 0  # scans
         self.refused = False  # the last line
         self.due = self._repeated = False
@@ -49,7 +50,7 @@ class Typist:
         command = self._line.replace(" ", "_")
         self.els.say(f"event panel key={self._key} command={command} result={result}")
         if self.refused:
-            self.flash(readout.refusal(result))
+            self.flash(self.words.get(result) or readout.refusal(result))
         elif not self.word_for:  # else the line gave a warning, which matters more
             self.flash(self._done)
 
@@ -63,8 +64,8 @@ class Typist:
         """Show an event, if it has a word."""
         words = line.split()
         name = words[2][len("error=") :] if words[1] == "wheel_refused" else words[1]
-        if name in readout.WORDS:
-            self.flash(readout.WORDS[name])
+        if name in self.words:
+            self.flash(self.words[name])
 
     def flash(self, word: str) -> None:
         self.word = word

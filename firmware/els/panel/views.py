@@ -24,6 +24,22 @@ class Views:
         self.pages: Pages | None = None
         self._last_page = self._clock = 0
 
+    def is_usual(self) -> bool:
+        return not (self.jog or self.pages)
+
+    def hear(self, line: str) -> None:
+        self._typist.hear(line)
+
+    def engage(self) -> None:
+        self.job.engage()
+
+    def go_back(self) -> None:
+        self._typist.type("return", "return")
+
+    def may_hold(self) -> bool:
+        """Whether `return` has a meaning although the lathe moves."""
+        return False
+
     def tap(self, key: str) -> None:
         job, jog, pages = self.job, self.jog, self.pages
         if key == "limit":
@@ -46,7 +62,8 @@ class Views:
     def keep(self, key: str, held_scans: int, steady: bool) -> bool:
         """In each scan after a press of `down` or `up`, until this gives False."""
         if not self.pages:
-            return self.jog is not None and self.jog.keep(key, held_scans, steady)
+            jog = None if self.job.is_cutting() else self.jog
+            return jog is not None and jog.keep(key, held_scans, steady)
         if steady:
             self.pages.keep(key, held_scans)
         return held_scans > 0
@@ -66,7 +83,7 @@ class Views:
 
             enters = pages or not self.jog
             self._leave()
-            self.jog = Jog(typist) if enters else None
+            self.jog = Jog(typist, self.job.moves) if enters else None
         elif pages:
             self._leave()
         else:
@@ -89,19 +106,30 @@ class Views:
 
     def draw(self, cells: bytearray) -> None:
         carriage, typist = self._carriage, self._typist
-        inches = self.job.inches() if self.jog or self.pages else in_inches(carriage.thread)
+        inches = in_inches(carriage.thread) if self.is_usual() else self.job.inches()
         if typist.caller.held:
             text = readout.WAITING
         elif typist.word_for and (not carriage.faults or typist.word == readout.refusal("fault")):
             text = typist.word
         elif carriage.faults:
-            text = readout.fault(carriage, self._clock >= _BLINK_SCANS)
-        elif self.pages:
-            text = self.pages.text()
-        elif self.jog:
-            position = readout.length(carriage.axis.position_mm(), inches)
-            text = readout.labelled("Jr" if self.jog.rapid else "J", position)
+            text = self.fault(self._clock >= _BLINK_SCANS)
         else:
-            text = readout.rpm_and_pitch(carriage)
-        readout.draw(cells, text, readout.leds(carriage, inches))
+            text = self.text()
+        limits = self.job.moves.slide.axis.limits
+        readout.draw(cells, text, readout.leds(carriage, limits, inches))
         typist.draw_in = _DRAW_SCANS
+
+    def fault(self, second_page: bool) -> str:
+        return readout.fault(self._carriage, second_page)
+
+    def text(self) -> str:
+        if self.pages:
+            return self.pages.text()
+        if not self.jog:
+            return readout.rpm_and_pitch(self._carriage)
+        position = readout.length(self.job.moves.slide.axis.position_mm(), self.job.inches())
+        return readout.labelled(self.letter() + ("r" if self.jog.rapid else ""), position)
+
+    def letter(self) -> str:
+        """Of the position that the jog view shows."""
+        return "J"

@@ -1,0 +1,172 @@
+"""The cycle view's first page: how the cycle stands, and what `engage` does next.
+
+it shows            engage
+touch               plans from where the tool stands, and moves nothing
+the plan's gist     asks, then go
+HELd                asks, then go
+donE, Add, rEPEAt   asks, then again, or for the last go
+In Cut              does nothing: the tool must come out first
+"""
+
+from els.exact.ratio import Ratio
+from els.motion import checks
+from els.panel.job import Job
+from els.panel.keypad import WAYS
+from els.panel.pitches import PitchList
+from els.panel.readout import labelled, length
+from els.panel.recipe import Recipe
+from els.panel.typist import Typist
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from els.cycles.cycle import Cycle
+
+_BEAT_SCANS = 50  # for each of the texts that take turns
+_ADDS = (
+    PitchList("mm", "", 100, (1, 2, 3, 5, 10, 15, 20)),
+    PitchList("in", "", 2000, (1, 2, 4, 6, 10, 16)),
+)
+_DRIFTS_PER_MM = 20  # a scale may nudge the carriage's position by less
+
+
+class CycleView:
+    def __init__(self, typist: Typist, job: Job) -> None:
+        self._typist, self._job, self._els = typist, job, typist.els
+        self._recipe = Recipe(typist, job)
+        self._seen: Cycle | None = None
+        self._stage = ""  # of that, at the last scan
+        self._end_steps: int | None = None  # its limit, when it was planned or last ran
+        self._add, self._repeats = "", False  # what is chosen for a cycle that is done
+        self._scans = 0
+        self.cause = ""  # the word for why it held itself
+
+    def watch(self) -> None:
+        """Once a scan. What was chosen or asked for one plan or stage is not for the next."""
+        cycle = self._els.cycle
+        stage = cycle.stage if cycle else ""
+        self._scans = (self._scans + 1) % (_BEAT_SCANS * 60)
+        if cycle is self._seen and stage == self._stage:
+            return
+        if cycle and (cycle is not self._seen or stage == "running"):
+            self._end_steps = self._els.axis.limits.steps(cycle.plan.heading)
+            self._recipe.changed, self.cause = False, ""
+        self._seen, self._stage, self._add, self._repeats = cycle, stage, "", False
+        self._scans = self._typist.draw_in = 0
+        if self._typist.asked:
+            self._typist.flash("")
+
+    def _cycle(self) -> "Cycle | None":
+        """The board's, unless the operator has since changed what it was planned from."""
+        cycle, z = self._els.cycle, self._els.axis
+        if cycle is None or self._els.carriage.cycle or cycle.is_stuck():
+            return cycle
+        plan = cycle.plan
+        if cycle.has_lost_its_place() or not plan.is_for_this_cut():
+            return None
+        if z.limits.steps(plan.heading) != self._end_steps:
+            return None
+        if cycle.stage != "planned":
+            return cycle
+        drift = abs(z.page.position_steps() - plan.start_steps) * _DRIFTS_PER_MM
+        moved = z.ruler.steps_per_mm < drift or plan.x.page.position_steps() != plan.surface_steps
+        return None if moved or self._recipe.changed else cycle
+
+    def _has_begun(self) -> bool:
+        cycle = self._cycle()
+        return cycle is not None and cycle.stage != "planned"
+
+    def is_held(self) -> bool:
+        cycle = self._cycle()
+        return cycle is not None and cycle.stage == "held"
+
+    # ---- The keys. ----
+
+    def is_home(self) -> bool:
+        return not self._recipe.page
+
+    def go_home(self) -> None:
+        self._recipe.page, self._scans = "", 0
+
+    def ask_diameter(self) -> None:
+        self._recipe.open("dIA")
+
+    def tap(self, key: str) -> None:
+        cycle, recipe = self._cycle(), self._recipe
+        self._typist.flash("")
+        self._scans = 0
+        if key == "hand":
+            recipe.turn(self._has_begun())
+        elif recipe.page:
+            recipe.tap(key, self._has_begun())
+        elif key in WAYS and cycle and cycle.stage == "done":
+            self._choose_depth(WAYS[key])
+
+    def keep(self, key: str, held_scans: int) -> None:
+        self._recipe.keep(key, held_scans)
+
+    def _choose_depth(self, way: int) -> None:
+        """From the bottom: the whole cycle, the last pass as it was, and deeper."""
+        if self._repeats or (way < 0 and not self._add):
+            self._repeats = way < 0
+            return
+        now = self._recipe.in_units(self._add) if self._add else Ratio(0)
+        add = _ADDS[self._job.inches()].next_to(now, way)
+        self._add = add or (self._add if way > 0 else "")
+
+    def engage(self) -> None:
+        cycle, typist = self._cycle(), self._typist
+        if cycle is None:
+            self._recipe.plan()
+        elif cycle.is_stuck():
+            typist.flash(typist.words["in_the_work"])
+        elif cycle.stage == "done" and not self._repeats:
+            typist.type("engage", f"again {self._add}".strip(), asks=True)
+        else:
+            typist.type("engage", "go", asks=True)
+
+    # ---- The display. ----
+
+    def text(self) -> str:
+        cycle, recipe = self._cycle(), self._recipe
+        recipe.check_page(self._has_begun())
+        if recipe.page:
+            return recipe.text()
+        texts = self._texts(cycle) if cycle else [recipe.lack() or "touch"]
+        return texts[self._scans // _BEAT_SCANS % len(texts)]
+
+    def _texts(self, cycle: "Cycle") -> "list[str]":
+        plan, thread = cycle.plan, self._els.carriage.thread
+        if cycle.stage == "planned":
+            return self._gist(cycle)
+        if cycle.stage == "done":
+            if self._add:
+                return [labelled("Add", self._add[:-2])]
+            return ["rEPEAt" if self._repeats else "donE"]
+        if cycle.is_stuck():
+            way_out = "JoG out" if plan.out > 0 else "JoG In"
+            return [
+                self._typist.words["in_the_work"],
+                way_out if cycle.has_lost_its_place() else "rEturn",
+            ]
+        if cycle.is_holding():
+            return ["PULL out"]
+        number, passes = cycle.number(), plan.passes
+        progress = f"{number} oF {passes}" if passes < 100 else f"{number}-{passes}"
+        if cycle.stage == "held":
+            return ["HELd", progress] + ([self.cause] if self.cause else [])
+        waits = not (checks.is_turning(self._els.spindle) or (thread and thread.per_minute_mm))
+        return ["SPIndLE", progress] if waits else [progress]
+
+    def _gist(self, cycle: "Cycle") -> "list[str]":
+        plan, ruler, inches = cycle.plan, self._els.axis.ruler, self._job.inches()
+        texts = [
+            labelled("PASS", plan.passes),
+            labelled("dEEP", length(plan.depth_mm, inches)),
+            labelled("L", length(ruler.length_mm(plan.end_steps - plan.start_steps), inches)),
+            "outSIdE" if plan.out > 0 else "InSIdE",
+        ]
+        if getattr(plan, "taper", None):
+            texts.append("tAPEr")
+        if plan.name == "thread":
+            texts.append(labelled("out", length(ruler.length_mm(plan.ramp_steps()[1]), inches)))
+        return texts

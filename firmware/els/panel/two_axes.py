@@ -1,0 +1,195 @@
+"""The views of a lathe with a cross-slide: the choice of slide, and the way to the cycle view."""
+
+from els.motion import faults
+from els.panel import readout
+from els.panel.keypad import WAYS
+from els.panel.typist import Typist
+from els.panel.views import Views
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from els.panel.cycle_view import CycleView
+    from els.panel.jog import Jog
+
+WORDS = {
+    "no_diameter": "SEt dIA",
+    "no_cycle": "no PLAn",
+    "not_done": "not donE",
+    "stale_cycle": "oLd PLAn",
+    "no_helix": "Cut LoSt",
+    "wrong_way": "SPIn dIr",
+    "in_the_work": "In Cut",
+    "through_axis": "too dEEP",
+    "too_steep": "StEEP",
+    "nothing_to_cut": "no Cut",
+    "bad_taper": "no Good",
+    "x_at_limit": "At End",
+}
+_X_ENDS = ("In End", "out End")
+
+
+class TwoAxes(Views):
+    """A hold of `mode` goes round in the order of a job: the usual view, jog, cycle.
+
+    The cross-slide is chosen only while the jog view, or the pages over it, say so.
+    """
+
+    def __init__(self, typist: Typist) -> None:
+        super().__init__(typist)
+        self._els, self._z_ends = typist.els, self.job.ends
+        self._x_moves, self._slide = typist.els.x_moves(), typist.els.require_cross_slide()
+        self._cycle: CycleView | None = None  # from its first use
+        self._shown: CycleView | None = None  # the same, while it is open
+        self._other_jog: Jog | None = None
+        self._across = False  # in the jog view, now or when the cycle view was opened from it
+        self._then: tuple[str, str, str, bool] | None = None  # key, line, word; after a refusal?
+        typist.words = dict(readout.WORDS)
+        typist.words.update(WORDS)
+
+    def is_usual(self) -> bool:
+        return not self._shown and super().is_usual()
+
+    # ---- The keys. ----
+
+    def engage(self) -> None:
+        """A cycle that is held has it in every view: whoever presses means to go on with that."""
+        if self._shown or (self._cycle and self._cycle.is_held()):
+            self._open().engage()
+        else:
+            super().engage()
+
+    def may_hold(self) -> bool:
+        """Once the tool is out, a second press stops, as it does in any return."""
+        cycle = self._els.cycle
+        if cycle is None or cycle.stage != "running":
+            return False
+        return not cycle.is_holding() or cycle.plan.is_in_the_work()
+
+    def go_back(self) -> None:
+        cycle = self._els.cycle
+        if cycle and (cycle.is_stuck() or (self._shown and cycle.stage in ("running", "held"))):
+            self._open()
+            self._typist.type("return", "hold")
+        else:
+            super().go_back()
+
+    def tap(self, key: str) -> None:
+        shown, cycle = self._shown, self._els.cycle
+        if self.pages or key == "limit" or self.is_usual():
+            super().tap(key)
+        elif key == "mode" and shown:
+            self._enter_jog(self._across or bool(cycle and cycle.is_stuck()))
+        elif shown:
+            shown.tap(key)
+        elif key == "mode":
+            self._enter_jog(not self._across)
+        else:
+            super().tap(key)
+
+    def keep(self, key: str, held_scans: int, steady: bool) -> bool:
+        if self.pages or not self._shown:
+            return super().keep(key, held_scans, steady)
+        if steady:
+            self._shown.keep(key, held_scans)
+        return held_scans > 0
+
+    def hold(self, key: str) -> None:
+        pages, across = self.pages, self.job.moves is self._x_moves
+        if key == "limit" and not (pages and pages.side()):
+            # `limit clear` would take the other slide's too, which are not in sight.
+            lower, upper = (self.job.moves.slide.axis.limits.names[WAYS[way]] for way in WAYS)
+            self._typist.type(key, f"limit {lower} clear")
+            self._then = key, f"limit {upper} clear", "no End", False
+        elif key == "units" and across and not (pages and pages.shows_angle()):
+            self._open().ask_diameter()
+        elif key != "mode":
+            super().hold(key)
+        elif pages or self.is_usual():
+            self._enter_jog(across)
+        elif self.jog:
+            self._open()
+            self._typist.flash("CyCLE")
+        else:
+            self._choose(False)
+            self._shown, self._across = None, False
+            self._lead_wheel()
+
+    # ---- From view to view. ----
+
+    def _choose(self, across: bool) -> None:
+        job = self.job
+        job.moves, job.ends = (
+            (self._x_moves, _X_ENDS) if across else (self._els.moves, self._z_ends)
+        )
+        if self.pages:
+            self._leave()
+        self._typist.flash("")
+
+    def _enter_jog(self, across: bool) -> None:
+        """Each slide keeps its step for as long as the view is open."""
+        from els.panel.jog import Jog
+
+        swaps = self.jog and across != self._across
+        self._choose(across)
+        kept, self._other_jog = (self._other_jog, self.jog) if swaps else (None, None)
+        self.jog = kept or Jog(self._typist, self.job.moves)
+        self.jog.rapid, self._shown, self._across = False, None, across
+        self._lead_wheel()
+        self._typist.flash("CroSS" if across else "CArrIAGE")
+
+    def _lead_wheel(self) -> None:
+        """It turns the chosen slide, or else none."""
+        wheel = self._els.fittings.wheel if self._els.fittings else None
+        if wheel and wheel.click_mm and wheel.moves is not self.job.moves:
+            line = "wheel x " if self._across else "wheel z "
+            self._typist.type("mode", line + wheel.click_mm.exact() + "mm")
+            self._then = "mode", "wheel off", readout.WORDS["wheel_off"], True
+
+    def _view(self) -> "CycleView":
+        if self._cycle is None:
+            from els.panel.cycle_view import CycleView  # here, to spare RAM until it is wanted
+
+            self._cycle = CycleView(self._typist, self.job)
+        return self._cycle
+
+    def _open(self) -> "CycleView":
+        view = self._view()
+        self._choose(False)
+        self.jog, self._shown = None, view
+        view.go_home()
+        return view
+
+    def count_down(self) -> None:
+        super().count_down()
+        typist, then = self._typist, self._then
+        if then and not typist.due:
+            self._then = None
+            if typist.refused == then[3]:
+                typist.type(then[0], then[1], then[2])
+        if self._els.cycle or self._cycle:
+            view = self._view()
+            view.watch()
+            if self._carriage.cycle and (self.pages or not (self._shown and view.is_home())):
+                self._open()  # the console has started it
+
+    # ---- The display. ----
+
+    def hear(self, line: str) -> None:
+        super().hear(line)
+        if line.startswith("event cycle_held") and self._cycle:
+            self._cycle.cause = self._typist.words.get(line.partition("cause=")[2], "")
+        elif line.startswith("event longer_ramps") and self._carriage.cycle:
+            self._typist.flash("LonGEr")
+
+    def fault(self, second_page: bool) -> str:
+        name = self._carriage.faults[0]
+        only_x = name in self._slide.axis.page.trips() and name not in self._els.axis.page.trips()
+        if second_page and only_x and faults.survives(name) < faults.POSITION:
+            return "dIA LoSt"
+        return super().fault(second_page)
+
+    def text(self) -> str:
+        return self._shown.text() if self._shown and not self.pages else super().text()
+
+    def letter(self) -> str:
+        return "J" if not self._across else "d" if self._slide.has_diameter else "C"
