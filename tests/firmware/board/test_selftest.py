@@ -62,7 +62,8 @@ def run_closely(chip, time_ns, every_cycle=False):
 @pytest.fixture(scope="module")
 def booted():
     micropython()
-    rig = Rig(lathe_with(driver__invert_enable="true"), None)
+    slide = {"cross_slide__pitch": "2mm", "cross_slide__steps_per_rev": 800}
+    rig = Rig(lathe_with(driver__invert_enable="true", **slide), None)
     rig.expect("event ready")
     rig.chip.mcu.adc.channel_values[3] = 1950  # a third of a Pico's supply, on GPIO 29
     rig.chip.run_until = functools.partial(run_closely, rig.chip)
@@ -108,9 +109,9 @@ def test_the_self_test_agrees_with_the_bench_and_moves_no_pin_of_the_lathe(board
     with served(board.chip) as url:
         outcome = els("selftest", "--port", url, "--json")
     assert (outcome.status, outcome.err) == (1, "")
-    edges, enable = board.chip.edges(), board.pins["enable"]
+    edges, off = board.chip.edges(), [(board.pins["enable"], 1), (board.pins["x_enable"], 0)]
     lathes_edges = [(e.gpio, e.level) for e in edges if e.gpio not in (23, 24, 25, 29)]
-    assert lathes_edges == [(enable, 1)]  # the driver is switched off, until the restart
+    assert lathes_edges == off  # the drivers are switched off, until the restart
     assert sum(edge.gpio == 23 for edge in edges) > 2000
 
     bench, found = figures.latency(runs=2), outcome.json
@@ -119,4 +120,4 @@ def test_the_self_test_agrees_with_the_bench_and_moves_no_pin_of_the_lathe(board
     least_us = found["worst_latency_us"] - found["jitter_us"]
     assert least_us * 1000 == pytest.approx(bench.least_ns, abs=100)
     board.expect("event ready.*\n")
-    assert board.drives("enable") == 0
+    assert (board.drives("enable"), board.drives("x_enable")) == (0, 1)
