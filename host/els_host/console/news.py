@@ -23,7 +23,7 @@ EVENTS = {
     "wheel_refused": "The handwheel's move was refused ({error}); let it rest, then try again.",
     "x_at_limit": "The cross-slide is on its limit, at diameter {diameter}.",
     "pass": "Pass {pass} of {passes}, to a depth of {depth}.",
-    "cycle_done": "The cycle is done, at a depth of {depth}. Type again to repeat its last pass.",
+    "cycle_done": "The cycle is done, at a depth of {depth}; again repeats its last pass.",
     "cycle_held": "The cycle is held at pass {pass} of {passes}.",
 }
 
