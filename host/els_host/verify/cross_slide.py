@@ -8,8 +8,7 @@ from els.lathe.figures import Lathe
 from els_host.verify.cones import Cone, Cones
 from els_sim.captures import Capture
 from els_sim.exact import fraction
-from els_sim.judge.helix import when
-from els_sim.judge.timing import Timing
+from els_sim.judge.timing import Timing, stall_problem
 from els_sim.judge.verdict import Pass
 from els_sim.lathe.screw import Screw
 from els_sim.lathe.stepper import Stepper
@@ -79,12 +78,6 @@ class SlideWatch:
         stepper, drive = self._stepper, self._drive
         if not (stepper and drive):
             return []
-        broken = self._timing.problems(drive, self._capture.sample_ns())
-        problems = [text.replace("driver.", "cross_slide.") for text in broken]
-        if stepper.stall_time_ns is not None:
-            problems.append(
-                f"the motor stalled{when(stepper.stall_time_ns, True)} and lost "
-                f"{stepper.lost_steps} steps: the pulses asked for more than "
-                "cross_slide.start_rpm, cross_slide.acceleration and cross_slide.max_rpm allow"
-            )
+        problems = self._timing.problems(drive, self._capture.sample_ns(), "cross_slide")
+        problems += stall_problem(stepper, "cross_slide")
         return ["on the cross-slide, " + text for text in problems]

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from els.lathe.drive import Drive
 from els.lathe.figures import Lathe
 from els_sim.exact import fraction
 from els_sim.lathe.encoder import Floats
@@ -31,8 +32,10 @@ class Carriage:
     Bounds are inclusive.
     """
 
-    def __init__(self, lathe: Lathe) -> None:
-        self._lathe, self.has_scale = lathe, "scale" in lathe.fitted
+    def __init__(self, lathe: Drive, name: str = "carriage") -> None:
+        self._lathe, self._name = lathe, name
+        self.has_scale = isinstance(lathe, Lathe) and "scale" in lathe.fitted
+        self._motor_name = "motor" if isinstance(lathe, Lathe) else name + "'s motor"
         self.encoder, self.motor = Quadrature(), StepDir()
         self.slide = MetalSlide(lathe) if self.has_scale else ScrewSlide(lathe)
         self.stepper: Stepper | None = Stepper(lathe)  # None while a stall is to be expected
@@ -117,10 +120,11 @@ class Carriage:
         if self.stepper:
             self.stepper.feed(changes)
             if self.stepper.stall_time_ns is not None:
-                raise Broken("the motor stalled", self.stepper.stall_time_ns)
+                raise Broken(f"the {self._motor_name} stalled", self.stepper.stall_time_ns)
 
     def _check_permission(self, time_ns: Ints, counted_ns: Ints) -> None:
-        _never(time_ns > self._until_ns, "the motor made a step that nobody asked for", time_ns)
+        unasked = f"the {self._motor_name} made a step that nobody asked for"
+        _never(time_ns > self._until_ns, unasked, time_ns)
         if self._geared:
             cause_ns = counted_ns[np.maximum(np.searchsorted(counted_ns, time_ns, "right") - 1, 0)]
             quiet_ns = time_ns - np.maximum(cause_ns, self._permitted_ns)
@@ -131,7 +135,7 @@ class Carriage:
         for side, limit in self.limits.items():
             outward = moves * side > 0
             past = (path - limit) * side > self.doubt_steps
-            _never(outward & past, "the carriage passed a limit", time_ns)
+            _never(outward & past, f"the {self._name} passed a limit", time_ns)
             if self.target is not None and not self._lathe.backlash_steps:
                 astray = outward & ((path - self.target) * side > self.doubt_steps)
                 _never(astray, "the carriage moved away from its target", time_ns)

@@ -30,7 +30,7 @@ class Errands:
         self.kinds: list[Callable[[], None]] = [
             *(self._mark, self._divide, self._read_up, self._go_to, self._release),
             *(self._run, self._time_a_run, self._feed_by_the_minute, self._add_a_start),
-            *(errand for part in hand.bench.lathe.fitted for errand in fitted[part]),
+            *(errand for part in hand.bench.lathe.fitted for errand in fitted.get(part, ())),
         ]
         self._deck: list[Callable[[], None]] = []
 

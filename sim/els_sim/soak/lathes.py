@@ -86,6 +86,36 @@ _CHANGES = {
     },
 }
 NAMES = tuple(_CHANGES)
+_TWO_AXES = {
+    "two-axis": {
+        **_DIRECT_DRIVE,
+        **_BY_HAND,
+        "spindle.encoder_ppr": "600",
+        "leadscrew.backlash": "0.04mm",
+        "driver.alarm": "high",
+        "cross_slide.pitch": "20tpi",
+        "cross_slide.steps_per_rev": "1000",
+        "cross_slide.backlash": "0.02mm",
+        "cross_slide.max_rpm": "450",
+        "cross_slide.start_rpm": "30",
+        "cross_slide.acceleration": "80mm/s2",
+        "cross_slide.alarm": "low",
+    },
+    "two-axis-sloppy": {
+        **_CHANGES["sloppy"],
+        "cross_slide.pitch": "1.25mm",
+        "cross_slide.steps_per_rev": "800",
+        "cross_slide.gearing": "20:60",
+        "cross_slide.backlash": "0.15mm",
+        "cross_slide.max_rpm": "540",
+        "cross_slide.start_rpm": "60",
+        "cross_slide.acceleration": "12.5mm/s2",
+        "cross_slide.invert_step": "true",
+        "cross_slide.invert_dir": "true",
+        "cross_slide.alarm": "high",
+    },
+}
+TWO_AXIS_NAMES = tuple(_TWO_AXES)
 
 THREADS = (
     "1.5mm",
@@ -113,6 +143,6 @@ class Bench:
 
     @staticmethod
     def named(name: str) -> "Bench":
-        given = {"name": name, **_BENCH_LATHE, **_CHANGES[name]}
+        given = {"name": name, **_BENCH_LATHE, **(_CHANGES | _TWO_AXES)[name]}
         lathe = Lathe.checked(given)
         return Bench(lathe, "".join(f'{key} = "{text}"\n' for key, text in given.items()))

@@ -31,8 +31,9 @@ _WAKING_NS, _SEATING_MM_S = 250_000_000, 1
 _LONGEST_MOVE_NS = 10_000_000_000
 _HAND_S = 0.05  # from the spindle's lever to the console
 _NEAR_TOP = 0.96  # of max_rpm; with ripple and a coarse encoder, this may read as overspeed
-_PIN_FAULTS = {"estop": "estop", "alarm": "driver_alarm"}
-_JUDGED_HERE = ("the motor stalled", "both encoder lines")  # only we know if they were provoked
+_PIN_FAULTS = {"estop": "estop", "alarm": "driver_alarm", "x_alarm": "driver_alarm"}
+# Only we know if these were provoked.
+_JUDGED_HERE = ("the motor stalled", "on the cross-slide, the motor stalled", "both encoder lines")
 
 
 class Machinist(Scribe):
@@ -51,7 +52,7 @@ class Machinist(Scribe):
         self._engaged = False  # as far as the console has told
         self._peak_rpm = 0.0  # since the last look at the faults
         self._provoked: set[str] = set()
-        self._asserted: set[str] = set()
+        self._asserted: set[str] = set()  # pins
         self._standing: list[str] = []  # faults, refusals and events whose cause is there now
         self._faults_seen = self._lines_seen = self._lost_counts = 0
         self.boots = self.miscounts = 0  # the latter spoil the board's count of the spindle
@@ -65,7 +66,7 @@ class Machinist(Scribe):
     def finish(self) -> None:
         self.stop()
         result = self.sim.finish()
-        for problem in (*result.metal.problems, *result.verdict.problems):
+        for problem in result.problems[len(self.sim.problems) + len(self.sim.tally.problems) :]:
             self.require(problem.startswith(_JUDGED_HERE), problem)
 
     def do(self, line: str) -> None:
@@ -113,7 +114,7 @@ class Machinist(Scribe):
         if said.get("state") in ("idle", "following"):
             self._last_feed_steps = 0.0
         if said.get("state") == "idle":
-            self._engaged, self._provoked = False, set(self._asserted)
+            self._engaged, self._provoked = False, {_PIN_FAULTS[n] for n in self._asserted}
             carriage = self.inspector.carriage
             if not carriage.stepper and not self._asserted:
                 self.wait(0.05 if carriage.has_scale else 0.01)
@@ -155,7 +156,7 @@ class Machinist(Scribe):
 
     def stop(self) -> None:
         self.type("stop")
-        self.wait(self.inspector.carriage.braking_ns / 1e9)
+        self.wait(self.braking_ns / 1e9)
         self.require(self.status()["state"] in ("idle", "fault"), "stop did not end the motion")
 
     def await_rest(self) -> dict[str, str]:
@@ -164,8 +165,12 @@ class Machinist(Scribe):
         while (said := self.status())["state"] == "moving":
             self.require(self.sim.now_ns < give_up_ns, "a move never ended")
             self.wait(0.05)
-        self.wait(self.inspector.carriage.braking_ns / 1e9 if said["state"] == "fault" else 0.001)
+        self.wait(self.braking_ns / 1e9 if said["state"] == "fault" else 0.001)
         return said
+
+    @property
+    def braking_ns(self) -> int:
+        return self.inspector.carriage.braking_ns
 
     @property
     def setting_off_ns(self) -> int:
@@ -355,23 +360,23 @@ class Machinist(Scribe):
 
     def assert_pin(self, name: str) -> None:
         fault = _PIN_FAULTS[name]
-        if name == "alarm":
-            if self._lathe.alarm == "none":
-                return
+        if name == "alarm" and self._lathe.alarm == "none":
+            return
+        if name != "estop":
             self._abuse()
-        self._asserted.add(fault)
+        self._asserted.add(name)
         self._provoked.add(fault)
         self.do(f"@pin {name} on")
         self.expect(fault)
 
     def recover(self) -> None:
         """Release the inputs, and clear any fault."""
-        for name, fault in _PIN_FAULTS.items():
-            if fault in self._asserted:
+        for name in _PIN_FAULTS:
+            if name in self._asserted:
                 self.do(f"@pin {name} off")
-                self._asserted.remove(fault)
+                self._asserted.remove(name)
         if self.status()["state"] == "fault" and self.type("clear") is None:
-            self.wait(self.inspector.carriage.braking_ns / 1e9)
+            self.wait(self.braking_ns / 1e9)
             self.require(self.type("clear") is not None, "a fault with no cause would not clear")
 
     def power_cut(self) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from els.lathe.figures import Lathe
 from els_sim import script
 from els_sim.signals.decode import Ints
 from els_sim.signals.trace import ENC_A, ENC_B, Changes
@@ -32,7 +33,7 @@ class Scribe:
     def __init__(self, bench: Bench, folder: Path) -> None:
         self.bench, self._folder = bench, folder
         self.sim = _Trial(bench.lathe)
-        self.inspector = Inspector(bench.lathe, self.sim.console)
+        self.inspector = self._new_inspector(bench.lathe)
         self.sim.watch(self.inspector, true_lines=True)
         if isinstance(slide := self.inspector.carriage.slide, MetalSlide):
             self.sim.hands.work(slide.apron)
@@ -44,6 +45,9 @@ class Scribe:
         self._send, self._take_output = self.sim.engine.send, self.sim.engine.take_output
         self.sim.engine.send = self._count_lines  # type: ignore[method-assign]
         self.sim.engine.take_output = self._count_replies  # type: ignore[method-assign]
+
+    def _new_inspector(self, lathe: Lathe) -> Inspector:
+        return Inspector(lathe, self.sim.console)
 
     def save(self) -> str:
         """Write the lathe file and the script so far. Gives the command that runs them."""

@@ -12,6 +12,8 @@ from random import Random
 from els.exact.clock import HALF_WRAP, WRAP_MASK
 from els_sim.engines.python.engine import PythonEngine
 from els_sim.soak import lathes
+from els_sim.soak.across.jobs import TwoAxisJobs
+from els_sim.soak.across.turner import Turner
 from els_sim.soak.carriage import Broken
 from els_sim.soak.jobs import Jobs
 from els_sim.soak.machinist import Machinist
@@ -37,6 +39,8 @@ class Tally:
     wheel_clicks: int = 0  # whole ones, whether or not they were to count
     half_nut_openings: int = 0
     switch_stops: int = 0
+    cycles_done: int = 0
+    cycle_passes: int = 0  # that were begun
     power_cuts: int = 0
     timer_wraps: int = 0
     timer_wraps_in_a_cut: int = 0
@@ -50,6 +54,8 @@ def work(seed: int, minutes: float, folder: Path, progress: Callable[[float], No
     """Stops at the first broken promise, with its script in `folder`. `progress` gets seconds."""
     chance, tally, total_s = Random(seed), Tally(), minutes * 60
     names = chance.sample(lathes.NAMES, len(lathes.NAMES))
+    for place, name in enumerate(lathes.TWO_AXIS_NAMES, 1):
+        names.insert(4 * place + 1, name)
     session_s = min(_SESSION_S, max(total_s / len(names), _SHORTEST_SESSION_S))
     while tally.simulated_s < total_s and not tally.problem:
         names.append(names.pop(0))
@@ -57,9 +63,17 @@ def work(seed: int, minutes: float, folder: Path, progress: Callable[[float], No
             capture.unlink()
         bench = lathes.Bench.named(names[0])
         longest_s = _SCALED_SESSION_S if "scale" in bench.lathe.fitted else _SESSION_S
-        session = _Session(Machinist(bench, folder), chance, tally)
+        session = _Session(*staff(bench, folder, chance), chance, tally)
         session.run(min(session_s, longest_s, total_s - tally.simulated_s), progress)
     return tally
+
+
+def staff(bench: lathes.Bench, folder: Path, chance: Random) -> tuple[Machinist, Jobs]:
+    if bench.lathe.cross_slide:
+        turner = Turner(bench, folder)
+        return turner, TwoAxisJobs(turner, chance)
+    machinist = Machinist(bench, folder)
+    return machinist, Jobs(machinist, chance)
 
 
 def held_bytes(root: object, skip: object) -> int:
@@ -79,11 +93,11 @@ def held_bytes(root: object, skip: object) -> int:
 
 
 class _Session:
-    def __init__(self, machinist: Machinist, chance: Random, tally: Tally) -> None:
+    def __init__(self, machinist: Machinist, jobs: Jobs, chance: Random, tally: Tally) -> None:
         assert isinstance(machinist.sim.engine, PythonEngine)
         self._hand, self._engine = machinist, machinist.sim.engine
         self._chance, self._tally = chance, tally
-        self._jobs = Jobs(machinist, chance)
+        self._jobs = jobs
         self._first_bytes: int | None = None
         self._last_look = self._look()
         machinist.after_each_line = self._count_wraps
@@ -110,6 +124,8 @@ class _Session:
         tally.wheel_clicks += sum(int(abs(float(clicks))) for clicks in spins)
         tally.half_nut_openings += hand.lines.count("@half-nut open")
         tally.switch_stops += len(hand.heard("event stop_switch", 0))
+        tally.cycles_done += len(hand.heard("event cycle_done", 0))
+        tally.cycle_passes += len(hand.heard("event pass ", 0))
         tally.power_cuts += hand.lines.count("@power-cut")
         for name in hand.sim.faults:
             tally.faults[name] = tally.faults.get(name, 0) + 1

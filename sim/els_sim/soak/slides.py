@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from els.lathe.figures import Lathe
+from els.lathe.drive import Drive
 from els_sim.lathe.encoder import Floats
 from els_sim.lathe.screw import Screw
 from els_sim.lathe.stepper import Stepper
@@ -12,7 +12,7 @@ from els_sim.signals.decode import Ints
 class ScrewSlide:
     """With no scale, a board answers only for its steps and the backlash."""
 
-    def __init__(self, lathe: Lathe) -> None:
+    def __init__(self, lathe: Drive) -> None:
         self._backlash_steps = lathe.backlash_steps
         self._screw = Screw()
         self._motor = self._motor_before = 0
@@ -35,7 +35,7 @@ class ScrewSlide:
 class MetalSlide:
     """With a scale it answers for the carriage itself, whatever a hand or a stall has done."""
 
-    def __init__(self, lathe: Lathe) -> None:
+    def __init__(self, lathe: Drive) -> None:
         self._rotor = Stepper(lathe)
         self.apron = self._rotor.apron
         self._rotor.on_carriage = lambda time_ns, places, _: self._news.append((time_ns, places))

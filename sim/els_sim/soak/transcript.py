@@ -58,7 +58,10 @@ class Transcript(ABC):
                 time_ns += REPLY_NS  # pulses that were on their way belong to the old life
             self._watch_until(time_ns)
             self._hear(news)
-        self.carriage.watch(self._unwatched)
+        self._watch(self._unwatched)
+
+    def _watch(self, changes: Changes) -> None:
+        self.carriage.watch(changes)
 
     def _read(self) -> None:
         self._unheard.extend(self._console[self._lines_read :])
@@ -67,7 +70,7 @@ class Transcript(ABC):
     def _watch_until(self, until_ns: int) -> None:
         time_ns, levels = self._unwatched.time_ns, self._unwatched.levels
         self._now_ns, cut = until_ns, np.searchsorted(time_ns, until_ns, "right")
-        self.carriage.watch(Changes(time_ns[:cut], levels[:cut]))
+        self._watch(Changes(time_ns[:cut], levels[:cut]))
         self._unwatched = Changes(time_ns[cut:], levels[cut:])
 
     def _fault_is_coming(self) -> bool:

@@ -17,6 +17,6 @@ def odd_one(said: dict[str, str], inches: bool) -> str | None:
 
 
 def _agree(text_mm: str, text_in: str | None) -> bool:
-    if text_in is None or "none" in (text_mm, text_in):
+    if text_in is None or text_mm.isalpha() or text_in.isalpha():
         return text_mm == text_in
     return abs(Fraction(text_mm) / _MM_PER_INCH - Fraction(text_in)) <= _ROUNDING_IN

@@ -18,9 +18,8 @@ from els.motion import axis, traverse
 from els.motion.limits import Limits
 from els.motion.protractor import Protractor
 from els_sim import script
-from els_sim.soak import lathes
+from els_sim.soak import lathes, shift
 from els_sim.soak.carriage import Broken
-from els_sim.soak.jobs import Jobs
 from els_sim.soak.machinist import Machinist
 from els_sim.soak.marking import Marking
 from els_sim.soak.switching import Switching
@@ -30,21 +29,25 @@ from els_sim.soak.winding import Winding
 
 pytestmark = pytest.mark.slow
 
+ACROSS = {"cycle thread", "cycle turn", "cycle face", "cycle part", "go", "hold", "again"}
+ACROSS |= {"diameter", "jog x", "goto x", "wheel x", "limit in", "@pin x_alarm"}
+
 
 def test_the_jobs_use_every_command_and_every_directive(tmp_path):
     """So a new one needs an errand. The panel's keys have a fuzzer of their own."""
     unused = {row[0] for row in COMMANDS} | {*script._DIRECTIVES, "@replay"} - {"@key"}
     unused |= {"@pin stop_switch", "@scale unplug", "angle zero", "limit left clear", "scale off"}
+    unused |= ACROSS
     # Only the choice of lines matters here, so a lathe that is quick to simulate makes the cuts.
-    for name, work in (("scaled-geared", every_errand), ("fine", any_job)):
-        hand = Machinist(lathes.Bench.named(name), tmp_path)
-        jobs = Jobs(hand, Random(0))
+    shifts = (("scaled-geared", every_errand), ("two-axis", every_cycle), ("fine", any_job))
+    for name, work in shifts:
+        hand, jobs = shift.staff(lathes.Bench.named(name), tmp_path, Random(0))
         hand.begin()
         for _ in work(jobs):
             words = [line.split() for line in hand.lines]
             unused -= {" ".join(line[:length]) for line in words for length in (1, 2, 3)}
-            if not unused:
-                return
+            if not unused or (work is every_cycle and not unused & ACROSS):
+                break
     assert not unused
 
 
@@ -52,6 +55,11 @@ def every_errand(jobs):
     for errand in jobs.errands.kinds:
         errand()
         yield jobs.tidy()
+
+
+def every_cycle(jobs):
+    for kind in ("thread", "turn", "face", *("between cuts", "part") * 10):
+        yield jobs.work(kind)
 
 
 def any_job(jobs):

@@ -1,0 +1,95 @@
+"""The soak of the cross-slide and the cycles: a fault that is planted in any part is found."""
+
+from random import Random
+
+import pytest
+
+from els.cycles.plan import Plan
+from els.motion.cross_slide import CrossSlide
+from els.motion.limits import Limits
+from els.motion.moves import Moves
+from els_sim.soak import lathes
+from els_sim.soak.across.cycling import Cycling
+from els_sim.soak.across.parts import Part
+from els_sim.soak.across.turner import Turner
+from els_sim.soak.carriage import Broken
+
+pytestmark = pytest.mark.slow
+
+LINE = "cycle turn to -1.5mm diameter 19.6mm finish 0mm clear 0.3mm"
+SHOULDER = Part("turn", ("feed", "0.35mm"), LINE, 20, -1.5, 1, 0.3)
+
+
+def moves(hand):
+    for line in ("diameter 20mm", "limit in 19mm", "goto x 19.5mm"):
+        hand.insist(line)
+    hand.await_rest()
+    for _ in range(2):
+        hand.type("run in rapid")
+        hand.wait(0.2)
+    hand.stop()
+    hand.insist("jog x 3mm")
+    hand.wait(0.05)
+    hand.type("stop")
+    hand.wait(1)
+
+
+def a_stop_in_the_cut(hand):
+    cycling = Cycling(hand, Random(1), SHOULDER)
+    assert cycling.plan() and cycling.start("go")
+    while hand.status()["state"] != "following":
+        hand.wait(0.05)
+    hand.stop()
+    assert cycling.start("go") and cycling.see_through()
+
+
+def changed(owner, name, change):
+    """A plant that passes a method's last argument through `change`."""
+    method = getattr(owner, name)
+    return owner, name, lambda *args: method(*args[:-1], change(args[-1]))
+
+
+def a_loose_limit(self, side, steps, set_limit=Limits.set):
+    set_limit(self, side, steps and steps + 2 * side)
+
+
+def a_shy_retreat(self, clear_steps=Plan.clear_steps):
+    return clear_steps(self) - 3 * self.out
+
+
+PLANTS = {
+    "a wrong place": (moves, changed(Moves, "go_to", lambda mm: mm * 1001 / 1000), "did not end"),
+    "a loose limit": (moves, (Limits, "set", a_loose_limit), "limit of X|passed a limit"),
+    "no stop": (moves, (CrossSlide, "disengage", lambda self: None), "nobody asked for"),
+    "a wrong diameter": (
+        moves,
+        changed(CrossSlide, "set_diameter", lambda mm: mm + 1),
+        "limit of X|not on the diameter",
+    ),
+    "no way out": (
+        a_stop_in_the_cut,
+        (Plan, "withdraw", lambda self, pilot: iter(())),
+        "first move was not out",
+    ),
+    "a shy retreat": (a_stop_in_the_cut, (Plan, "clear_steps", a_shy_retreat), "less than clear"),
+}
+
+
+def worked(work, folder):
+    hand = Turner(lathes.Bench.named("two-axis"), folder)
+    hand.begin()
+    work(hand)
+    hand.finish()
+
+
+@pytest.mark.parametrize("name", PLANTS)
+def test_a_planted_fault_is_found(monkeypatch, tmp_path, name):
+    work, plant, found = PLANTS[name]
+    monkeypatch.setattr(*plant)
+    with pytest.raises(Broken, match=found):
+        worked(work, tmp_path)
+
+
+@pytest.mark.parametrize("work", [moves, a_stop_in_the_cut])
+def test_the_same_work_is_sound_with_nothing_planted(tmp_path, work):
+    worked(work, tmp_path)
