@@ -22,19 +22,19 @@ The groove and the position are kept.""",
     "pickup": """the tool is in the groove: keep it
 Stop the spindle, and put the tool in the old thread's groove first.""",
     "cycle": """plan a job for both axes
-It moves nothing. Stand the tool where each pass begins, at the work's surface.
+It moves nothing. Stand the tool where a pass begins, at the work's surface.
 cycle thread to Z [passes N] [spring N] [depth D] [infeed flank|radial]
   [taper T] [clear C] [inside] [groove]
 cycle turn to Z diameter D [cut C] [finish F] [taper T] [clear C]
 cycle face to Z diameter D [cut C] [finish F] [clear C]
 cycle part diameter D [peck P] [clear C]
-A taper is on the diameter: 1:16, MT2, JT33, 3deg. cycle off forgets the plan.""",
+A taper is on the diameter: 1:16, MT2, JT33, 3deg. cycle off drops the plan.""",
     "go": """run the cycle, or resume it
 Its first move is out of the work.""",
     "hold": """pull out, return and wait
 go cuts that pass again.""",
     "again": """the last pass, so much deeper
-Try: again, again 0.02mm""",
+To fit a thread to its nut, type again 0.02mm until the nut goes on.""",
     "limit": """no move passes one; left is the chuck
 In and out are the cross-slide's, as diameters. limit clear removes them all.
 A restart forgets them. Try: limit left here, limit right 25mm, limit in 8mm""",
@@ -85,8 +85,7 @@ While it is off, keep the half-nut closed. A restart switches it on.""",
 def do_help(els: Context, rest: str) -> "list[str]":
     for name, arguments, _ in (find(rest.lower()),) if rest else COMMANDS:
         purpose, *more = HELP[name].split("\n")
-        forms = [name + " " + form for form in arguments.split(", ")]
-        forms[0] += " " * (38 - len(forms[0])) + purpose
-        for line in forms + (more if rest else []):
+        first, *others = [name + " " + form for form in arguments.split(", ")]
+        for line in [first + " " * (38 - len(first)) + purpose] + (others + more if rest else []):
             els.say("# " + line)
     return []

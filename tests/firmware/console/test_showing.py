@@ -6,6 +6,7 @@ import pytest
 
 from els.console import commands
 from els_sim.text.replies import pairs
+from two_axes import two_axis_lathe
 from workshop import Shop
 
 
@@ -67,7 +68,7 @@ def test_dividing_gives_the_nearest_division_and_the_way_to_it(turns, division, 
 
 @pytest.mark.parametrize("name", [row[0] for row in commands.COMMANDS])
 def test_each_command_has_help_that_fits_80_columns_and_whose_examples_run(name):
-    shop = Shop(f"help {name}", handwheel__clicks_per_rev=100)
+    shop = Shop(f"diameter 20mm; help {name}", two_axis_lathe(handwheel__clicks_per_rev=100))
     lines = shop.unasked
     assert lines[0].startswith(f"# {name} ")
     assert max(map(len, lines)) <= 80

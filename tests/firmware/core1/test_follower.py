@@ -60,11 +60,14 @@ class Core:
     def now_us(self):
         return self.timer[f.TIME_US] & f.WRAP_MASK
 
+    def run(self, laps, sio=None):
+        checked_follower()(self.words, laps, self.timer, sio or [0] * 16, self.fifo, None, None, 0)
+
     def pause(self, duration_us=300):
         end_us = self.timer[f.TIME_US] + duration_us
         while self.timer[f.TIME_US] < end_us:
             self.words[f.LEASE] = 9
-            checked_follower()(self.words, 1, self.timer, [0] * 16, self.fifo, None, None, 0)
+            self.run(1)
             self.timer[f.TIME_US] += next_wake_us(self.words, self.now_us())
 
     def order(self, move):
@@ -109,7 +112,7 @@ def test_the_largest_terms_and_a_backlog_across_the_wrap_stay_within_32_bits(lea
     core = Core(lead, first=counts // 2 % (f.WRAP_MASK + 1))
     core.order(core.helix.lock(core.count, 0, 1))
     core.words[f.COUNT] = core.count + counts & f.WRAP_MASK
-    checked_follower()(core.words, 2**4000, core.timer, [0] * 16, core.fifo)
+    core.run(2**4000)
     assert core.fifo.steps == nearest(core.ratio * counts)
 
 
@@ -201,7 +204,7 @@ def test_no_step_is_given_to_a_full_fifo_and_none_is_lost(straight):
     before = core.fifo.steps
     list.__setitem__(core.fifo, f.FIFO_STATUS, f.FIFO_FULL)
     core.words[f.COUNT] = core.count + 6 & f.WRAP_MASK
-    checked_follower()(core.words, 255, core.timer, [0] * 16, core.fifo)
+    core.run(255)
     assert core.fifo.steps == before
     list.__setitem__(core.fifo, f.FIFO_STATUS, 0)
     assert core.turn(6)[0] == before - 3
@@ -215,7 +218,7 @@ def test_the_lock_drops_on_the_very_count_that_leaves_a_coarse_encoder_far_behin
             core.count + counts & f.WRAP_MASK,
             core.now_us(),
         )
-        checked_follower()(core.words, 1, core.timer, sio, core.fifo)
+        core.run(1, sio)
         assert bool(sio[f.GPIO_CLEAR]) == dropped
 
 
@@ -224,7 +227,7 @@ def test_a_reversal_mirrors_the_model_of_the_rotor():
     core.order(core.helix.lock(core.count, 0, 1))
     core.words[f.SPEED], core.words[f.LAG], core.words[f.TREND] = 300, 200, 100
     core.words[f.COUNT], core.words[f.TICK_AT] = core.count - 4, core.now_us()  # no tick
-    checked_follower()(core.words, 1, core.timer, [0] * 16, core.fifo)
+    core.run(1)
     assert [core.words[word] for word in (f.SPEED, f.LAG, f.TREND)] == [-300, -200, -100]
 
 
@@ -236,7 +239,7 @@ def test_the_model_does_not_wind_up_at_the_top_speed():
         core.words[f.COUNT] = core.words[f.COUNT] + 4 & f.WRAP_MASK
         core.timer[f.TIME_US] += f.TICK_US
         core.words[f.LEASE] = 9
-        checked_follower()(core.words, 8, core.timer, [0] * 16, core.fifo)
+        core.run(8)
     assert (core.words[f.TRIPPED], core.fifo.steps) == (0, -800)
     assert core.words[f.TREND] <= core.words[f.TOP_SPEED]
 
@@ -247,5 +250,5 @@ def test_locked_falls_once_spread_steps_are_a_count_and_a_half_behind(counts, cl
     core.order(core.helix.lock(core.count, 0, 1))
     core.words[f.OWED] -= core.gear.gain // 5  # so the counts leave it 0.8 or 1.8 behind
     core.words[f.COUNT], core.words[f.TICK_AT] = core.count + counts & f.WRAP_MASK, core.now_us()
-    checked_follower()(core.words, 1, core.timer, sio, core.fifo)
+    core.run(1, sio)
     assert (sio[f.GPIO_CLEAR] == 0) == claims_the_helix

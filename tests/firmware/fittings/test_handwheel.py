@@ -187,7 +187,8 @@ def test_a_click_wakes_a_released_motor():
         ("wheel z 0", "bad_value"),
         ("wheel z 1", "no_unit"),
         ("wheel z", "usage"),
-        ("wheel x 0.1mm", "usage"),
+        ("wheel y 0.1mm", "usage"),
+        ("wheel x 0.1mm", "not_fitted"),
     ],
 )
 def test_a_bad_step_is_refused(line, name):

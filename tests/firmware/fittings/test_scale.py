@@ -333,12 +333,12 @@ def test_the_scale_serves_the_power_feed_too(reverse):
 @pytest.mark.parametrize("part", pins.PARTS)
 def test_a_part_with_no_pins_is_refused_by_name_and_cannot_boot(part):
     key = pins.PARTS[part][0]
-    value = {"scale": "5um", "handwheel": "100", "stop_switch": "low"}[part]
-    shop = Shop(board="xiao")
+    value = {"scale": "5um", "handwheel": "100", "stop_switch": "low", "cross_slide": "1mm"}[part]
+    shop = Shop(board="xiao", cross_slide__steps_per_rev=800)
     reply = shop.sim.send(f"set {key} {value}")
     assert reply.startswith(f"error no_pins: the pin map has no pins for the {part}")
 
-    shop = Shop(lathe=lathe_with(**{key: value}))
+    shop = Shop(lathe=lathe_with(cross_slide__steps_per_rev=800, **{key: value}))
     shop.sim.files.write_pins("xiao")
     shop.do("@power-cut")
     assert shop.heard(f"fault no_pins: the pin map has no pins for the {part}")

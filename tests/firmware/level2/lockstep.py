@@ -30,7 +30,8 @@ class Board:
             {PINS_PATH: json.dumps(pins).encode(), store.SETTINGS_PATH: store.encode(settings)}
         )
         self.words = page.new_words()
-        self.timer, self.sio, self.pio = (array("i", bytes(64)) for _ in range(3))
+        self.timer, self.sio, self.pio, self.x_pio = (array("i", bytes(64)) for _ in range(4))
+        self._x_words = memoryview(self.words)[f.PAGE_WORDS :]
         # Both wrap early.
         self.words[f.COUNT] = self.words[f.SEEN] = f.WRAP_MASK - 100
         self.timer[f.TIME_US] = f.WRAP_MASK - 600_000
@@ -46,8 +47,11 @@ class Board:
         self._millionths += self._counts_per_s * self._lap_us
         words[f.COUNT] = (words[f.COUNT] + self._millionths // 1_000_000) & f.WRAP_MASK
         self._millionths %= 1_000_000
-        pio[f.FIFO] = 0
-        self._follow(words, 1, self.timer, self.sio, pio, words, pio, 0)
+        pio[f.FIFO] = self.x_pio[f.FIFO] = 0
+        turns = words[f.PINS_WATCHED] >> f.PAIR_BIT & 1
+        self._follow(words, 1, self.timer, self.sio, pio, self._x_words, self.x_pio, turns)
+        if self.x_pio[f.FIFO] and self.log is not None:
+            self.log.append(["x_step", self._laps, self.x_pio[f.FIFO]])
         if pio[f.FIFO] and self._nut_is_closed:  # a scale of 5 um, on 1417 steps a mm
             self._steps += 1 if pio[f.FIFO] & 1 else -1
             words[f.SCALE_COUNT] = self._steps * 127 // 900 & f.WRAP_MASK

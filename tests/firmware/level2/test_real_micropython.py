@@ -12,6 +12,7 @@ from els_build import boards
 from els_sim.engines.python.viper import checked_follower
 from els_sim.soak import noise
 from support import lathe_with
+from two_axes import two_axis_lathe
 
 pytestmark = pytest.mark.slow
 
@@ -130,6 +131,31 @@ def test_the_optional_inputs_and_the_moves_between_cuts_do_too(on_micropython):
     assert on_micropython("trials", "record", PINS, lathe.values, job) == expected
     for proof in ("wheel_too_fast", "event stop_switch", "following_error", "half_nut_open"):
         assert proof in written(expected)
+
+
+def test_every_cycle_does_too(on_micropython):
+    lathe = two_axis_lathe(cross_slide__acceleration="400mm/s2", cross_slide__max_rpm=600)
+    job = [
+        *typed("units in", "diameter 20mm", "limit in 3mm", "jog x -0.1mm"),
+        ["spin", 400 * 40, 200],
+        *typed("pitch R1/2", "cycle thread to -6mm passes 2 spring 0 clear 0.2mm", "go"),
+        *[["wait", 700], *typed("hold"), ["wait", 900], *typed("go"), ["wait", 900]],
+        *[*typed("stop", "jog 1mm", "go"), ["wait", 3000], *typed("again 0.02mm"), ["wait", 1500]],
+        *typed("feed 0.5mm", "cycle turn to -1mm diameter 19.5mm taper 30deg clear 0.1mm", "go"),
+        ["wait", 4000],
+        *typed("cycle face to -0.1mm diameter 19mm", "go", "help cycle"),
+        ["wait", 2000],
+        *typed("cycle part diameter 0", "cycle part diameter 19mm peck 1mm", "go"),
+        *[["wait", 600], ["estop", 1], ["wait", 50], *typed("status")],
+    ]
+    expected = on_cpython(lathe, job)
+    log = on_micropython("trials", "record", PINS, lathe.values, job)
+    assert written(log).splitlines() == written(expected).splitlines()
+    assert log == expected
+    assert sum(entry[0] == "x_step" for entry in log) > 5000
+    assert written(log).count("event cycle_done") == 4
+    for proof in ("event cycle_held", "error in_the_work", "error past_limit", "fault estop"):
+        assert proof in written(log)
 
 
 def test_mistyped_lines_get_the_same_replies_as_under_cpython(on_micropython):

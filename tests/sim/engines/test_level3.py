@@ -195,7 +195,7 @@ def test_the_drivers_times_are_kept_and_are_the_models(pulse_ns, setup_ns, hold_
 def test_the_rig_refuses_a_follower_that_calls_the_runtime(monkeypatch):
     """So every other run here proves that the real one makes no such call."""
     source = contents.sources()[contents.FOLLOWER]
-    dividing = source.replace("    while laps:", "    while laps:\n        _ = laps // 3")
+    dividing = source.replace("while laps:", "while laps // 3:")
     code = only_viper_function(contents.compile_module(contents.FOLLOWER, dividing))
     monkeypatch.setattr(rigs, "_FOLLOWER", code)
     with pytest.raises(RuntimeCall):
