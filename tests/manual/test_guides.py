@@ -7,13 +7,13 @@ import pytest
 from support import ROOT, lathe_with
 from workshop import Shop
 
-GUIDES = ["threading", "turning", "left-hand", "scale", "handwheel"]
+GUIDES = ["threading", "turning", "left-hand", "scale", "handwheel", "cycles"]
 
 
 @pytest.mark.parametrize("name", GUIDES)
 def test_a_guide_works_as_written(name):
     guide = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
-    profile = re.search(r"`els console --port sim(?: --lathe (\w+))?`", guide)[1] or "example"
+    profile = re.search(r"`els console --port sim(?: --lathe ([\w-]+))?`", guide)[1] or "example"
     lines = "".join(re.findall(r"```console\n(.*?)```", guide, re.S)).splitlines()
     typed = "\n".join(line.removeprefix("> ") for line in lines if line[0] in ">@")
     shop = Shop(typed, lathe_with(profile))
