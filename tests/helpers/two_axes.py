@@ -42,7 +42,7 @@ FLAWS = "@encoder phase 30% duty 55% eccentric 1%; @ripple 2%; @load 5%"
 
 
 class TwoAxes(Shop):
-    """Both slides' true places, from the pins and the backlash alone, in mm from where they began."""
+    """Both slides' true places, from the pins and the backlash alone: in mm from their start."""
 
     def __init__(self, text="", name="wm180", **changes):
         super().__init__(text, two_axis_lathe(name, **changes))
@@ -52,6 +52,12 @@ class TwoAxes(Shop):
     def do(self, text):
         self.__dict__.pop("x_pins", None)
         return super().do(text)
+
+    def refusal(self, line):
+        """One that was expected is no blot on the run."""
+        name = super().refusal(line)
+        self.sim.problems.pop()
+        return name
 
     @cached_property
     def x_pins(self):

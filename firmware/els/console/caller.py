@@ -10,7 +10,7 @@ class Caller:
     """While a line is `held`, the carriage is being made ready for it. Offer it in each round."""
 
     def __init__(self, els: Context) -> None:
-        self._els, self._patience = els, Patience(els.carriage.readiness)
+        self._els, self._patience = els, Patience()
         self.held = ""
 
     def reply(self, line: "str | Refusal") -> "str | None":

@@ -96,8 +96,8 @@ class Context:
     def x_limits(self) -> "list[str]":
         slide, pairs = self.carriage.cross_slide, []
         if slide:
-            for side, name in slide.axis.limits.names.items():
-                steps = slide.axis.limits.steps(side)
+            for side in (LEFT, RIGHT):
+                name, steps = slide.axis.limits.names[side], slide.axis.limits.steps(side)
                 value = "none" if steps is None else slide.diameter(steps).replace("none", "set")
                 pairs.append(f"limit_{name}_diameter_mm={value}")
         return pairs
@@ -106,14 +106,22 @@ class Context:
         slide = self.carriage.cross_slide
         return ["diameter_mm=" + slide.diameter(slide.axis.page.position_steps())] if slide else []
 
+    def x_trust(self) -> "list[str]":
+        slide = self.carriage.cross_slide
+        return ["x_position=" + ("lost" if slide.position_lost else "kept")] if slide else []
+
     def cross_slide(self) -> "list[str]":
         slide = self.carriage.cross_slide
         if slide is None:
             return []
-        return self.diameter() + [
-            "x_position=" + ("lost" if slide.position_lost else "kept"),
-            f"x_steps={slide.axis.page.position_steps()}",
-        ]
+        return (
+            self.diameter()
+            + self.x_trust()
+            + [
+                f"x_steps={slide.axis.page.position_steps()}",
+                "x_faults=" + (",".join(self.guard.raised_by(slide)) or "none"),
+            ]
+        )
 
     def trust(self) -> "list[str]":
         return [

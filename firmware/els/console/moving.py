@@ -112,4 +112,4 @@ def do_wheel(els: Context, rest: str) -> "list[str]":
 def do_release(els: Context, rest: str) -> "list[str]":
     els.require_lathe()
     els.moves.release(els.carriage.slides())
-    return els.state() + els.driver() + els.trust() + els.cross_slide()
+    return els.state() + els.driver() + els.trust() + els.diameter() + els.x_trust()

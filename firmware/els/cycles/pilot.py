@@ -47,7 +47,7 @@ class Pilot:
             readiness.require(heading, cutting, cutting)
             return True
 
-        patience = Patience(readiness)
+        patience = Patience()
         while not patience.attempt(ask):
             yield
 

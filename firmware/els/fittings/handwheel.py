@@ -47,7 +47,7 @@ class Handwheel(Fitting):
 
     def _turn(self, moves: Moves) -> None:
         self.moves, self._slide, self._axis = moves, moves.slide, moves.slide.axis
-        self._patience = Patience(moves.slide.readiness)
+        self._patience = Patience()
         self._goal_steps: int | None = None  # the end of the move that core 1 has, or is to get
 
     def configure(self, lathe: Lathe) -> None:

@@ -70,8 +70,8 @@ def line(name: str, cause: "str | None" = None, has_scale: bool = False) -> str:
 def x_line(name: str) -> str:
     """For one that the cross-slide's page has raised. It costs the carriage nothing."""
     kept, cause, remedy = FAULTS[name]
-    diameter = "kept too" if kept else "lost"
+    diameter = "kept" if kept else "lost"
     return (
-        f"fault {name}: on the cross-slide, {cause}; the carriage's position and the helix are "
-        + f"kept, and the diameter is {diameter}; {remedy}, then type clear"
+        f"fault {name}: on the cross-slide, {cause}; the diameter is {diameter}, and the carriage "
+        + f"loses nothing by it; {remedy}, then type clear"
     )

@@ -61,6 +61,9 @@ class Guard:
         self._latched.clear()
         carriage.axis.master.forget_index()
 
+    def raised_by(self, slide: Slide) -> "list[str]":
+        return [name for name, where in self._latched if where is slide]
+
     def _latch_trips(self) -> None:
         for slide in self._carriage.slides():
             for name in slide.axis.page.trips():

@@ -20,7 +20,11 @@ _NEWS_US = 1_000_000
 
 
 class NotYet(Exception):
-    """The carriage is being made ready for this move."""
+    """The slide is being made ready for this move."""
+
+    def __init__(self, readiness: "Readiness") -> None:
+        super().__init__()
+        self.readiness = readiness
 
 
 class Preparation:
@@ -28,7 +32,7 @@ class Preparation:
 
     def __init__(self, tasks: "list[Iterator[None]]", from_steps: int) -> None:
         self.work: Generator[None] | None = self._do(tasks)
-        self.from_steps = from_steps  # where the carriage stood; seating moves it a little
+        self.from_steps = from_steps  # where the slide stood; seating moves it a little
         self.refusal: Refusal | None = None
 
     def _do(self, tasks: "list[Iterator[None]]") -> "Generator[None]":
@@ -54,7 +58,7 @@ class Readiness:
         return self.begun is not None
 
     def from_steps(self) -> int:
-        """Where the carriage stood when this move was first asked for."""
+        """Where the slide stood when this move was first asked for."""
         return self.done.from_steps if self.done else self._axis.page.position_steps()
 
     def permit(self, heading: int, cutting: bool) -> None:
@@ -71,7 +75,7 @@ class Readiness:
             tasks += [task] if task else []
         if tasks:
             self.begun, self._silent_us = Preparation(tasks, self.from_steps()), 0
-            raise NotYet
+            raise NotYet(self)
 
     def update(self, elapsed_us: int) -> None:
         for fitting in self.fittings:
@@ -93,28 +97,29 @@ class Readiness:
 
 
 class Patience:
-    """One for each that asks for moves: the console, the panel, the handwheel."""
+    """One for each that asks for moves: the console, the panel, the handwheel, a cycle."""
 
-    def __init__(self, readiness: Readiness) -> None:
-        self._readiness = readiness
+    def __init__(self) -> None:
         self.awaited: Preparation | None = None
 
     def attempt(self, move: "Callable[[], T]") -> "T | None":
         """None means not yet: attempt the same again in each round."""
-        readiness, awaited = self._readiness, self.awaited
+        awaited = self.awaited
         if awaited:
             if awaited.work:
                 return None
-            self.awaited = None
+            self.awaited, readiness = None, self._readiness
             if readiness.begun is awaited:
                 readiness.begun = None
             if awaited.refusal:
                 raise awaited.refusal
-        readiness.done = awaited
+            readiness.done = awaited
         try:
             return move()
-        except NotYet:
-            self.awaited = readiness.begun
+        except NotYet as not_yet:
+            self._readiness: Readiness = not_yet.readiness
+            self.awaited = not_yet.readiness.begun
             return None
         finally:
-            readiness.done = None
+            if awaited:
+                readiness.done = None

@@ -21,7 +21,7 @@ class Traverse(Fitting):
 
     def __init__(self, moves: Moves) -> None:
         self._moves, self._slide = moves, moves.slide
-        self._patience = Patience(moves.slide.readiness)
+        self._patience = Patience()
         self._caller: object = None  # whose stream it is, if there is one
         self._refusal: Refusal | None = None
         self._side = 0

@@ -18,11 +18,10 @@ _WHOLE = (
     "pass",
     "passes",
 )
-_OF_EITHER_AXIS = ("driver_alarm", "spindle_jerk")  # and costing only that one its place
 
 
-def latched_faults(status: dict[str, str]) -> list[str]:
-    return [name for name in status.get("faults", "none").split(",") if name != "none"]
+def latched_faults(status: dict[str, str], key: str = "faults") -> list[str]:
+    return [name for name in status.get(key, "none").split(",") if name != "none"]
 
 
 def fault_line(name: str, has_scale: bool = False) -> str:
@@ -35,11 +34,14 @@ def fault_line(name: str, has_scale: bool = False) -> str:
 def fault_lines(status: dict[str, str]) -> list[str]:
     # A scale that was switched on only after the fault has saved nothing.
     has_scale = status.get("scale") == "on" and status.get("position") != "lost"
-    # The status does not name a fault's axis, but it shows which one has lost its place.
-    across = status.get("x_position") == "lost" and status.get("position") == "kept"
-    return [
-        faults.x_line(name) if across and name in _OF_EITHER_AXIS else fault_line(name, has_scale)
+    across = [name for name in latched_faults(status, "x_faults") if name in faults.FAULTS]
+    along = [
+        name
         for name in latched_faults(status)
+        if name not in across or status["position"] == "lost"
+    ]
+    return [fault_line(name, has_scale) for name in along] + [
+        faults.x_line(name) for name in across
     ]
 
 
@@ -62,6 +64,8 @@ def as_json(status: dict[str, str]) -> dict[str, object]:
             typed[key] = int(value)
         elif key in ("saved", "engaged"):
             typed[key] = value == "true"
+        elif key == "x_faults":
+            typed[key] = latched_faults(status, key)
     return typed | {"faults": latched_faults(status)}
 
 

@@ -133,7 +133,7 @@ _TELLERS: dict[str, tuple[Callable[[Pairs], str], str]] = {
         lambda values: f"Limits: {status_text.limits(values)}.",
         f"limit_right {_LIMITS_ACROSS}",
     ),
-    "diameter_mm": (_diameter, f"x_steps {_LIMITS_ACROSS}"),
+    "diameter_mm": (_diameter, _LIMITS_ACROSS),
     "angle_deg": (_angle, "divisions division off_deg"),
     "wheel": (
         lambda values: f"Handwheel: {status_text.wheel(values)}.",

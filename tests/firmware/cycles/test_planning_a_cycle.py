@@ -154,7 +154,7 @@ def test_a_taper_that_the_cross_slide_cannot_keep_up_with_gives_the_rpm_at_which
     line = "cycle turn to -1mm diameter 8mm taper 90deg cut 1mm"
     rpm = int(re.fullmatch(r"error too_fast: .* above (\d+) rpm; .*", shop.sim.send(line))[1])
     assert rpm == pytest.approx(3.75 * 0.9 / 0.3 * 60, rel=0.02)  # a rapid is 90 % of 3.75 mm/s
-    shop.do(f"@spindle {rpm} in 0.3s; {line}; go; @wait until idle")
+    shop.do(f"@spindle {rpm} in 0.3s; @wait 0.1s; {line}; go; @wait until idle")
     assert (len(shop.events("cycle_done")), shop.sim.faults) == (1, [])
 
 

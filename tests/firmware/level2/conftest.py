@@ -1,7 +1,7 @@
 """Level 2: the firmware on real MicroPython, with the follower compiled by the real viper.
 
 One thing is changed. On x64 viper's integers have 64 bits and a `ptr32` load zero-extends, so a
-negative mailbox word would read back as a large positive one. Each load `s[i]` in the follower is
+negative mailbox word would read back as a large positive one. Each load from a page, `s[i]`, is
 therefore rewritten, mechanically, as `s[i] << 32 >> 32`. All else is the source as it ships.
 """
 
@@ -23,7 +23,7 @@ HERE = Path(__file__).parent
 class SignExtendLoads(ast.NodeTransformer):
     def visit_Subscript(self, node):
         self.generic_visit(node)
-        if isinstance(node.ctx, ast.Load) and ast.unparse(node.value) == "s":
+        if isinstance(node.ctx, ast.Load) and ast.unparse(node.value) in ("s", "other"):
             raised = ast.BinOp(node, ast.LShift(), ast.Constant(32))
             return ast.BinOp(raised, ast.RShift(), ast.Constant(32))
         return node

@@ -140,7 +140,7 @@ def test_every_cycle_does_too(on_micropython):
         ["spin", 400 * 40, 200],
         *typed("pitch R1/2", "cycle thread to -6mm passes 2 spring 0 clear 0.2mm", "go"),
         *[["wait", 700], *typed("hold"), ["wait", 900], *typed("go"), ["wait", 900]],
-        *[*typed("stop", "jog 1mm", "go"), ["wait", 3000], *typed("again 0.02mm"), ["wait", 1500]],
+        *[*typed("stop", "jog 1mm", "go"), ["wait", 3900], *typed("again 0.02mm"), ["wait", 2000]],
         *typed("feed 0.5mm", "cycle turn to -1mm diameter 19.5mm taper 30deg clear 0.1mm", "go"),
         ["wait", 4000],
         *typed("cycle face to -0.1mm diameter 19mm", "go", "help cycle"),
