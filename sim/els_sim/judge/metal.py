@@ -33,9 +33,13 @@ class Places:
 
     @property
     def top_counts_per_s(self) -> float:
-        marks_ns = np.arange(self.time_ns[0], self.time_ns[-1] + _SPEED_NS + 1, _SPEED_NS)
-        turned = np.diff(np.interp(marks_ns, self.time_ns, self.angle))
-        return float(np.abs(turned).max()) * 1e9 / _SPEED_NS
+        return top_speed(self.time_ns, self.angle, self.time_ns[0], self.time_ns[-1])
+
+
+def top_speed(time_ns: Ints, angle: Floats, from_ns: int, until_ns: int) -> float:
+    """The spindle's, in the angle's units a second."""
+    marks_ns = np.arange(from_ns, until_ns + _SPEED_NS + 1, _SPEED_NS)
+    return float(np.abs(np.diff(np.interp(marks_ns, time_ns, angle))).max()) * 1e9 / _SPEED_NS
 
 
 class Metal:

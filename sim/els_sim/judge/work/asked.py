@@ -6,11 +6,14 @@ The thread's form and the tapers come from the firmware's tables. The rest is wo
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from els.exact import units
 from els.threads import tapers
 from els.threads.forms import Form
 from els.threads.thread import Thread
 from els_sim.exact import fraction
+from els_sim.lathe.encoder import Floats
 
 _FLAGS = ("inside", "groove")
 _USUAL = {"clear": "0.5mm", "cut": "0.5mm", "finish": "0.1mm", "spring": "1", "infeed": "flank"}
@@ -23,6 +26,16 @@ class Vee:
 
     tip_mm: float
     flare: float
+    pitch_mm: float
+
+    @staticmethod
+    def of(form: Form, thread: Thread) -> "Vee":
+        flare = math.tan(math.radians(float(fraction(form.angle_deg)) / 2))
+        return Vee(float(fraction(form.tip_width_mm)), flare, float(fraction(thread.pitch_mm)))
+
+    def rise_mm(self, beside_mm: Floats) -> Floats:
+        """Of its edge above its tip, so far to the side of its middle."""
+        return np.maximum(np.abs(beside_mm) - self.tip_mm / 2, 0) / self.flare
 
     def depth_for(self, share: float, full_mm: float) -> float:
         """At which it has cut that share of the groove's section."""
@@ -54,8 +67,7 @@ class Asked:
             form = Form(thread, self.inside)
             if "depth" in self._given:
                 form.depth_mm = units.length_mm(self._given["depth"])
-            flank_deg = float(fraction(form.angle_deg)) / 2
-            self.vee = Vee(float(fraction(form.tip_width_mm)), math.tan(math.radians(flank_deg)))
+            self.vee, flank_deg = Vee.of(form, thread), float(fraction(form.angle_deg)) / 2
             self.thread_depth_mm = float(fraction(form.depth_mm))
             self._cuts = self._count("passes") if "passes" in self._given else form.usual_passes()
             self.thread_passes = self._cuts + self._count("spring")
@@ -71,6 +83,13 @@ class Asked:
     @property
     def is_lengthwise(self) -> bool:
         return self.name in ("thread", "turn")
+
+    @property
+    def nominal_mm(self) -> float | None:
+        """The diameter that a thread is cut on, if its name tells."""
+        if self.thread.diameter_mm is None:
+            return None
+        return float(fraction(self.thread.diameter_mm)) - 2 * self.thread_depth_mm * self.inside
 
     def depth_after(self, number: int, passes: int, full_mm: float) -> float:
         """So many `passes` share a depth of `full_mm`; a thread's are as many as were typed."""

@@ -1,0 +1,50 @@
+"""What the judge of the work finds. A figure is None if there was nothing to take it from."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass
+class CutPass:
+    """One pass as it was truly cut, with the way back from it. Depths are on the radius."""
+
+    number: int
+    start: int
+    begin_s: float
+    asked_depth_mm: float
+    asked_offset_mm: float | None = None  # of a thread: behind its last pass
+    complete: bool = False  # it reached its end
+    interrupted: str | None = None  # if it did not: by a `hold` or a `stop`
+    rpm: float | None = None  # the mean, in the cut
+    length_mm: float = 0.0  # the stroke's
+    depth_mm: float | None = None  # from the stock; along the bed, for a face
+    depth_error_steps: float | None = None  # + is too deep
+    offset_mm: float | None = None
+    offset_error_steps: float | None = None  # the carriage's; + is too far behind
+    taper_error_steps: float | None = None  # the cross-slide's, at worst, from the true cone
+    taper_error_um: float | None = None
+    clear_at_end_mm: float | None = None  # of a thread's surface as the carriage stopped
+    chip_mm2: float | None = None  # of a thread
+    retract_mm: float = 0.0  # the furthest that the tool drew back from the outermost stock
+    rapid_mm: float = 0.0  # how far it went through metal faster than a feed
+    drag_mm: float = 0.0  # and along the bed, in the work, without cutting as it should
+
+
+@dataclass
+class CycleFinding:
+    """From one `cycle` to the next. Its figures take in the moves between and after its passes."""
+
+    cycle: str  # thread, turn, face or part
+    side: str  # outside or inside
+    asked_depth_mm: float
+    taper: float  # on the diameter
+    clear_mm: float
+    done: bool = False
+    heard: bool = True  # if not, the console was deaf in it, and the rest of it was not judged
+    passes: list[CutPass] = field(default_factory=list)
+    taper_error_steps: float | None = None
+    taper_error_um: float | None = None
+    retract_mm: float = 0.0
+    rapid_mm: float = 0.0
+    drag_mm: float = 0.0
+    past_limit_mm: float = 0.0
+    problems: list[str] = field(default_factory=list)

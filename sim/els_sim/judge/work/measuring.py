@@ -1,0 +1,113 @@
+"""Measures one pass: how deep it went, how far, and how true to its cone and its helix."""
+
+import numpy as np
+
+from els_sim.exact import fraction
+from els_sim.judge.work.findings import CutPass
+from els_sim.judge.work.harm import moves_of
+from els_sim.judge.work.path import Path
+from els_sim.judge.work.setting import Setting
+from els_sim.judge.work.stint import Stint
+from els_sim.lathe.encoder import Floats
+from els_sim.signals.decode import Ints
+
+
+def stroke_end(path: Path, setting: Setting) -> int:
+    """The row at which the tool first came as far as it did."""
+    if setting.asked.is_lengthwise:
+        return int(setting.along_mm(path).argmax())
+    return int((setting.out * path.x_mm).argmin())
+
+
+def overrun_mm(path: Path, setting: Setting, cut: CutPass, end: int) -> float:
+    """How far beyond its end the stroke went, or minus how far short."""
+    if setting.asked.is_lengthwise:
+        return float(setting.along_mm(path)[end] - setting.asked.length_mm)
+    face = setting.asked.name == "face"
+    floor = setting.bottom if face else setting.top - cut.asked_depth_mm
+    return float(floor - setting.out * path.x_mm[end])
+
+
+def slack_mm(setting: Setting) -> float:
+    """At the end of a stroke."""
+    return setting.gauges.z_slack_mm if setting.asked.is_lengthwise else setting.gauges.x_slack_mm
+
+
+def measure(path: Path, setting: Setting, stint: Stint, cut: CutPass, end: int) -> None:
+    """Fills in all of `cut` but its offset and its harm."""
+    cut.complete = overrun_mm(path, setting, cut, end) >= -slack_mm(setting)
+    if setting.asked.is_lengthwise:
+        _measure_along(path[: end + 1], setting, stint, cut)
+    else:
+        _measure_across(path[: end + 1], setting, stint, cut)
+    cut.interrupted = None if cut.complete else stint.interrupted
+
+
+def _measure_along(path: Path, setting: Setting, stint: Stint, cut: CutPass) -> None:
+    asked, gauges = setting.asked, setting.gauges
+    along_mm, heights = setting.along_mm(path), setting.out * path.x_mm
+    cut.length_mm = float(along_mm[-1] - along_mm[0])
+    # Just before each of the carriage's steps, the cross-slide has made those of the last one.
+    rows = np.flatnonzero(np.diff(along_mm) > 0)
+    rows = rows[path.time_ns[rows + 1] < min(stint.hold_ns, stint.stop_ns)]
+    if asked.name == "thread":
+        cut.clear_at_end_mm = (
+            float(heights[-1] - setting.stock(path.z_mm[-1])) if rows.size else None
+        )
+        if not asked.groove:
+            rows = rows[along_mm[rows] < asked.length_mm - stint.run_out_mm - gauges.z_slack_mm]
+        if stint.held_by == "wrong_way":  # which is as good as a hold, from when it turned back
+            onward = path.turns * asked.heading * (1 if asked.thread.left_hand else -1)
+            ran_back = np.maximum.accumulate(onward) - onward > gauges.count_turns
+            rows = rows[~np.maximum.accumulate(ran_back)[rows]]
+    elif setting.slope * asked.heading > 0 and (rows.size or not stint.interrupted):
+        # A roughing cut on a cone ends where it comes out of the stock.
+        out_by_mm = gauges.x_slack_mm + setting.slope_steps * gauges.x_step_mm
+        cut.complete |= bool(heights[-1] >= setting.top - out_by_mm)
+    if rows.size:
+        too_deep_mm = setting.line(path.z_mm[rows], cut.asked_depth_mm) - heights[rows]
+        cut.depth_mm = cut.asked_depth_mm + float(too_deep_mm.mean())
+        cut.depth_error_steps = float(too_deep_mm.mean()) / gauges.x_step_mm
+        cut.taper_error_um = 1000 * float(np.abs(too_deep_mm).max())
+        cut.taper_error_steps = cut.taper_error_um / 1000 / gauges.x_step_mm
+        cut.rpm = _rpm(path, rows)
+
+
+def _measure_across(path: Path, setting: Setting, stint: Stint, cut: CutPass) -> None:
+    heights, gauges = setting.out * path.x_mm, setting.gauges
+    cut.length_mm = max(0.0, setting.top - float(heights[-1]))
+    if not cut.length_mm:
+        return
+    cut.rpm = _rpm(path, np.flatnonzero(heights < setting.top))
+    if setting.asked.name == "face":
+        cut.depth_mm = float(setting.along_mm(path)[-1])
+        cut.depth_error_steps = (cut.depth_mm - cut.asked_depth_mm) / gauges.z_step_mm
+    elif cut.complete or not stint.interrupted:
+        cut.depth_mm = cut.length_mm
+        cut.depth_error_steps = (cut.depth_mm - cut.asked_depth_mm) / gauges.x_step_mm
+
+
+def _rpm(path: Path, rows: Ints) -> float | None:
+    first, last = rows[min(1, len(rows) - 1)], rows[-1]  # the first may be long before the cut
+    took_ns = int(path.time_ns[last] - path.time_ns[first])
+    return abs(float(path.turns[last] - path.turns[first])) * 60e9 / took_ns if took_ns else None
+
+
+def signed_lead_mm(setting: Setting) -> float:
+    """The carriage's travel for a forward turn."""
+    thread = setting.asked.thread
+    return float(fraction(thread.lead_mm)) * (1 if thread.left_hand else -1)
+
+
+def helix(path: Path, setting: Setting, stint: Stint, end: int) -> tuple[float, Floats] | None:
+    """Where a pass's helix crosses the spindle's angle 0, and the tool's lead on it at each row."""
+    along_mm = setting.along_mm(path)
+    ramp_mm = stint.run_in_mm + setting.gauges.z_slack_mm
+    steady = (moves_of(along_mm) > 0) & (along_mm > ramp_mm) & (along_mm < along_mm[end] - ramp_mm)
+    steady[end:] = False
+    steady &= path.time_ns < stint.stop_ns
+    if not steady.any():
+        return None
+    phases_mm = path.z_mm - signed_lead_mm(setting) * path.turns
+    phase_mm = float(np.median(phases_mm[steady]))
+    return phase_mm, (phases_mm - phase_mm) * setting.asked.heading
