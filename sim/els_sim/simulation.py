@@ -193,8 +193,8 @@ class Simulation(Machine):
         metal = self._cuts.metal
         if self.usb_suspended or not self.engine.terminal_reads:
             self._deaf_ns = self.now_ns
-            self._claims.unheard(self.now_ns)
             if self._foreman and metal.deaf_from_ns is None:
+                self._claims.unheard(self.now_ns)
                 self._foreman.unheard(self.now_ns, False)
             metal.deaf_from_ns = self.now_ns if metal.deaf_from_ns is None else metal.deaf_from_ns
         elif self.now_ns - self._deaf_ns >= CATCH_UP_NS:

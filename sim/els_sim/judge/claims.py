@@ -121,7 +121,7 @@ class Claims:
 
     def unheard(self, time_ns: int) -> None:
         """The board cannot be heard, so which pass of a cycle it is cutting is not known."""
-        if self._asked and not self.engaged and not self._pins_are_the_cycle_s:
+        if self._asked and not self.engaged:
             self._cuts.disengage(time_ns)
             self._pins_are_the_cycle_s = True
             self._judge.expect(time_ns, None)
