@@ -1,16 +1,21 @@
 """The card and the manual keep up with the panel."""
 
+import re
 from xml.etree import ElementTree
 
-from els.panel import keypad, pages, readout
+import pytest
+
+from els.panel import keypad, pages, readout, two_axes
+from els_sim.lathe.tm1638 import LedAndKey
 from support import ROOT
 
 CARD = ElementTree.parse(ROOT / "docs" / "panel-card.svg").getroot()
+BACK = ElementTree.parse(ROOT / "docs" / "panel-card-cycles.svg").getroot()
 MANUAL = (ROOT / "docs" / "panel.md").read_text(encoding="utf-8")
 
 
-def on_the_card(kind):
-    return [each.text for each in CARD.iter() if kind in each.get("class", "").split()]
+def on_the_card(kind, card=CARD):
+    return [each.text for each in card.iter() if kind in each.get("class", "").split()]
 
 
 def test_the_card_has_every_key_and_every_page_in_their_order():
@@ -24,8 +29,30 @@ def test_the_card_and_the_manual_explain_every_word():
     assert words - set(on_the_card("w")) == {"no dIAL", "dIAL oFF"}  # which explain themselves
 
 
-def test_the_card_fits_both_a4_and_letter_with_a_margin_of_10_mm():
-    width_mm, height_mm = (float(CARD.get(side).removesuffix("mm")) for side in ("width", "height"))
+def test_the_second_card_and_the_manual_explain_every_word_of_a_cycle():
+    words = set(two_axes.WORDS.values())
+    assert words <= set(on_the_card("w", BACK))
+    assert [word for word in on_the_card("w", BACK) if word not in " ".join(MANUAL.split())] == []
+
+
+def test_every_word_on_the_second_card_can_be_read_on_seven_segments():
+    panel = LedAndKey()
+    panel.lit = True
+    for word in on_the_card("w", BACK):
+        readout.draw(panel.memory, word, (False,) * 8)
+        assert panel.text.rstrip() == word
+
+
+def test_every_refusal_of_a_cycle_has_a_word():
+    source = "".join(path.read_text("utf-8") for path in ROOT.glob("firmware/els/cycles/*.py"))
+    names = set(re.findall(r'Refusal\(\s*"(\w+)"', source))
+    assert "stale_cycle" in names
+    assert names <= {*readout.WORDS, *two_axes.WORDS}
+
+
+@pytest.mark.parametrize(("card", "name"), [(CARD, "panel-card"), (BACK, "panel-card-cycles")])
+def test_a_card_fits_both_a4_and_letter_with_a_margin_of_10_mm(card, name):
+    width_mm, height_mm = (float(card.get(side).removesuffix("mm")) for side in ("width", "height"))
     assert width_mm + 20 <= 210
     assert height_mm + 20 <= 11 * 25.4
-    assert "(panel-card.svg)" in MANUAL
+    assert f"({name}.svg)" in MANUAL

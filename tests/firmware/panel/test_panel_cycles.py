@@ -5,6 +5,8 @@ import pytest
 from els.panel.keypad import NAMES
 from front_panel import Turner
 
+pytestmark = pytest.mark.slow
+
 SLACK_MM = 0.011  # the motor may have crossed it
 DEPTH_MM = 0.6134  # of an outside thread of 1 mm, by ISO 68-1
 THREAD = "pitch 1mm; limit left -8mm; @spindle 300;"

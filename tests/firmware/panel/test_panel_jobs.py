@@ -28,6 +28,27 @@ def test_the_manuals_two_start_thread_runs_to_its_shoulder_in_two_grooves(tmp_pa
     assert run["groove_error_um"] < 2
 
 
+@pytest.mark.slow
+def test_the_manuals_cycle_shows_what_its_comments_say_and_cuts_to_depth(tmp_path):
+    manual = (ROOT / "docs" / "panel.md").read_text(encoding="utf-8")
+    job, text = tmp_path / "job.els", manual.split("```els\n")[2].split("```")[0]
+    job.write_text(text, encoding="utf-8")
+    outcome = els("sim", "--lathe", "two-axis", "--script", job, "--json")
+    assert (outcome.status, outcome.json["problems"]) == (0, [])
+    said = "\n".join(line["reply"] for line in outcome.json["console"])
+    comments = re.findall(r"@key.*# (.*)", text)
+    displays = re.findall(r"event panel display=(\S+)", said)
+    unlike = [
+        comment
+        for comment, shown in zip(comments, displays, strict=True)
+        if comment.replace(" ", "") != shown.replace("_", "")
+    ]
+    assert [comment[:6] for comment in unlike] == ["1 mm", "to the", "back t", "a step"]
+    assert re.findall(r"event pass pass=(\d)", said) == list("1223455")
+    depth_mm = float(re.findall(r"event cycle_done .*depth_mm=(\S+)", said)[-1])
+    assert depth_mm == pytest.approx(0.6134 + 0.02, abs=0.0001)  # ISO 68-1
+
+
 def test_a_picked_up_thread_is_cut_in_the_groove_where_the_tool_stood():
     operator = Operator("@key up; @key mode for 900ms; @turn 0.3")
     operator.do("@key down; @wait 200ms;" * 2 + "@key limit;" + "@key up; @wait 200ms")
