@@ -8,18 +8,18 @@ donE, Add, rEPEAt   asks, then again, or for the last go
 In Cut              does nothing: the tool must come out first
 """
 
-from els.exact.ratio import Ratio
+from els.exact.units import MM_PER_INCH, length_mm
 from els.motion import checks
 from els.panel.job import Job
 from els.panel.keypad import WAYS
 from els.panel.pitches import PitchList
 from els.panel.readout import labelled, length
-from els.panel.recipe import Recipe
 from els.panel.typist import Typist
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from els.cycles.cycle import Cycle
+    from els.panel.recipe import Recipe
 
 _BEAT_SCANS = 50  # for each of the texts that take turns
 _ADDS = (
@@ -32,7 +32,7 @@ _DRIFTS_PER_MM = 20  # a scale may nudge the carriage's position by less
 class CycleView:
     def __init__(self, typist: Typist, job: Job) -> None:
         self._typist, self._job, self._els = typist, job, typist.els
-        self._recipe = Recipe(typist, job)
+        self._recipe: Recipe | None = None  # a cycle from the console needs none
         self._seen: Cycle | None = None
         self._stage = ""  # of that, at the last scan
         self._end_steps: int | None = None  # its limit, when it was planned or last ran
@@ -49,7 +49,9 @@ class CycleView:
             return
         if cycle and (cycle is not self._seen or stage == "running"):
             self._end_steps = self._els.axis.limits.steps(cycle.plan.heading)
-            self._recipe.changed, self.cause = False, ""
+            self.cause = ""
+            if self._recipe:
+                self._recipe.changed = False
         self._seen, self._stage, self._add, self._repeats = cycle, stage, "", False
         self._scans = self._typist.draw_in = 0
         if self._typist.asked:
@@ -69,11 +71,18 @@ class CycleView:
             return cycle
         drift = abs(z.page.position_steps() - plan.start_steps) * _DRIFTS_PER_MM
         moved = z.ruler.steps_per_mm < drift or plan.x.page.position_steps() != plan.surface_steps
-        return None if moved or self._recipe.changed else cycle
+        return None if moved or (self._recipe and self._recipe.changed) else cycle
 
     def _has_begun(self) -> bool:
         cycle = self._cycle()
         return cycle is not None and cycle.stage != "planned"
+
+    def _pages(self) -> "Recipe":
+        if self._recipe is None:
+            from els.panel.recipe import Recipe
+
+            self._recipe = Recipe(self._typist, self._job)
+        return self._recipe
 
     def is_held(self) -> bool:
         cycle = self._cycle()
@@ -82,41 +91,44 @@ class CycleView:
     # ---- The keys. ----
 
     def is_home(self) -> bool:
-        return not self._recipe.page
+        return not (self._recipe and self._recipe.page)
 
     def go_home(self) -> None:
-        self._recipe.page, self._scans = "", 0
+        self._scans = 0
+        if self._recipe:
+            self._recipe.page = ""
 
     def ask_diameter(self) -> None:
-        self._recipe.open("dIA")
+        self._pages().open("dIA")
 
     def tap(self, key: str) -> None:
-        cycle, recipe = self._cycle(), self._recipe
+        cycle = self._cycle()
         self._typist.flash("")
         self._scans = 0
         if key == "hand":
-            recipe.turn(self._has_begun())
-        elif recipe.page:
-            recipe.tap(key, self._has_begun())
+            self._pages().turn(self._has_begun())
+        elif not self.is_home():
+            self._pages().tap(key, self._has_begun())
         elif key in WAYS and cycle and cycle.stage == "done":
             self._choose_depth(WAYS[key])
 
     def keep(self, key: str, held_scans: int) -> None:
-        self._recipe.keep(key, held_scans)
+        if self._recipe:
+            self._recipe.keep(key, held_scans)
 
     def _choose_depth(self, way: int) -> None:
         """From the bottom: the whole cycle, the last pass as it was, and deeper."""
         if self._repeats or (way < 0 and not self._add):
             self._repeats = way < 0
             return
-        now = self._recipe.in_units(self._add) if self._add else Ratio(0)
-        add = _ADDS[self._job.inches()].next_to(now, way)
+        now_mm, inches = length_mm(self._add or "0"), self._job.inches()
+        add = _ADDS[inches].next_to(now_mm / MM_PER_INCH if inches else now_mm, way)
         self._add = add or (self._add if way > 0 else "")
 
     def engage(self) -> None:
         cycle, typist = self._cycle(), self._typist
         if cycle is None:
-            self._recipe.plan()
+            self._pages().plan()
         elif cycle.is_stuck():
             typist.flash(typist.words["in_the_work"])
         elif cycle.stage == "done" and not self._repeats:
@@ -128,10 +140,11 @@ class CycleView:
 
     def text(self) -> str:
         cycle, recipe = self._cycle(), self._recipe
-        recipe.check_page(self._has_begun())
-        if recipe.page:
-            return recipe.text()
-        texts = self._texts(cycle) if cycle else [recipe.lack() or "touch"]
+        if recipe and recipe.page:
+            recipe.check_page(self._has_begun())
+            if recipe.page:
+                return recipe.text()
+        texts = self._texts(cycle) if cycle else [self._pages().lack() or "touch"]
         return texts[self._scans // _BEAT_SCANS % len(texts)]
 
     def _texts(self, cycle: "Cycle") -> "list[str]":

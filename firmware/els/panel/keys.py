@@ -15,7 +15,7 @@ held.
 
 from els.console.context import Context
 from els.exact.clock import since
-from els.panel import keypad, readout
+from els.panel import keypad
 from els.panel.keypad import WAYS
 from els.panel.tm1638 import Tm1638
 from els.panel.typist import Typist
@@ -66,7 +66,7 @@ class Panel:
         x_moves, typist = self._els.fittings.x_moves if self._els.fittings else None, self._typist
         if x_moves is self._x_moves:
             return
-        self._x_moves, self._live, typist.words = x_moves, False, readout.WORDS
+        self._x_moves, self._live, typist.words = x_moves, False, {}
         typist.flash("")
         if x_moves:
             from els.panel.two_axes import TwoAxes  # here, so that one axis spends no RAM on it

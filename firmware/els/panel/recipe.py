@@ -56,9 +56,6 @@ class Recipe:
     def open(self, page: str) -> None:
         self.page, self._step = page, 0
 
-    def in_units(self, text: str) -> Ratio:
-        return length_mm(text) / MM_PER_INCH if self._job.inches() else length_mm(text)
-
     def _diameter_mm(self) -> "Ratio | None":
         """That of this page. The finished one starts from the tool's."""
         if self.page == "to" and self._to_mm is not None:
@@ -124,7 +121,7 @@ class Recipe:
         elif page == "tAPEr":
             self._taper = max(0, min(self._taper + way, len(_TAPERS) - 1))
         elif page == "Cut":
-            now = self.in_units(self._cut_text())
+            now = length_mm(self._cut_text()) / (MM_PER_INCH if self._job.inches() else 1)
             self._cut = _CUTS[self._job.inches()].next_to(now, way) or self._cut
         elif page == "to":
             self._to_mm = self._next_diameter_mm(way)

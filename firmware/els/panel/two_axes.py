@@ -43,8 +43,7 @@ class TwoAxes(Views):
         self._other_jog: Jog | None = None
         self._across = False  # in the jog view, now or when the cycle view was opened from it
         self._then: tuple[str, str, str, bool] | None = None  # key, line, word; after a refusal?
-        typist.words = dict(readout.WORDS)
-        typist.words.update(WORDS)
+        typist.words = WORDS
 
     def is_usual(self) -> bool:
         return not self._shown and super().is_usual()
@@ -150,6 +149,7 @@ class TwoAxes(Views):
             from els.panel.cycle_view import CycleView  # here, to spare RAM until it is wanted
 
             self._cycle = CycleView(self._typist, self.job)
+            self._cycle.watch()
         return self._cycle
 
     def _open(self) -> "CycleView":
@@ -166,7 +166,7 @@ class TwoAxes(Views):
             self._then = None
             if typist.refused == then[3]:
                 typist.type(then[0], then[1], then[2])
-        if self._els.cycle or self._cycle:
+        if self._cycle or (self._els.cycle and self._els.cycle.stage != "planned"):
             view = self._view()
             view.watch()
             if self._carriage.cycle and (self.pages or not (self._shown and view.is_home())):
@@ -177,7 +177,8 @@ class TwoAxes(Views):
     def hear(self, line: str) -> None:
         super().hear(line)
         if line.startswith("event cycle_held") and self._cycle:
-            self._cycle.cause = self._typist.words.get(line.partition("cause=")[2], "")
+            cause = line.partition("cause=")[2]
+            self._cycle.cause = "" if cause == "hold" else self._typist.refusal(cause)
         elif line.startswith("event longer_ramps") and self._carriage.cycle:
             self._typist.flash("LonGEr")
 

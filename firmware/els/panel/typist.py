@@ -16,7 +16,7 @@ class Typist:
     def __init__(self, els: Context) -> None:
         self.els, self.caller = els, Caller(els)
         self.word = self.asked = ""  # the latter is the key that may answer SUrE
-        self.words = readout.WORDS  # a cross-slide brings more
+        self.words: dict[str, str] = {}  # those that a cross-slide adds to the readout's
         self.word_for = self.draw_in = 0  # scans
         self.refused = False  # the last line
         self.due = self._repeated = False
@@ -50,7 +50,7 @@ class Typist:
         command = self._line.replace(" ", "_")
         self.els.say(f"event panel key={self._key} command={command} result={result}")
         if self.refused:
-            self.flash(self.words.get(result) or readout.refusal(result))
+            self.flash(self.refusal(result))
         elif not self.word_for:  # else the line gave a warning, which matters more
             self.flash(self._done)
 
@@ -64,8 +64,11 @@ class Typist:
         """Show an event, if it has a word."""
         words = line.split()
         name = words[2][len("error=") :] if words[1] == "wheel_refused" else words[1]
-        if name in self.words:
-            self.flash(self.words[name])
+        if name in readout.WORDS or name in self.words:
+            self.flash(self.refusal(name))
+
+    def refusal(self, name: str) -> str:
+        return self.words.get(name) or readout.refusal(name)
 
     def flash(self, word: str) -> None:
         self.word = word
