@@ -12,13 +12,17 @@ from els_sim.simulation import Simulation
 
 USUAL_RPM = 300
 USUAL_LENGTH_MM = 10
+USUAL_PITCHES, _LEAST_LEADS = 10, 6  # of a cycle's thread
 _SPIN_UP_S = 0.25
 _GENTLE = Fraction(1, 4)  # the share of the carriage's acceleration that a spin-up may ask for
 
 
 @dataclass(frozen=True)
 class Job:
-    """With `passes`, the whole cycle to a shoulder. Without, one cut with the half-nut closed."""
+    """With `passes`, so many to a shoulder. Without, one cut with the half-nut closed.
+
+    Or as a `cycle`, in which the cross-slide feeds in: the whole thread.
+    """
 
     text: str  # as the console's `pitch` takes it
     thread: Thread
@@ -26,10 +30,16 @@ class Job:
     length_mm: Fraction
     passes: int | None
     spin_up_s: float
+    cycle: bool = False
 
     @staticmethod
     def plan(
-        lathe: Lathe, text: str, rpm: float | None, length_mm: Fraction | None, passes: int | None
+        lathe: Lathe,
+        text: str,
+        rpm: float | None,
+        length_mm: Fraction | None,
+        passes: int | None,
+        cycle: bool = False,
     ) -> "Job":
         thread = parse_thread(text)
         if rpm is None:
@@ -42,6 +52,9 @@ class Job:
         spin_up_s = max(
             _SPIN_UP_S, speed_mm_s * max(1.0, coarseness / 2) / (acceleration * _GENTLE)
         )
+        if cycle:
+            usual_mm = max(USUAL_PITCHES * fraction(thread.pitch_mm), _LEAST_LEADS * lead_mm)
+            return Job(text, thread, rpm, length_mm or round(usual_mm, 3), passes, spin_up_s, True)
         if length_mm is None:  # long enough to reach the speed; but not minutes of a fine pitch
             usual_mm = min(Fraction(USUAL_LENGTH_MM), 50 * lead_mm)
             length_mm = max(usual_mm, math.ceil(2 * speed_mm_s * spin_up_s / lead_mm) * lead_mm)
@@ -56,14 +69,16 @@ class Job:
     @property
     def top_rpm(self) -> float:
         """Too short a single cut never reaches `rpm`: the spindle must slow before then."""
-        if self.passes:
+        if self.passes or self.cycle:
             return self.rpm
         return self.rpm * min(1.0, math.sqrt(self._turns * 60 / abs(self.rpm) / self.spin_up_s))
 
     def run(self, sim: Simulation) -> None:
         if not _accepted(sim, f"pitch {self.text}"):
             return
-        if self.passes is None:
+        if self.cycle:
+            self._run_cycle(sim)
+        elif self.passes is None:
             self._cut_once(sim)
         else:
             self._cut_to_shoulder(sim, self.passes)
@@ -74,10 +89,25 @@ class Job:
             sim.wait(50_000_000)
             sim.send("stop")
 
+    @property
+    def _leftward(self) -> bool:
+        return self.thread.left_hand == (self.rpm < 0)
+
+    @property
+    def _end(self) -> str:
+        return _typed(-self.length_mm if self._leftward else self.length_mm)
+
+    def _run_cycle(self, sim: Simulation) -> None:
+        if self.thread.diameter_mm:
+            sim.send("diameter " + _typed(fraction(self.thread.diameter_mm)))
+        sim.set_speed(self.rpm, round(_SPIN_UP_S * 1e9))
+        sim.wait(50_000_000)
+        passes = f" passes {self.passes}" if self.passes else ""
+        if _accepted(sim, f"cycle thread to {self._end}{passes}") and _accepted(sim, "go"):
+            sim.wait_until_idle()
+
     def _cut_to_shoulder(self, sim: Simulation, passes: int) -> None:
-        leftward = self.thread.left_hand == (self.rpm < 0)
-        length = f"{float(self.length_mm):.6f}".rstrip("0").rstrip(".")
-        if not _accepted(sim, f"limit left -{length}mm" if leftward else f"limit right {length}mm"):
+        if not _accepted(sim, f"limit {'left' if self._leftward else 'right'} {self._end}"):
             return
         sim.set_speed(self.rpm, round(_SPIN_UP_S * 1e9))
         sim.wait(50_000_000)
@@ -92,6 +122,10 @@ class Job:
             if sim.faults:
                 return
         sim.send("stop")
+
+
+def _typed(length_mm: Fraction) -> str:
+    return f"{float(length_mm):.6f}".rstrip("0").rstrip(".") + "mm"
 
 
 def _accepted(sim: Simulation, line: str) -> bool:

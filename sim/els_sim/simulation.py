@@ -1,62 +1,27 @@
 """A scripted run: the machine, a record of its console, and the judges."""
 
-from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from els.exact import units
 from els.lathe.figures import Lathe
-from els.threads.thread import Thread
-from els_sim.exact import fraction
-from els_sim.judge import Judge, Verdict
+from els_sim.judge import Judge
 from els_sim.judge.claims import Claims
-from els_sim.judge.cross_slide import CrossSlideJudge
 from els_sim.judge.cuts import Cuts
-from els_sim.judge.groove import Finding
 from els_sim.judge.recording import Recording
+from els_sim.judge.result import Exchange, Result
 from els_sim.judge.tally import Tally
-from els_sim.judge.work.findings import CycleFinding
-from els_sim.judge.work.foreman import Foreman
-from els_sim.judge.work.workpiece import Workpiece
-from els_sim.lathe.encoder import Flaws, Floats
+from els_sim.judge.two_axes import WorkJudge
+from els_sim.lathe.encoder import Flaws
 from els_sim.machine import CATCH_UP_NS, Machine
-from els_sim.signals.decode import Ints
 from els_sim.signals.trace import Changes
 from els_sim.text.replies import is_reply, pairs
 
+__all__ = ["Exchange", "Result", "Simulation"]
+
 _MS = 1_000_000
-_MOST_PROBLEMS = 16  # of the work
 _GREETING_NS = 1 * _MS  # the first boot's greeting is no part of the run
 _KEY_NEWS_NS = 20 * _MS  # from a key's command to the event that tells of it
 _QUESTIONS = {"engage": "status"}  # that stand in for the reply to a key's command
 _CYCLE_QUESTIONS = _QUESTIONS | {"cycle": "cycle", "limit": "status", "zero": "status"}
-
-
-@dataclass
-class Exchange:
-    time_s: float
-    sent: str | None  # None for a line that nobody asked for
-    reply: str
-    took_s: float = 0
-
-
-@dataclass(frozen=True)
-class Result:
-    thread: Thread | None  # the last one that was set
-    lathe: Lathe  # as the board was set at the end
-    verdict: Verdict  # from the pins
-    metal: Finding
-    carriage_mm: float  # where it truly ended, from where it began
-    lost_counts: int
-    faults: list[str]
-    console: list[Exchange]
-    problems: list[str]  # every reason why the run was not sound
-    cross_slide_mm: float | None = None  # the same as `carriage_mm`, where there is one
-    cycles: list[CycleFinding] = field(default_factory=list)  # each that began a pass
-    part: Workpiece | None = None  # what they left
-
-    @property
-    def ok(self) -> bool:
-        return not self.problems
 
 
 class Simulation(Machine):
@@ -76,38 +41,18 @@ class Simulation(Machine):
         self._stepper.on_carriage = self._cuts.metal.add_steps
         self.hands.work(self._stepper.apron)
         self.watch(self._judge, true_lines=True)
-        self._plot = plot
-        self._slide: CrossSlideJudge | None = None
-        self._foreman: Foreman | None = None
-        if lathe.cross_slide:
-            self._fit_cross_slide(CrossSlideJudge(lathe.cross_slide), Foreman(lathe, bool(plot)))
-        self._axis_mm: float | None = None  # the cross-slide's place, at a diameter of 0
         if storage and (stored := self.files.lathe()):
             self._claims.remembered(stored, self.files.thread())
-        if self._foreman:
-            self._foreman.accepted(0, "", {}, self._claims.thread)
+        self._work: WorkJudge | None = None
+        if lathe.cross_slide:
+            self._work = WorkJudge(lathe, self.spindle, self._stepper, plot)
+            self._work.foreman.accepted(0, "", {}, self._claims.thread)
+            self.watch(self._work.slide)
         self._deaf_ns = 0
         self._unread = b""
         self._keyed: list[tuple[int, str, bool]] = []  # the panel's, until a question can follow
         self.console: list[Exchange] = []
         self.faults: list[str] = []
-
-    def _fit_cross_slide(self, slide: CrossSlideJudge, foreman: Foreman) -> None:
-        self._slide, self._foreman = slide, foreman
-        metal, tracker = self._cuts.metal, foreman.tracker
-
-        def on_angles(time_ns: Ints, angle: Floats) -> None:
-            metal.add_angles(time_ns, angle)
-            tracker.add_angles(time_ns, angle)
-
-        def on_carriage(time_ns: Ints, steps: Floats, until_ns: int) -> None:
-            metal.add_steps(time_ns, steps, until_ns)
-            tracker.z.add(time_ns, steps, until_ns)
-            tracker.catch_up()
-
-        self.spindle.on_angles, self._stepper.on_carriage = on_angles, on_carriage
-        slide.stepper.on_carriage = tracker.x.add
-        self.watch(slide)
 
     # ---- The console. ----
 
@@ -149,13 +94,13 @@ class Simulation(Machine):
         time_ns = time_ns if deaf_from_ns is None else deaf_from_ns  # it may have waited so long
         self._claims.was_handled = self.hands.have_meddled
         self._claims.unasked(time_ns, self.now_ns, line)
-        if self._foreman:
-            self._foreman.unasked(time_ns, line)
+        if self._work:
+            self._work.foreman.unasked(time_ns, line)
         if line.startswith("event panel key="):
             self._note_key(time_ns, pairs(line))
         elif line.startswith("event ready"):
-            if self._foreman:
-                self._foreman.restarted(time_ns)
+            if self._work:
+                self._work.foreman.restarted(time_ns)
             self.tally.start_afresh()
         elif line.startswith("fault "):
             self.faults.append(line[len("fault ") :].partition(":")[0])
@@ -165,14 +110,14 @@ class Simulation(Machine):
         self, typed_ns: int, line: str, said: dict[str, str], is_timely: bool = True
     ) -> None:
         self._claims.accepted(typed_ns, self.now_ns, line, said)
-        if self._foreman and is_timely:
-            self._foreman.accepted(typed_ns, line, said, self._claims.thread)
-        elif self._foreman:
-            self._foreman.accepted(typed_ns, "", {}, self._claims.thread)
-            self._foreman.unheard(typed_ns, True)
-        if line.lower().startswith("diameter") and self._slide:
-            self._axis_mm = self.cross_slide_mm - float(fraction(units.length_mm(line[8:]))) / 2
-        elif line.lower().startswith("limit") and self._claims.engaged:
+        if self._work:
+            heard = line if is_timely else ""
+            self._work.foreman.accepted(typed_ns, heard, said, self._claims.thread)
+            if not is_timely:
+                self._work.foreman.unheard(typed_ns, True)
+            if line.lower().startswith("diameter"):
+                self._work.mark_diameter(line.split(None, 1)[1], self.cross_slide_mm)
+        if line.lower().startswith("limit") and self._claims.engaged:
             self._survey()
         elif line.lower().startswith(("set", "stage")):  # a change of filter restarts the counter
             self.tally.start_afresh()
@@ -193,9 +138,9 @@ class Simulation(Machine):
         metal = self._cuts.metal
         if self.usb_suspended or not self.engine.terminal_reads:
             self._deaf_ns = self.now_ns
-            if self._foreman and metal.deaf_from_ns is None:
+            if self._work and metal.deaf_from_ns is None:
                 self._claims.unheard(self.now_ns)
-                self._foreman.unheard(self.now_ns, False)
+                self._work.foreman.unheard(self.now_ns, False)
             metal.deaf_from_ns = self.now_ns if metal.deaf_from_ns is None else metal.deaf_from_ns
         elif self.now_ns - self._deaf_ns >= CATCH_UP_NS:
             metal.deaf_from_ns = None
@@ -224,7 +169,7 @@ class Simulation(Machine):
         """The panel's event has none of the reply's keys, so a question stands in for that."""
         while self._keyed:
             time_ns, line, is_timely = self._keyed.pop(0)
-            questions = _CYCLE_QUESTIONS if self._foreman else _QUESTIONS
+            questions = _CYCLE_QUESTIONS if self._work else _QUESTIONS
             question = questions.get(line.partition(" ")[0])
             said = pairs(self.ask(question)) if question else {}
             self._note_accepted(time_ns, line, said, is_timely)
@@ -234,8 +179,8 @@ class Simulation(Machine):
     def set_flaws(self, flaws: Flaws) -> None:
         super().set_flaws(flaws)
         self._cuts.encoder_is_out_by(self.now_ns, self.spindle.encoder.error_counts)
-        if self._foreman:
-            self._foreman.encoder_is_out_by(self.now_ns, self.spindle.encoder.error_counts)
+        if self._work:
+            self._work.foreman.encoder_is_out_by(self.now_ns, self.spindle.encoder.error_counts)
 
     def wind(self, distance_mm: float, duration_ns: int) -> None:
         if self.engine.loop.sensors.has_scale:
@@ -244,8 +189,8 @@ class Simulation(Machine):
 
     def power_cut(self) -> None:
         self._claims.forget_groove(self.now_ns)
-        if self._foreman:
-            self._foreman.restarted(self.now_ns)
+        if self._work:
+            self._work.foreman.restarted(self.now_ns)
         self.tally.start_afresh()
         super().power_cut()
 
@@ -271,15 +216,15 @@ class Simulation(Machine):
     @property
     def cross_slide_mm(self) -> float:
         """Where the cross-slide truly stands, from where the run began; + is outward."""
-        assert self._slide, "this lathe has no cross-slide"
+        assert self._work, "this lathe has no cross-slide"
         self.wait(1)
-        self._slide.catch_up()
-        return self._slide.stepper.carriage_mm
+        return self._work.cross_slide_mm
 
     @property
     def diameter_mm(self) -> float | None:
         """On which the tool truly stands, going by the last `diameter` that was typed."""
-        return None if self._axis_mm is None else 2 * (self.cross_slide_mm - self._axis_mm)
+        axis_mm = self._work.axis_mm if self._work else None
+        return None if axis_mm is None else 2 * (self.cross_slide_mm - axis_mm)
 
     def finish(self) -> Result:
         self.set_usb(False)
@@ -300,23 +245,4 @@ class Simulation(Machine):
             self.console,
             problems,
         )
-        if self._slide and self._foreman:
-            return self._with_the_work(result, self._slide, self._foreman)
-        return result
-
-    def _with_the_work(self, result: Result, slide: CrossSlideJudge, foreman: Foreman) -> Result:
-        slide.catch_up()
-        foreman.tracker.z.add(*self._stepper.still_to_come(), self.now_ns)
-        foreman.tracker.x.add(*slide.stepper.still_to_come(), self.now_ns)
-        cycles = foreman.finish(self.now_ns)
-        found = [problem for cycle in cycles for problem in cycle.problems][:_MOST_PROBLEMS]
-        part = foreman.part if cycles else None
-        if self._plot:
-            self._plot.part = part
-        return replace(
-            result,
-            problems=[*result.problems, *slide.problems(), *found],
-            cross_slide_mm=round(slide.stepper.carriage_mm, 6) + 0.0,
-            cycles=cycles,
-            part=part,
-        )
+        return self._work.add_to(result, self.now_ns) if self._work else result

@@ -25,20 +25,26 @@ from els_sim.simulation import Result, Simulation
 
 _LONGEST_MM = 5000
 _MOST_PASSES = 200
+_TWO_AXIS = "two-axis"  # the profile
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("thread", nargs="*", metavar="THREAD", help="1.5mm, 12tpi, M10, 1/2-13 [lh] [starts N]")
-    add("--lathe", metavar="L", help="a lathe file or profile (default: the example lathe)")
+    add(
+        "--lathe",
+        metavar="L",
+        help="a lathe file or profile (default: example; two-axis for --cycle)",
+    )
     add("--rpm", metavar="N", help=f"spindle speed (default: {USUAL_RPM}, or less if need be)")
     add("--length", help=f"of the thread (default: about {USUAL_LENGTH_MM}mm)")
     add("--passes", metavar="N", help="cut N passes to a shoulder, with a return between them")
+    add("--cycle", action="store_true", help="cut the whole thread, with a driven cross-slide")
     add("--script", type=Path, metavar="FILE", help="console lines and @ directives to run")
     add("--serve", action="store_true", help="offer the simulated board on a pseudo-terminal")
     add("--json", action="store_true", help="print one JSON object")
     add("--vcd", type=Path, metavar="FILE", help="write the pins as a trace")
-    add("--plot", type=Path, metavar="FILE", help="draw the run: .png, .svg or .pdf")
+    add("--plot", type=Path, metavar="FILE", help="draw the run or the part: .png, .svg or .pdf")
     add("--engine", choices=("python", "chip"), default="python", help="what runs the firmware")
     ports.add_storage(parser)
 
@@ -48,7 +54,16 @@ def run(args: argparse.Namespace) -> int:
         raise Refusal("usage", "give one of THREAD, --script or --serve; try els sim M10x1.5")
     if not args.thread and (args.rpm or args.length or args.passes):
         raise Refusal("usage", "--rpm, --length and --passes go with a THREAD; leave them out")
-    file = lathefile.load(args.lathe)
+    if args.cycle and not args.thread:
+        raise Refusal("usage", "--cycle goes with a THREAD; try els sim M10x1.5 --cycle")
+    chosen = args.cycle and args.lathe is None
+    file = lathefile.load(_TWO_AXIS if chosen else args.lathe)
+    if args.cycle and not file.lathe.cross_slide:
+        raise Refusal(
+            "not_fitted",
+            f"--cycle needs a driven cross-slide, and {file.lathe.name} has none; "
+            f"give its file a [cross_slide] table, or try --lathe {_TWO_AXIS}",
+        )
     if args.serve:
         if args.json or args.vcd or args.plot:
             raise Refusal("usage", "--serve makes no report; leave out --json, --vcd and --plot")
@@ -60,7 +75,8 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps(sim_report.as_json(result, file)))
     else:
-        print(sim_report.as_text(result, file, job, args.engine, args.storage))
+        note = f"the {_TWO_AXIS} profile, as --cycle needs a cross-slide" if chosen else None
+        print(sim_report.as_text(result, file, job, args.engine, args.storage, note))
     return SOUND if result.ok else FAILED
 
 
@@ -83,7 +99,7 @@ def _job(args: argparse.Namespace, lathe: Lathe) -> Job:
     passes = None
     if args.passes is not None:
         passes = units.whole_number(args.passes, "--passes", 1, _MOST_PASSES)
-    job = Job.plan(lathe, " ".join(args.thread), rpm, length_mm, passes)
+    job = Job.plan(lathe, " ".join(args.thread), rpm, length_mm, passes, args.cycle)
     Gear(job.thread, lathe)  # a pitch that this lathe cannot cut is bad input, not a failed job
     return job
 

@@ -8,6 +8,7 @@ from els.errors import Refusal
 from els.lathe.figures import Lathe
 from els_host.board.board_settings import differences
 from els_host.lathes.lathefile import LatheFile
+from els_host.reports import cycle_report
 from els_host.shop.change_gears import Train, best_train
 from els_sim.exact import fraction
 from els_sim.job import Job
@@ -34,6 +35,8 @@ def as_json(result: Result, file: LatheFile) -> dict[str, Any]:
         "run_back_error_um": result.metal.run_back_error_um,
         "limit_error_um": result.metal.limit_error_um,
         "carriage_mm": result.carriage_mm,
+        "cross_slide_mm": result.cross_slide_mm,
+        "cycles": [asdict(cycle) for cycle in result.cycles],
         "lost_counts": result.lost_counts,
         "change_gears": train
         and {"stages": train.stages, "error_ppm": float(train.error_ppm), "exact": train.exact},
@@ -50,12 +53,19 @@ def as_json(result: Result, file: LatheFile) -> dict[str, Any]:
 
 
 def as_text(
-    result: Result, file: LatheFile, job: Job | None, engine: str, storage: Path | None
+    result: Result,
+    file: LatheFile,
+    job: Job | None,
+    engine: str,
+    storage: Path | None,
+    lathe_note: str | None = None,
 ) -> str:
     thread, lathe, verdict = result.thread, result.lathe, result.verdict
     where = "simulated" if engine == "python" else "simulated, on an emulated RP2040"
     named = file.lathe if storage else lathe
     rows = [("Lathe", f"{named.name}, {named.values['leadscrew.pitch']} screw ({where})")]
+    if lathe_note:
+        rows.append(("", lathe_note))
     if storage:
         rows.append(("Storage", _storage(storage, lathe, file.lathe)))
     if thread and thread.per_minute_mm:
@@ -70,8 +80,13 @@ def as_text(
             ("Top speed", f"{lathe.max_spindle_rpm(thread)} rpm"),
         ]
     cut = f"{float(job.length_mm):g} mm at {job.top_rpm:.0f} rpm: " if job and result.ok else ""
-    rows.append(("Run", f"{cut}{verdict.counts} counts, {verdict.steps} steps"))
-    if job is None or job.passes:
+    if job and job.cycle:  # it ends where it began, so its net steps tell nothing
+        rows.append(("Run", f"{cut}{verdict.duration_s:.0f} s"))
+    else:
+        rows.append(("Run", f"{cut}{verdict.counts} counts, {verdict.steps} steps"))
+    if result.cycles:
+        rows += [row for cycle in result.cycles for row in cycle_report.rows(cycle)]
+    elif job is None or job.passes:
         rows += _passes(result)
     if verdict.pass_count:
         error = f"{verdict.max_error_um:.2f} µm ({verdict.max_error_steps:.2f} step)"

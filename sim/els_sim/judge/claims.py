@@ -13,16 +13,10 @@ from els_sim.judge.cuts import Cuts
 from els_sim.judge.ideal import geared
 from els_sim.judge.metal import LATEST_NEWS_NS
 from els_sim.judge.work.asked import Asked
-from els_sim.text.replies import pairs
+from els_sim.text.replies import is_for_x, pairs
 
 _STEP_NS = 3000  # from a count to its step, at most
 _PULSES_NS = 500_000  # for those that are on their way as the board speaks
-
-
-def is_for_x(line: str) -> bool:
-    """Whether a move or a limit is the cross-slide's."""
-    rest = "".join(line.lower().split()[1:2])
-    return rest.startswith("x") or rest in ("in", "out")
 
 
 class Claims:

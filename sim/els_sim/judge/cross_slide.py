@@ -20,11 +20,6 @@ class CrossSlideJudge:
         self._waiting: list[Changes] = []
         self._waiting_rows = 0
 
-    @property
-    def steps(self) -> int:
-        """At the pins, so with backlash take-up."""
-        return self._pins.position
-
     def feed(self, changes: Changes) -> None:
         self._waiting.append(changes)
         self._waiting_rows += len(changes.time_ns) + 64

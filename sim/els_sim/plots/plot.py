@@ -19,7 +19,7 @@ def check_path(path: Path | str) -> None:
 
 class Plot(Recording):
     def save(self, path: Path | str) -> None:
-        from els_sim.plots.drawing import draw  # matplotlib takes half a second to load
+        from els_sim.plots import drawing, section  # matplotlib takes half a second to load
 
         check_path(path)
-        draw(self).savefig(path)
+        (section.draw(self.part, self.title) if self.part else drawing.draw(self)).savefig(path)

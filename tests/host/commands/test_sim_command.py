@@ -163,3 +163,32 @@ def test_a_broken_script_is_refused_with_its_line_before_anything_runs(tmp_path,
 )
 def test_bad_usage_gets_one_line(argv):
     assert refused("sim", *argv).startswith("els: ")
+
+
+def test_a_cycle_cuts_the_whole_thread_on_the_two_axis_profile_and_draws_it(tmp_path):
+    flags = ("--cycle", "--passes", 1, "--length", "3mm", "--rpm", 400)
+    outcome = els("sim", "M4", *flags, "--plot", tmp_path / "part.svg")
+    assert outcome.status == 0
+    # ISO 724 has the root 0.429 mm down.
+    for text in ("two-axis profile", "3 mm at 400 rpm", "Pass 2           0.429 mm deep"):
+        assert text in outcome.out
+    assert "The finished part" in (tmp_path / "part.svg").read_text(encoding="utf-8")
+
+
+def test_a_cycle_s_findings_are_in_the_json():
+    flags = ("--cycle", "--lathe", "two-axis", "--passes", 1, "--length", "2.5mm", "--json")
+    report = els("sim", "0.5mm lh", *flags).json
+    (cycle,) = report["cycles"]
+    assert (cycle["done"], cycle["rapid_mm"], report["cross_slide_mm"]) == (True, 0, 0.5)
+    assert [(cut["depth_mm"], cut["length_mm"]) for cut in cycle["passes"]] == [(0.307, 2.5)] * 2
+
+
+def test_a_cycle_is_refused_on_a_lathe_with_no_cross_slide():
+    assert "--lathe two-axis" in refused("sim", "M10", "--cycle", "--lathe", "example")
+    assert "THREAD" in refused("sim", "--cycle", "--serve")
+
+
+def test_a_cycle_too_short_for_its_run_out_fails_with_the_length_that_would_do():
+    outcome = els("sim", "M10", "--cycle", "--length", "2mm")
+    assert outcome.status == 1
+    assert "one full thread need" in outcome.out

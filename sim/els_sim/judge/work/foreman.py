@@ -16,13 +16,14 @@ from els_sim.judge.work.path import Path, Tracker
 from els_sim.judge.work.setting import Gauges, Setting
 from els_sim.judge.work.stint import NEVER_NS, Stint
 from els_sim.judge.work.workpiece import Surface, Workpiece
-from els_sim.text.replies import pairs
+from els_sim.text.replies import is_for_x, pairs
 
 _FINEST_CELL_MM = 0.01
 _REST_NS = 100_000_000  # what moves after so long a rest is no part of a stop, or of a jog
+_LONGEST_STOP_NS = 61 * 10**9
 _MOST_CHUNKS = 64  # of the operator's own moves, that are kept before they are inspected
-_RAPIDS = ("jog", "goto", "return")
-_BY_HAND = ("engage", "run", "pitch", "feed", "starts", "pickup")
+_DRIVERS = dict.fromkeys(("jog", "goto", "return"), "rapid") | {"engage": "engage"}
+_DRIVERS |= dict.fromkeys(("run", "pitch", "feed", "starts", "pickup"), "hand")
 
 
 class Foreman:
@@ -91,8 +92,11 @@ class Foreman:
                 inspection.go()
             else:
                 inspection.again(float(fraction(units.length_mm(rest or "0"))))
-        elif command in (*_RAPIDS, *_BY_HAND) or (command == "cycle" and rest):
-            self._begin("rapid" if command in _RAPIDS else "hand")
+        elif command in _DRIVERS or (command == "cycle" and rest):
+            if not is_for_x(f"{command} {rest}"):
+                self._begin(_DRIVERS.get(command, "hand"))
+            elif self._stint.driver == "cycle":
+                self._begin("hand")
             if command in ("pitch", "starts", "pickup") and inspection:
                 inspection.end_helix()
         self._thread = thread
@@ -172,9 +176,9 @@ class Foreman:
     def _watch(self, path: Path) -> None:
         stint = self._stint
         stint.paths.append(path)
-        has_ended = stint.driver != "cycle" or stint.stop_ns < path.time_ns[0] - 10**10
+        has_ended = stint.driver != "cycle" or stint.stop_ns < path.time_ns[0] - _LONGEST_STOP_NS
         if has_ended and len(stint.paths) > _MOST_CHUNKS:
-            self._begin("hand")
+            self._begin("engage" if stint.driver == "engage" else "hand")
 
     def _begin(self, driver: str) -> None:
         """Inspect the stint that has ended."""
@@ -187,8 +191,11 @@ class Foreman:
             return
         path, thread = Path.joined(stint.paths), self._thread
         end = len(path) - 1 if stint.driver == "cycle" else 0
-        vee = Vee.of(Form(thread, True), thread) if thread and not thread.is_feed else None
-        if stint.driver == "cycle":
+        vee = None  # any other move may be made with any tool, so it cuts only where its tip goes
+        if stint.driver == "engage" and thread and not thread.is_feed:
+            vee = Vee.of(Form(thread, inspection.setting.out < 0), thread)
+        elif stint.driver == "cycle":
+            vee = inspection.setting.asked.vee if inspection.found.cycle == "thread" else None
             if stint.stop_ns != NEVER_NS:
                 end = path.first_rest(stint.stop_ns, _REST_NS)
             inspection.inspect(path[: end + 1], stint)

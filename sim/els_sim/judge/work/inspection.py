@@ -11,6 +11,7 @@ from els_sim.judge.work.setting import Setting
 from els_sim.judge.work.stint import NO_BOUNDS, Stint
 from els_sim.judge.work.workpiece import Surface, Trail, Workpiece
 from els_sim.lathe.encoder import Floats
+from els_sim.signals.decode import Ints
 
 _DEPTH_STEPS, _OFFSET_STEPS, _CONE_STEPS = 1, 2, 2
 _NOISE = 1e-6  # a float's
@@ -29,6 +30,8 @@ class Inspection:
         self._phases: list[tuple[CutPass, float, float]] = []  # with the encoder's unseen counts
         self._in_a_hole = self.was_stopped = False
         setting.lay_stock(surface)
+        if asked.name == "thread":
+            part.threads.append((asked.vee, self.found))
 
     def _problem(self, text: str) -> None:
         self.found.problems[_MOST_PROBLEMS - 1 :] = [text]
@@ -89,7 +92,7 @@ class Inspection:
             self._note_rapids(leg, harm.rapids_mm(leg, setting, surface), cut)
             setting.cut(surface, leg)
         self._check_reach(path, stint)
-        self._keep_trails(path, end)
+        self._keep_trails(path, end, cut)
 
     def _check_pass(self, path: Path, stint: Stint, cut: CutPass, end: int) -> None:
         setting, gauges, name = self.setting, self.setting.gauges, _name(cut, self.setting)
@@ -184,12 +187,13 @@ class Inspection:
                 f"{_first(path, drags_mm)}"
             )
 
-    def _keep_trails(self, path: Path, end: int) -> None:
+    def _keep_trails(self, path: Path, end: int, cut: CutPass | None) -> None:
         if self._part.trails is None:
             return
-        for leg, cuts in (path[: end + 1], True), (path[end:], False):
+        for leg, cuts in (path[: end + 1], cut is not None), (path[end:], False):
             rows = np.arange(0, len(leg), 1 + len(leg) // _TRAIL_POINTS)
-            rows = np.union1d(rows, [len(leg) - 1, leg.x_mm.argmax(), leg.x_mm.argmin()])
+            corners = [_ends_of_travel(places_mm) for places_mm in (leg.z_mm, leg.x_mm)]
+            rows = np.unique(np.concatenate((rows, [len(leg) - 1], *corners)))
             self._part.trails.append(Trail(self.setting.out, leg.z_mm[rows], leg.x_mm[rows], cuts))
 
     # ---- What the operator does afterwards. ----
@@ -199,8 +203,8 @@ class Inspection:
 
         One that comes in through the end of the work is taken to have found a hole there.
         """
-        inside = harm.in_metal(path, self.setting, self._surface)
-        beside = np.isinf(self._surface.height(path.z_mm))
+        beside = self._surface.is_beside(path.z_mm)
+        inside = harm.in_metal(path, self.setting, self._surface) & ~beside
         if is_rapid and inside.any() and beside[max(int(inside.argmax()) - 1, 0)]:
             self._in_a_hole = True
         if self._in_a_hole:
@@ -231,6 +235,12 @@ class Inspection:
 def _name(cut: CutPass, setting: Setting) -> str:
     start = f" of start {cut.start}" if setting.asked.thread.starts > 1 else ""
     return f"pass {cut.number}{start} (at {cut.begin_s:.4f} s)"
+
+
+def _ends_of_travel(places_mm: Floats) -> Ints:
+    """The rows at which a slide reaches and leaves its furthest, either way."""
+    ends = [np.flatnonzero(places_mm == end)[[0, -1]] for end in (places_mm.min(), places_mm.max())]
+    return np.concatenate(ends)
 
 
 def _first(path: Path, harms_mm: Floats) -> str:

@@ -9,7 +9,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from els_sim.judge.infer import Flags
 from els_sim.judge.work.asked import Vee
+from els_sim.judge.work.findings import CycleFinding
 from els_sim.judge.work.path import Path
 from els_sim.lathe.encoder import Floats
 from els_sim.signals.decode import Ints
@@ -52,9 +54,16 @@ class Surface:
 
     def height(self, z_mm: Floats) -> Floats:
         """Threads aside. The lowest within a cell either way, so that a shoulder may be touched."""
-        cells, turned = self._cells(z_mm), self._rows[1]
-        around = [turned.take(cells + by, mode="clip") for by in (-1, 0, 1)]
-        return np.asarray(np.minimum.reduce(around))
+        around = self._around(z_mm)
+        return np.asarray(np.where(np.isinf(around), around[1], around).min(axis=0))
+
+    def is_beside(self, z_mm: Floats) -> Flags:
+        """Beyond an end of the known metal, or on it."""
+        return np.asarray(np.isinf(self._around(z_mm)).any(axis=0))
+
+    def _around(self, z_mm: Floats) -> Floats:
+        cells = self._cells(z_mm) + np.array([[-1], [0], [1]])
+        return np.asarray(self._rows[1].take(cells, mode="clip"))
 
     def lay(self, z_mm: list[float], heights: list[float], slack_mm: float) -> None:
         """Stock through these points, the first of which the tool stands on.
@@ -105,7 +114,9 @@ class Surface:
         stands = np.append(0, np.flatnonzero(np.diff(path.z_mm)) + 1)
         turned = np.abs(np.diff(path.turns[np.append(stands, len(path) - 1)]))
         lowest = np.minimum.reduceat(heights, stands)
-        for stand in np.flatnonzero(turned >= _RING_TURNS).tolist():
+        rings = turned >= _RING_TURNS
+        rings[0] = turned[0] > 0  # it stood there before this path, too
+        for stand in np.flatnonzero(rings).tolist():
             self._nick(1, path.z_mm[stands[stand]], lowest[stand], vee)
 
     def _nick(self, row: int, z_mm: float, height: float, vee: Vee) -> None:
@@ -142,3 +153,4 @@ class Workpiece:
     surfaces: dict[int, Surface] = field(default_factory=dict)  # by `out`
     trails: list[Trail] | None = None  # kept only if this is a list
     zero_mm: float = 0.0  # the carriage's place at the operator's position 0
+    threads: list[tuple[Vee, CycleFinding]] = field(default_factory=list)  # and their tools

@@ -1,0 +1,73 @@
+"""What a lathe with a cross-slide adds to the judges: a second motor, and the work."""
+
+from dataclasses import replace
+
+from els.exact import units
+from els.lathe.figures import Lathe
+from els_sim.exact import fraction
+from els_sim.judge.cross_slide import CrossSlideJudge
+from els_sim.judge.recording import Recording
+from els_sim.judge.result import Result
+from els_sim.judge.work.foreman import Foreman
+from els_sim.lathe.encoder import Floats
+from els_sim.lathe.spindle import Spindle
+from els_sim.lathe.stepper import Stepper
+from els_sim.signals.decode import Ints
+
+_MOST_PROBLEMS = 16
+
+
+class WorkJudge:
+    """It listens in on the spindle and the carriage. `slide` must be shown the pins."""
+
+    def __init__(
+        self, lathe: Lathe, spindle: Spindle, carriage: Stepper, plot: Recording | None
+    ) -> None:
+        assert lathe.cross_slide
+        self.slide = CrossSlideJudge(lathe.cross_slide)
+        self.foreman = Foreman(lathe, keep_trails=plot is not None)
+        self.axis_mm: float | None = None  # the cross-slide's place, at a diameter of 0
+        self._carriage, self._plot = carriage, plot
+        tracker, show_angles, show_steps = (
+            self.foreman.tracker,
+            spindle.on_angles,
+            carriage.on_carriage,
+        )
+
+        def on_angles(time_ns: Ints, angle: Floats) -> None:
+            show_angles(time_ns, angle)
+            tracker.add_angles(time_ns, angle)
+
+        def on_carriage(time_ns: Ints, steps: Floats, until_ns: int) -> None:
+            show_steps(time_ns, steps, until_ns)
+            tracker.z.add(time_ns, steps, until_ns)
+            tracker.catch_up()
+
+        spindle.on_angles, carriage.on_carriage = on_angles, on_carriage
+        self.slide.stepper.on_carriage = tracker.x.add
+
+    @property
+    def cross_slide_mm(self) -> float:
+        self.slide.catch_up()
+        return self.slide.stepper.carriage_mm
+
+    def mark_diameter(self, text: str, here_mm: float) -> None:
+        self.axis_mm = here_mm - float(fraction(units.length_mm(text))) / 2
+
+    def add_to(self, result: Result, end_ns: int) -> Result:
+        cross_slide_mm, motor = round(self.cross_slide_mm, 6) + 0.0, self.slide.stepper
+        self.foreman.tracker.z.add(*self._carriage.still_to_come(), end_ns)
+        self.foreman.tracker.x.add(*motor.still_to_come(), end_ns)
+        cycles = self.foreman.finish(end_ns)
+        found = [problem for cycle in cycles for problem in cycle.problems][:_MOST_PROBLEMS]
+        part = self.foreman.part if cycles else None
+        if self._plot:
+            self._plot.part = part
+        return replace(
+            result,
+            verdict=replace(result.verdict, stalled=result.verdict.stalled or motor.stalled),
+            problems=[*result.problems, *self.slide.problems(), *found],
+            cross_slide_mm=cross_slide_mm,
+            cycles=cycles,
+            part=part,
+        )
