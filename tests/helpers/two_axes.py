@@ -44,8 +44,8 @@ FLAWS = "@encoder phase 30% duty 55% eccentric 1%; @ripple 2%; @load 5%"
 class TwoAxes(Shop):
     """Both slides' true places, from the pins and the backlash alone: in mm from their start."""
 
-    def __init__(self, text="", name="wm180", **changes):
-        super().__init__(text, two_axis_lathe(name, **changes))
+    def __init__(self, text="", name="wm180", engine="python", **changes):
+        super().__init__(text, two_axis_lathe(name, **changes), engine)
         self.x_step_mm = 1 / float(fraction(self.lathe.cross_slide.steps_per_mm))
         self.z_step_mm = 1 / float(fraction(self.lathe.steps_per_mm))
 

@@ -31,9 +31,9 @@ WORN = {
 
 
 class Shop:
-    def __init__(self, text="", lathe=None, **changes):
+    def __init__(self, text="", lathe=None, engine="python", **changes):
         self.lathe = lathe or lathe_with(**changes)
-        self.sim = Simulation(self.lathe)
+        self.sim = Simulation(self.lathe, engine)
         self._chunks = []
         self.sim.watch(self, true_lines=True)
         self.do(text)

@@ -66,17 +66,15 @@ class Facing(Crosswise):
 
     def lay_out(self, diameter_mm: Ratio, cut_mm: Ratio, finish_mm: Ratio) -> None:
         self.aim_at(diameter_mm)
-        self._face_steps = self.end_steps
         self.depth_mm = self.z.ruler.length_mm(abs(self.end_steps - self.start_steps))
         self._roughing = Roughing(self.depth_mm, cut_mm, finish_mm)
         self.passes = self._roughing.passes
 
     def _z_steps(self, left_mm: Ratio) -> int:
-        return self._face_steps - self.heading * self.z.ruler.length_steps(left_mm).round()
+        return self.end_steps - self.heading * self.z.ruler.length_steps(left_mm).round()
 
-    def check(self) -> None:
-        self.end_steps = self._z_steps(-self.deeper_mm)
-        super().check()
+    def furthest_steps(self) -> int:
+        return self._z_steps(-self.deeper_mm)
 
     def leads_out(self, axis: Axis, heading: int) -> bool:
         return heading == (self.out if axis is self.x else -self.heading)

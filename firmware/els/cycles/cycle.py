@@ -212,7 +212,8 @@ class Cycle(Fitting):
 
     def _permit(self, axis: Axis, heading: int) -> None:
         plan = self.plan
-        self._is_barred = self._is_barred and plan.is_in_the_work()
+        is_driven = plan.slide is self._carriage.cross_slide
+        self._is_barred = self._is_barred and is_driven and plan.is_in_the_work()
         if self._is_barred and not plan.leads_out(axis, heading):
             raise Refusal(
                 "in_the_work",

@@ -55,7 +55,7 @@ class Plan:
         """Refuses it if it could not run now. The limits and the spindle may have changed."""
         self.z_motor = self.z.motor
         z, x = self.z, self.x
-        for steps in self.start_steps, self.end_steps:
+        for steps in self.start_steps, self.furthest_steps():
             side = self._side_passed(z, steps)
             if side:
                 limit_mm = z.ruler.position_mm(z.limits.clamp(steps))
@@ -71,6 +71,10 @@ class Plan:
                     raise Refusal("through_axis", "the tool would pass the centre; " + advice)
             if side:
                 raise self._past_limit(x, side, self._advice(steps, bound))
+
+    def furthest_steps(self) -> int:
+        """That the carriage goes."""
+        return self.end_steps
 
     def _side_passed(self, axis: Axis, steps: int) -> int:
         beyond = steps - axis.limits.clamp(steps)
@@ -127,7 +131,7 @@ class Plan:
         z_steps = self.z.page.position_steps()
         along = (z_steps - self.start_steps) * self.heading
         inside = (self.surface_at(z_steps) - self.x.page.true_steps()) * self.out > 0
-        return inside and 0 <= along <= abs(self.end_steps - self.start_steps)
+        return inside and 0 <= along <= abs(self.furthest_steps() - self.start_steps)
 
     def leads_out(self, axis: Axis, heading: int) -> bool:
         return axis is self.x and heading == self.out
@@ -136,6 +140,8 @@ class Plan:
         """Outside the work, a tool that is further out is left there. A bore has a back wall."""
         if self.out < 0 or self.x.page.position_steps() < self.clear_steps():
             yield from pilot.move(self.slide, self.clear_steps())
+            if self.x.page.position_steps() != self.clear_steps():  # a limit was set since
+                raise Refusal("past_limit", "the tool cannot come clear")
 
     # ---- What each cycle supplies. ----
 

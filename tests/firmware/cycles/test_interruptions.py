@@ -134,6 +134,14 @@ def test_once_the_tool_is_jogged_out_the_carriage_is_free():
     assert shop.z_mm[-1] == 0
 
 
+def test_a_limit_that_keeps_the_tool_in_the_work_keeps_the_carriage_still():
+    shop = in_a_pass().do("stop; limit out here; @wait 0.1s")
+    rested_ns = shop.sim.now_ns
+    assert shop.refusal("go") == "past_limit"
+    assert steps_since(shop.do(f"hold; {IDLE}"), rested_ns) == [0, 0]
+    assert [event["cause"] for event in shop.events("cycle_held")] == ["past_limit"]
+
+
 def test_on_a_cone_the_cross_slide_brakes_with_the_carriage():
     shop = in_a_pass("nanoels-h4", "taper 1:4", -2).do("@pin estop on; @wait 0.5s")
     (event,) = shop.events("pass")

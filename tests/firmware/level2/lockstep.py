@@ -37,7 +37,7 @@ class Board:
         self.timer[f.TIME_US] = f.WRAP_MASK - 600_000
         self._laps = self._counts_per_s = self._millionths = self._steps = 0
         self._nut_is_closed = True
-        self._typed, self._glitch = b"", False
+        self._typed, self._said, self._glitch = b"", b"", False
         self.controller = Controller(self)
 
     def _lap(self):
@@ -86,6 +86,12 @@ class Board:
 
     def wait(self, time_ms):
         self.spin(self._counts_per_s, time_ms)
+
+    def until(self, text):
+        """The board has said so."""
+        self._said = b""
+        while text.encode() not in self._said:
+            self._round()
 
     def estop(self, level):
         self.sio[f.GPIO_IN] = level << self._pins["estop"]
@@ -141,6 +147,7 @@ class Board:
         return byte[0] if byte else -1
 
     def write(self, data):
+        self._said = self._said[-100:] + data
         if self.log is not None:
             self.log.append(["wrote", self._laps, data.hex()])
         return len(data)

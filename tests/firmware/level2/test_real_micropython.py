@@ -135,18 +135,17 @@ def test_the_optional_inputs_and_the_moves_between_cuts_do_too(on_micropython):
 
 def test_every_cycle_does_too(on_micropython):
     lathe = two_axis_lathe(cross_slide__acceleration="400mm/s2", cross_slide__max_rpm=600)
+    done = ["until", "event cycle_done"]
     job = [
         *typed("units in", "diameter 20mm", "limit in 3mm", "jog x -0.1mm"),
-        ["spin", 400 * 40, 200],
-        *typed("pitch R1/2", "cycle thread to -6mm passes 2 spring 0 clear 0.2mm", "go"),
-        *[["wait", 700], *typed("hold"), ["wait", 900], *typed("go"), ["wait", 900]],
-        *[*typed("stop", "jog 1mm", "go"), ["wait", 3900], *typed("again 0.02mm"), ["wait", 2000]],
-        *typed("feed 0.5mm", "cycle turn to -1mm diameter 19.5mm taper 30deg clear 0.1mm", "go"),
-        ["wait", 4000],
-        *typed("cycle face to -0.1mm diameter 19mm", "go", "help cycle"),
-        ["wait", 2000],
+        ["spin", 600 * 40, 200],
+        *typed("pitch R1/8", "cycle thread to -3.5mm passes 2 spring 0 clear 0.2mm", "go"),
+        *[["wait", 550], *typed("hold"), ["until", "event cycle_held"], *typed("go")],
+        *[["wait", 500], *typed("stop", "jog 1mm", "go"), done, *typed("again 0.02mm"), done],
+        *typed("feed 0.5mm", "cycle turn to -0.5mm diameter 20.2mm taper 30deg clear 0.1mm", "go"),
+        *[done, *typed("cycle face to -0.1mm diameter 20mm", "go", "help cycle"), done],
         *typed("cycle part diameter 0", "cycle part diameter 19mm peck 1mm", "go"),
-        *[["wait", 600], ["estop", 1], ["wait", 50], *typed("status")],
+        *[["wait", 400], ["estop", 1], ["wait", 50], *typed("status")],
     ]
     expected = on_cpython(lathe, job)
     log = on_micropython("trials", "record", PINS, lathe.values, job)
