@@ -27,7 +27,7 @@ _FOR_TYPE_CHECKERS = "interface.py"
 _ASKED_FOR_BY = {
     "main.py": "run",
     "els selftest": "SelfTest count_steps time_steps close",
-    "els bench --board": "Controller run_round spindle counts_per_s",
+    "els bench --board": "Controller run_round spindle counts_per_s _let_modules_go",
     "the tests of level 2": "ROUND_MS SETTINGS_PATH PATH encode new_words terminal busy owes_reply",
     "the tests of level 4": "COMMANDS hardware _writable",
 }

@@ -31,6 +31,7 @@ def test_no_module_that_stays_holds_one():
 
 
 @pytest.mark.board
+@pytest.mark.lengthy
 def test_they_are_let_go_at_rest_and_work_again():
     main = f"""
 import sys, els.boot

@@ -12,7 +12,6 @@ from els_sim.signals.trace import Changes
 
 _MS = 1_000_000
 _PATIENCE_MS = 3000
-_RESTING_MS = 900  # long enough for the firmware to let its passing modules go
 _BLOCK_BYTES = 16
 _RUNNING = r"(?!.*(__init__|selftest|layout)).*\.mpy"  # the modules that a running board may import
 
@@ -36,7 +35,7 @@ _LINES = (
 )
 
 # The firmware as it is, but that its controller outlives Ctrl-C. The heap is then told twice: as it
-# is, and with every module imported.
+# is after a second at rest, and with every module imported.
 _MAIN = b"""
 import gc, micropython
 from els import boot
@@ -47,6 +46,7 @@ class Lasting(boot.Controller):
         super().__init__(hardware)
 boot.Controller = Lasting
 boot.run()
+boot._let_modules_go()
 gc.collect()
 micropython.mem_info()
 with open("modules.txt") as modules:
@@ -76,7 +76,6 @@ def measure(stock: image.Image) -> Heap:
         reply = _ask(engine, line + "\n", r"(?m)^(ok|error|fault)\b.*\n")
         if reply[1] != "ok":
             raise Inexact(f"'{line}' was answered with '{reply[0].strip()}'")
-    engine.run_until(engine.now_ns + _RESTING_MS * _MS)
     told = _ask(engine, "\r\x03", r"(?s) free: (\d+).*?free sz: (\d+).* free: (\d+)\r")
     return Heap(ready_ns // _MS, int(told[1]), int(told[2]) * _BLOCK_BYTES, int(told[3]))
 
