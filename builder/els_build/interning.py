@@ -1,4 +1,4 @@
-"""Has MicroPython hold a .mpy file's short texts as it holds names: packed, and once for all.
+"""Has MicroPython hold a .mpy file's one-word texts as it holds names: packed, and once for all.
 
 A text in a tuple, or one of over ten bytes, is otherwise an object: 32 bytes at least, and again in
 each module that has it. But the loader makes no object of a text that it knows as a name. So the
@@ -6,13 +6,15 @@ texts are added to the end of the file's table of names. Its constants and its c
 """
 
 import io
+import re
 from collections.abc import Iterator
 
 from els.errors import Refusal
 
 _HEADER = b"M\x06"  # version 6 of the format
 _HEADER_BYTES = 4
-_LONGEST_BYTES = 40  # a name is held for good, and longer texts are mostly of modules that are not
+# Only keys and the like, which many modules share. At 1260 names, MicroPython asks for 8 KB more.
+_WORD = re.compile(rb"[a-z0-9_.]{1,40}")
 _FIRST_SIZED, _STR, _BYTES, _TUPLE = 5, 5, 6, 10  # kinds of constant
 
 
@@ -25,7 +27,7 @@ def interned(mpy: bytes) -> bytes:
     names_at = file.tell()
     names = {_read_name(file) for _ in range(name_count)}
     constants_at = file.tell()
-    texts = {text for text in _read_texts(file, constant_count) if len(text) <= _LONGEST_BYTES}
+    texts = {text for text in _read_texts(file, constant_count) if _WORD.fullmatch(text)}
     added = [_number(len(text) << 1) + text + b"\0" for text in sorted(texts - names)]
     counts = _number(name_count + len(added)) + _number(constant_count)
     return b"".join(

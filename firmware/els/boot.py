@@ -5,7 +5,7 @@
 import gc
 
 # Nothing on the heap is ever moved. Collecting long before it is full, from the first import on,
-# keeps its top in one piece: MicroPython's table of names may want 9 KB of that at any import.
+# keeps its top in one piece: MicroPython's table of names may want 8 KB of that at any import.
 gc.threshold(49_152)
 
 import io
@@ -39,6 +39,7 @@ def run() -> None:
     try:
         controller = Controller(hardware)
         gc.collect()
+        gc.threshold(gc.mem_free() // 3)  # so too on a lathe with many parts, and less to spare
         while not controller.terminal.wants_repl:
             hardware.feed_watchdog()
             controller.run_round()

@@ -12,8 +12,8 @@ from els_build import contents
 from els_build.interning import interned
 
 # Over 127, so that the counts in the file take a second byte.
-WORDS = tuple(f"the {number}th of ½" for number in range(200))
-TABLE = (WORDS, (None, True, ..., 2.5, 10**30, b"some bytes", "append", "", "long " * 60))
+WORDS = tuple(f"the_{number}th.key" for number in range(200))
+TABLE = (WORDS, (None, True, ..., 2.5, 10**30, b"some bytes", "append", "½", "", "long " * 60))
 
 
 def loaded(mpy, folder):

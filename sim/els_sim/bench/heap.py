@@ -54,6 +54,7 @@ with open("modules.txt") as modules:
         __import__(module.strip())
 gc.collect()
 micropython.mem_info()
+micropython.qstr_info()
 """
 
 
@@ -63,6 +64,7 @@ class Heap:
     free_heap_bytes: int
     largest_free_bytes: int
     least_free_heap_bytes: int
+    most_names: int
 
 
 def measure(stock: image.Image) -> Heap:
@@ -76,8 +78,12 @@ def measure(stock: image.Image) -> Heap:
         reply = _ask(engine, line + "\n", r"(?m)^(ok|error|fault)\b.*\n")
         if reply[1] != "ok":
             raise Inexact(f"'{line}' was answered with '{reply[0].strip()}'")
-    told = _ask(engine, "\r\x03", r"(?s) free: (\d+).*?free sz: (\d+).* free: (\d+)\r")
-    return Heap(ready_ns // _MS, int(told[1]), int(told[2]) * _BLOCK_BYTES, int(told[3]))
+    told = _ask(engine, "\r\x03", r"(?s)\A.*>>> ")[0]
+    found = re.search(r"(?s) free: (\d+).*?free sz: (\d+).* free: (\d+).*n_qstr=(\d+)", told)
+    if not found:
+        raise Inexact("not every module could be loaded: " + " ".join(told.split())[:400])
+    free_bytes, largest_blocks, least_bytes, names = map(int, found.groups())
+    return Heap(ready_ns // _MS, free_bytes, largest_blocks * _BLOCK_BYTES, least_bytes, names)
 
 
 def _no_edges(time_ns: int) -> Changes:

@@ -44,6 +44,7 @@ class BoardFigures:
     free_heap_bytes: int
     largest_free_bytes: int
     least_free_heap_bytes: int
+    most_names: int
 
 
 def measure(busy_ticks: int = _BUSY_TICKS, stops: int = _STOPS) -> BoardFigures:
