@@ -188,6 +188,7 @@ class Machine(ABC):
             self._wait_until_still()
             return
         began_ns = look_ns = self.now_ns
+        cycles = False
         while True:
             quiet = self._quiet_ns >= _LOOK_NS
             if quiet or self.now_ns >= look_ns:
@@ -208,7 +209,7 @@ class Machine(ABC):
                 if (self.spindle.rpm or timed) and not cycles and self._endless(status, timed):
                     self.problems.append(_ENDLESS)
                     return
-            self.wait(_LOOK_NS)
+            self.wait(_SLICE_NS if cycles else _LOOK_NS)  # a cycle is long, and slices are dear
 
     def _is_stuck(self, since_ns: int) -> bool:
         """A cycle waits for the spindle to be steady, and then for a turn or two at most."""
