@@ -253,7 +253,10 @@ class Machine(ABC):
     def show_pins(self, true: Changes, seen: Changes) -> None:
         for probe, true_lines in self._probes:
             probe.feed(true if true_lines else seen)
-        self.spindle.cutting = self._wires.locked and self._quiet_ns < _SLICE_NS
+        self.spindle.cutting = self.is_in_a_cut() and self._quiet_ns < _SLICE_NS
+
+    def is_in_a_cut(self) -> bool:
+        return self._wires.locked
 
     @property
     def _quiet_ns(self) -> int:

@@ -198,6 +198,10 @@ class Simulation(Machine):
         way = 1 if self.spindle.rpm > 0 else -1
         return self._claims.engaged and way not in self._claims.limits_ahead
 
+    def is_in_a_cut(self) -> bool:
+        """The cross-slide has no `locked` pin."""
+        return self._claims.cuts_across or super().is_in_a_cut()
+
     def run_slice(self, until_ns: int) -> None:
         self._note_deafness()
         super().run_slice(until_ns)

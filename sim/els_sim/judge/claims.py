@@ -26,6 +26,7 @@ class Claims:
         self._judge, self._cuts = judge, cuts
         self.thread: Thread | None = None  # the last one that was set
         self.engaged = self.was_handled = False
+        self.cuts_across = False  # in a pass of a facing or a parting cycle
         self.limits_ahead: set[int] = set()  # the spindle's ways that lead to a limit
         self._lathe, self._settings = lathe, dict(lathe.values)
         self._steps_per_mm = fraction(lathe.steps_per_mm)
@@ -122,6 +123,7 @@ class Claims:
 
     def _begin_pass(self, time_ns: int, asked: Asked, said: dict[str, str]) -> None:
         lathe, thread = self._lathe, asked.thread if asked.name == "thread" else geared(self.thread)
+        self.cuts_across = not asked.is_lengthwise
         if not (thread and asked.is_lengthwise and lathe.cross_slide):
             return
         self._in_a_pass = True
@@ -177,7 +179,7 @@ class Claims:
         self._cuts.new_groove(time_ns, geared(self.thread))
 
     def let_go(self, time_ns: int) -> None:
-        self.engaged = self._in_a_pass = False
+        self.engaged = self.cuts_across = self._in_a_pass = False
         self._cuts.disengage(time_ns)
 
     def _ramp_steps(self, said: dict[str, str]) -> float:

@@ -129,6 +129,19 @@ def test_a_later_cycle_meets_the_shoulder_that_an_earlier_one_left():
     assert 0.3 < crashed.result.cycles[1].rapid_mm < 0.5
 
 
+@pytest.mark.parametrize(("to", "crashes"), [("-1.8mm", False), ("-3.5mm", True)])
+def test_a_thread_on_a_turned_diameter_must_end_before_the_shoulder(to, crashes):
+    done = shop(f"{TURN} diameter 7.4mm; {GO}; goto 1mm; @wait until idle; goto x 7.4mm")
+    done.do(f"@wait until idle; pitch 0.5mm; cycle thread to {to} passes 1 spring 0; {GO}")
+    assert bool(faults(done, "a shoulder 0.300 mm high")) == crashes != done.result.ok
+
+
+def test_the_spindle_feels_a_parting_cut():
+    done = shop(f"@load 20%; feed 0.1mm; diameter 8mm; @spindle 900; cycle part diameter 7mm; {GO}")
+    assert 720 <= done.result.cycles[0].passes[0].rpm < 780
+    done.assert_sound()
+
+
 def test_a_pass_that_ends_short_leaves_the_cycle_unfinished():
     done = shop(f"{TURN} diameter 7.8mm; go; @wait 700ms; @stall 50ms; @wait until idle")
     assert faults(done, "short of its end")

@@ -14,6 +14,7 @@ from els_sim.lathe.encoder import Floats
 from els_sim.signals.decode import Ints
 
 _DEPTH_STEPS, _OFFSET_STEPS, _CONE_STEPS = 1, 2, 2
+_PROUD_SHARE = 0.25  # of a thread's depth: stock that is higher by less is only oversize
 _NOISE = 1e-6  # a float's
 _MOST_PROBLEMS = 8
 _TRAIL_POINTS = 600
@@ -86,6 +87,7 @@ class Inspection:
         if name == "thread":
             drags_mm = harm.drags_mm(path, setting, surface, stint, helix[1] if helix else None)
             self._note_drags(path, drags_mm, cut)
+            self._check_stock(path[: end + 1])
         elif name != "face":  # whose tool is lifted off along the bed
             self._note_drags(path, harm.early_returns_mm(path, setting), cut)
         for leg in path[: end + 1], path[end:]:  # the way back meets only what the stroke has left
@@ -122,6 +124,15 @@ class Inspection:
                 f"{name} cut a ring: the tool was still {-cut.clear_at_end_mm:.3f} mm deep as the "
                 "carriage stopped"
             )
+
+    def _check_stock(self, path: Path) -> None:
+        """A thread must not run into a shoulder that an earlier cycle left."""
+        above_mm = self._surface.height(path.z_mm) - self.setting.stock(path.z_mm)
+        above_mm = np.where(harm.in_metal(path, self.setting, self._surface), above_mm, 0)
+        above_mm[above_mm < _PROUD_SHARE * self.setting.depth_mm] = 0
+        if above_mm.any():
+            high_mm, first = above_mm.max(), _first(path, above_mm)
+            self._problem(f"the thread ran into a shoulder {high_mm:.3f} mm high{first}")
 
     def _note_helix(self, cut: CutPass, phase_mm: float, stint: Stint) -> None:
         vee, lead_mm = self.setting.asked.vee, measuring.signed_lead_mm(self.setting)
