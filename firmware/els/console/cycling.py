@@ -131,6 +131,8 @@ def do_cycle(els: Context, rest: str) -> "list[str]":
     els.carriage.require("configure" if name == "off" else "engage")
     plan = None
     if name != "off":
+        if els.cycle:
+            els.cycle.require_out()  # or the groove's floor would be taken for the surface
         options = _Options(name, words)
         to_mm = units.length_mm(options.text("to")) if "to" in options.given else None
         plan = (

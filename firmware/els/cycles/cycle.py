@@ -77,7 +77,8 @@ class Cycle(Fitting):
 
     def is_stuck(self) -> bool:
         """A stop has left the tool in the work, and it has not been out since."""
-        return self._is_barred and self.plan.is_in_the_work()
+        is_driven = self.plan.slide is self._carriage.cross_slide
+        return self._is_barred and is_driven and self.plan.is_in_the_work()
 
     def has_lost_its_place(self) -> bool:
         return self._count_losses() != self._losses
@@ -112,7 +113,7 @@ class Cycle(Fitting):
 
     def _require_places(self) -> None:
         self._carriage.require("engage")
-        if self._count_losses() != self._losses:
+        if self.has_lost_its_place():
             raise Refusal(
                 "stale_cycle",
                 "the place that the cycle was planned from is lost; "
@@ -211,12 +212,15 @@ class Cycle(Fitting):
         self._losses = -1
 
     def _permit(self, axis: Axis, heading: int) -> None:
-        plan = self.plan
-        is_driven = plan.slide is self._carriage.cross_slide
-        self._is_barred = self._is_barred and is_driven and plan.is_in_the_work()
-        if self._is_barred and not plan.leads_out(axis, heading):
+        self._is_barred = self.is_stuck()
+        if not self.plan.leads_out(axis, heading):
+            self.require_out()
+
+    def require_out(self) -> None:
+        if self.is_stuck():
+            jog = "jog x 1mm" if self.plan.out > 0 else "a small jog x toward the centre"
+            way = jog if self.has_lost_its_place() else "hold or " + jog
             raise Refusal(
                 "in_the_work",
-                "the cycle stopped with the tool in the work; take it out first, with hold or "
-                + ("jog x 1mm" if plan.out > 0 else "a small jog x, minus"),
+                "the cycle stopped with the tool in the work; take it out first, with " + way,
             )

@@ -122,7 +122,14 @@ def test_after_a_stop_nothing_moves_until_asked_and_then_the_tool_comes_out_firs
     shop.do(f"{stop}; @wait 0.3s")
     rested_ns = shop.sim.now_ns
     assert steps_since(shop, stopped_ns)[1] == 0
-    for line in ("jog 1mm", "return", "engage", "jog x -0.1mm", "run right"):
+    for line in (
+        "jog 1mm",
+        "return",
+        "engage",
+        "jog x -0.1mm",
+        "run right",
+        "cycle thread to -12mm",
+    ):
         assert shop.refusal(line) == "in_the_work"
     assert steps_since(shop.do("@wait 1s"), rested_ns) == [0, 0]
     assert_comes_out_first(shop.do(f"{word}; {IDLE}"), rested_ns)
