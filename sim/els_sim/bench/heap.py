@@ -47,6 +47,9 @@ class Lasting(boot.Controller):
 boot.Controller = Lasting
 boot.run()
 boot._let_modules_go()
+# The collector takes what that left on the stack for pointers. Overwrite it, as a round would.
+repr([[[[[[[[{}]]]]]]]])
+boot._let_modules_go()
 gc.collect()
 micropython.mem_info()
 with open("modules.txt") as modules:
