@@ -20,7 +20,7 @@ class Errands:
     def __init__(self, hand: Machinist, chance: Random) -> None:
         self._hand, self.chance = hand, chance
         self._marking, self._traversing = Marking(hand), Traversing(hand)
-        self._wheeling, self._winding = Wheeling(hand), Winding(hand)
+        self.wheeling, self._winding = Wheeling(hand), Winding(hand)
         self._switching = Switching(hand)
         fitted = {
             "handwheel": [self._wheel, self._wheel, self._wheel_in_a_move, self._stop_the_wheel],
@@ -116,19 +116,19 @@ class Errands:
 
     def _wheel(self) -> None:
         if self.chance.random() < 0.8:
-            self._wheeling.choose(self.chance.choice((*lathes.CLICKS, None)))
-        self._wheeling.tremble(self.chance.randint(1, 3))
-        self._wheeling.turn(*self._spin_of_the_wheel(), and_back=self._toss())
+            self.wheeling.choose(self.chance.choice((*lathes.CLICKS, None)))
+        self.wheeling.tremble(self.chance.randint(1, 3))
+        self.wheeling.turn(*self._spin_of_the_wheel(), and_back=self._toss())
 
     def _wheel_in_a_move(self) -> None:
-        self._wheeling.choose(self.chance.choice(lathes.CLICKS))
+        self.wheeling.choose(self.chance.choice(lathes.CLICKS))
         self._set_off()
-        self._wheeling.turn(*self._spin_of_the_wheel())
+        self.wheeling.turn(*self._spin_of_the_wheel())
 
     def _stop_the_wheel(self) -> None:
-        self._wheeling.choose(self.chance.choice(lathes.CLICKS))
+        self.wheeling.choose(self.chance.choice(lathes.CLICKS))
         line = self.chance.choice(("stop", "sta!tus", "estop"))
-        self._wheeling.interrupt(*self._spin_of_the_wheel(), line)
+        self.wheeling.interrupt(*self._spin_of_the_wheel(), line)
 
     def _press_the_switch(self) -> None:
         self._switching.press(self.chance.choice((0, 0.05, 3)))

@@ -26,7 +26,7 @@ class TwoAxisJobs(Jobs):
 
     def __init__(self, turner: Turner, chance: Random) -> None:
         super().__init__(turner, chance)
-        self._sliding = Sliding(turner, chance)
+        self._sliding = Sliding(turner, chance, self.errands.wheeling)
         self._deck: list[str] = []
 
     def any(self, may_cut_power: bool) -> None:

@@ -8,6 +8,7 @@ from els_sim.soak.across.inspector import SIDES
 from els_sim.soak.across.turner import Turner
 from els_sim.soak.inspector import LAPSE_NS
 from els_sim.soak.machinist import GENTLE, as_time
+from els_sim.soak.wheeling import Wheeling
 
 _DISTANCES_MM = (0.002, 0.03, 0.2, 0.8)
 _SPEEDS = ("", "rapid", "60mm/min", "1ipm")
@@ -15,7 +16,8 @@ _WHEEL_SHARE, _WHEEL_STILL_S = 0.3, 0.35  # of the top speed; until the wheel co
 
 
 class Sliding:
-    def __init__(self, hand: Turner, chance: Random) -> None:
+    def __init__(self, hand: Turner, chance: Random, wheeling: Wheeling) -> None:
+        self._wheeling = wheeling
         self._hand, self._chance, self._slide = hand, chance, hand.inspector.slide
         self.kinds = (self._jog, self._go_to, self._run, self._limit, self._wheel)
 
@@ -116,4 +118,4 @@ class Sliding:
             abs(made_steps - due_steps) < 1,
             f"X's clicks came to {made_steps:g} steps, and should have to {due_steps:.1f}",
         )
-        hand.insist("wheel off")
+        self._wheeling.choose(None)
