@@ -4,7 +4,8 @@ from random import Random
 
 import pytest
 
-from els.cycles.plan import Plan
+from els.cycles.plan import Plan, Roughing
+from els.exact.ratio import Ratio
 from els.motion.cross_slide import CrossSlide
 from els.motion.limits import Limits
 from els.motion.moves import Moves
@@ -70,6 +71,11 @@ PLANTS = {
         a_stop_in_the_cut,
         (Plan, "withdraw", lambda self, pilot: iter(())),
         "first move was not out",
+    ),
+    "a shallow cut": (
+        a_stop_in_the_cut,
+        (Roughing, "left_mm", lambda self, number: Ratio(1, 100)),
+        "deep, for 0.2000 asked",
     ),
     "a shy retreat": (a_stop_in_the_cut, (Plan, "clear_steps", a_shy_retreat), "less than clear"),
 }
