@@ -177,6 +177,10 @@ class Machine(ABC):
         self.engine.set_input(name, asserted)
         self.wait(10 * _MS)  # a contact stays made for longer than a tick
 
+    def change_work(self) -> None:
+        """Only a judge knows what is in the chuck."""
+        self.wait(_MS)
+
     def power_cut(self) -> None:
         self.engine.power_cut()
         self._let_settle()

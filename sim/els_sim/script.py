@@ -227,6 +227,10 @@ def _power_cut(rest: str) -> Directive | None:
     return None if rest else methodcaller("power_cut")
 
 
+def _new_work(rest: str) -> Directive | None:
+    return None if rest else methodcaller("change_work")
+
+
 def _replay(rest: str, folder: Path) -> Directive:
     name, _, mapped = rest.partition(" --map ")
     if not name:
@@ -266,4 +270,5 @@ _DIRECTIVES: dict[str, tuple[str, Callable[[str], Directive | None]]] = {
     "@scale": ("unplug|plug", _scale),
     "@key": ("|".join(keypad.NAMES) + " [for TIME]", _key),
     "@power-cut": ("", _power_cut),
+    "@new-work": ("", _new_work),
 }

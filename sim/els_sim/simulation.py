@@ -187,6 +187,11 @@ class Simulation(Machine):
             self._cuts.hand_comes(self.now_ns - 1)
         super().wind(distance_mm, duration_ns)
 
+    def change_work(self) -> None:
+        if self._work:
+            self._work.foreman.work_changed(self.now_ns)
+        super().change_work()
+
     def power_cut(self) -> None:
         self._claims.forget_groove(self.now_ns)
         if self._work:

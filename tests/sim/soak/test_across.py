@@ -99,3 +99,17 @@ def test_a_planted_fault_is_found(monkeypatch, tmp_path, name):
 @pytest.mark.parametrize("work", [moves, a_stop_in_the_cut])
 def test_the_same_work_is_sound_with_nothing_planted(tmp_path, work):
     worked(work, tmp_path)
+
+
+def test_a_part_is_in_the_way_until_it_is_taken_out_of_the_chuck(tmp_path):
+    def plunge(hand, line):
+        cycling = Cycling(hand, Random(1), SHOULDER)
+        assert cycling.plan() and cycling.start("go") and cycling.see_through()
+        hand.do(line)
+        for move in ("goto x 19mm", "jog -1mm"):
+            hand.insist(move)
+            hand.await_rest()
+
+    worked(lambda hand: plunge(hand, "@new-work"), tmp_path)
+    with pytest.raises(Broken, match="through metal"):
+        worked(lambda hand: plunge(hand, "status"), tmp_path)

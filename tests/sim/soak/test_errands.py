@@ -30,7 +30,7 @@ from els_sim.soak.winding import Winding
 pytestmark = pytest.mark.slow
 
 ACROSS = {"cycle thread", "cycle turn", "cycle face", "cycle part", "go", "hold", "again"}
-ACROSS |= {"diameter", "jog x", "goto x", "wheel x", "limit in", "@pin x_alarm"}
+ACROSS |= {"diameter", "jog x", "goto x", "wheel x", "limit in", "@pin x_alarm", "@new-work"}
 
 
 def test_the_jobs_use_every_command_and_every_directive(tmp_path):

@@ -37,7 +37,7 @@ class Foreman:
         self._inspections: list[Inspection] = []
         self._inspection: Inspection | None = None
         self._thread: Thread | None = None
-        self._unseen_counts = 1.0
+        self._unseen_counts, self._chuck_is_empty = 1.0, False
 
     # ---- The news, as it is heard. ----
 
@@ -67,6 +67,10 @@ class Foreman:
     def unheard(self, time_ns: int, has_missed_a_line: bool) -> None:
         """With no telling when things were said, nothing is judged until the next `cycle`."""
         self.tracker.at(time_ns, partial(self._lose_track, has_missed_a_line))
+
+    def work_changed(self, time_ns: int) -> None:
+        """The next `cycle` is planned on uncut stock. Until then there is nothing to hit."""
+        self.tracker.at(time_ns, self._take_work_out)
 
     def encoder_is_out_by(self, time_ns: int, edge_counts: tuple[float, float]) -> None:
         self.tracker.at(time_ns, partial(self._allow_for, 1 + edge_counts[1] - edge_counts[0]))
@@ -107,6 +111,9 @@ class Foreman:
 
     def _plan(self, asked: Asked) -> None:
         z, x, marks = self.tracker.z, self.tracker.x, self._marks
+        if self._chuck_is_empty:
+            self.part = Workpiece(trails=None if self.part.trails is None else [])
+            self._chuck_is_empty = False
         gauges = Gauges.of(self._lathe, abs(z.step_mm))
         setting = Setting(asked, gauges, z.here_mm, x.here_mm, marks.axis_mm)
         longest_step_mm = self._nut_step_mm * max(1.0, float(fraction(self._lathe.feed_gearing)))
@@ -153,6 +160,11 @@ class Foreman:
         self._begin("hand")
         if self._inspection and not held_by:
             self._inspection.end(self.tracker.given_ns)
+
+    def _take_work_out(self) -> None:
+        self._stint.hold_ns = min(self._stint.hold_ns, self.tracker.given_ns)
+        self._begin("hand")
+        self._inspection, self.tracker.wanted, self._chuck_is_empty = None, False, True
 
     def _forget_marks(self) -> None:
         self._begin("hand")

@@ -43,6 +43,7 @@ class Cycling:
         self._hand.insist("limit clear")
         self._take_out_by_hand()
         self._hand.insist("cycle off")
+        self._hand.do("@new-work")
         return done
 
     def plan(self) -> bool:
