@@ -9,7 +9,6 @@ from pathlib import Path
 from els.errors import Refusal, nearest
 from els.exact import units
 from els.exact.ratio import Ratio
-from els.lathe import settings
 from els.panel import keypad
 from els_sim import captures
 from els_sim.exact import fraction
@@ -81,7 +80,7 @@ def _number(text: str, unit: str, what: str, most: int) -> float:
 
 
 def _time_ns(text: str) -> int:
-    time_ns = settings.time_ns(text)
+    time_ns = units.time_ns(text)
     if not Ratio(0) <= time_ns <= _LONGEST_NS:
         raise Refusal("bad_script", f"a time cannot be {text}; keep it between 0 and a day")
     return time_ns.round()

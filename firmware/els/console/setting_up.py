@@ -7,6 +7,7 @@ from els.errors import Refusal
 from els.exact import units
 from els.exact.ratio import Ratio
 from els.lathe import settings, store
+from els.lathe.gearing import driven_turns
 
 
 def do_get(els: Context, rest: str) -> "list[str]":
@@ -54,7 +55,7 @@ def do_measure(els: Context, rest: str) -> "list[str]":
     if lathe:
         pairs.append("turns=" + (Ratio(counts) / lathe.counts_per_spindle_turn).decimal(3))
     if turns:
-        gearing = settings.driven_turns(els.config.values["spindle.gearing"])
+        gearing = driven_turns(els.config.values["spindle.gearing"])
         lines = Ratio(abs(counts), 4 * turns) / gearing
         pairs.append("encoder_ppr=" + lines.decimal(1))
     dead_line = els.spindle.take_dead_line()

@@ -126,6 +126,14 @@ def length_mm(text: str) -> Ratio:
     return quantity(text, LENGTH_MM)
 
 
+def time_ns(text: str) -> Ratio:
+    return quantity(text, TIME_NS)
+
+
+def acceleration_mm_s2(text: str) -> Ratio:
+    return quantity(text, ACCELERATION_MM_S2)
+
+
 def pitch_mm(text: str) -> Ratio:
     """A length, or threads per inch. Always above zero."""
     digits, unit = split_unit(text)

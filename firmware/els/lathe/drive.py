@@ -3,7 +3,8 @@
 from els.errors import Refusal
 from els.exact import units
 from els.exact.ratio import Ratio
-from els.lathe import quadrature, settings
+from els.lathe import quadrature
+from els.lathe.gearing import driven_turns
 from els.threads.thread import Thread
 
 # The pulse timer may run this much above the top speed, so that an overspeed shows as steps
@@ -30,9 +31,7 @@ class Drive:
         self.steps_per_rev = int(values[motor + ".steps_per_rev"])
         steps_per_rev = Ratio(self.steps_per_rev)
         self.screw_pitch_mm = units.pitch_mm(values[screw + ".pitch"])
-        self.steps_per_screw_turn = steps_per_rev / settings.driven_turns(
-            values[motor + ".gearing"]
-        )
+        self.steps_per_screw_turn = steps_per_rev / driven_turns(values[motor + ".gearing"])
         self.steps_per_mm = self.steps_per_screw_turn / self.screw_pitch_mm
         self.steps_per_full_step = max(
             steps_per_rev / int(values[motor + ".full_steps_per_rev"]), Ratio(1)
@@ -61,7 +60,7 @@ class Drive:
         )
         self.start_steps_per_s = min(steps_per_rev * self.start_rpm / 60, self.max_steps_per_s)
         self.acceleration_steps_s2 = (
-            settings.acceleration_mm_s2(values[motor + ".acceleration"]) * self.steps_per_mm
+            units.acceleration_mm_s2(values[motor + ".acceleration"]) * self.steps_per_mm
         )
         self._check(screw, motor)
 
@@ -69,20 +68,20 @@ class Drive:
         values = self.values
         self.counts_per_encoder_turn = 4 * int(values["spindle.encoder_ppr"])
         self.counts_per_spindle_turn = (
-            settings.driven_turns(values["spindle.gearing"]) * self.counts_per_encoder_turn
+            driven_turns(values["spindle.gearing"]) * self.counts_per_encoder_turn
         )
         self.invert_encoder = values["spindle.invert_encoder"] == "true"
         if values["spindle.filter"] == "auto":
             self.filter_ns = quadrature.auto_filter_ns(self.counts_per_spindle_turn)
         else:
-            self.filter_ns = quadrature.typed_filter_ns(settings.time_ns(values["spindle.filter"]))
+            self.filter_ns = quadrature.typed_filter_ns(units.time_ns(values["spindle.filter"]))
         self.max_counts_per_s = (
             quadrature.passed_counts_per_s(self.filter_ns) if self.filter_ns else MOST_COUNTS_PER_S
         )
 
     def _time_ns(self, driver: str, key: str) -> int:
         text = self.values[driver + key]
-        return settings.time_ns(self.values[text + key] if text == "driver" else text).ceil()
+        return units.time_ns(self.values[text + key] if text == "driver" else text).ceil()
 
     def _check(self, screw: str, motor: str) -> None:
         if self.start_rpm > self.max_rpm:

@@ -3,20 +3,23 @@
 from els.errors import Refusal
 from els.exact import units
 from els.exact.ratio import Ratio
-from els.lathe import pins, settings
+from els.lathe import pins
 from els.lathe.drive import Drive
+from els.lathe.gearing import driven_turns
 
 
 class Lathe(Drive):
     """Built from checked settings; refuses those that disagree with one another."""
 
     def __init__(self, given: "dict[str, str]") -> None:
+        from els.lathe import settings  # only while it is needed, to spare RAM
+
         values = settings.complete(given)
         super().__init__(values, "leadscrew", "motor", "driver")
         self.name = units.unescape(values["name"])
         self.board = values["board"]
         self.has_index = values["spindle.index"] == "true"
-        self.feed_gearing = settings.driven_turns(values["leadscrew.feed_gearing"])
+        self.feed_gearing = driven_turns(values["leadscrew.feed_gearing"])
         self.feed_reversed = values["leadscrew.feed_reversed"] == "true"
         self.panel = values["panel.type"]
         self.fitted = [part for part, (key, _) in pins.PARTS.items() if values[key] != "none"]
@@ -33,6 +36,8 @@ class Lathe(Drive):
     @staticmethod
     def checked(given: "dict[str, str]") -> "Lathe":
         """From settings as they were typed or stored."""
+        from els.lathe import settings
+
         return Lathe({key: settings.check(key, text) for key, text in given.items()})
 
     def feed_travel(self) -> Ratio:

@@ -6,6 +6,8 @@ A setting is held as canonical text with no space, which is what `get` shows and
 from els.errors import Refusal, nearest
 from els.exact import units
 from els.exact.ratio import Ratio
+from els.exact.units import acceleration_mm_s2, time_ns
+from els.lathe.gearing import stages
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,7 +16,6 @@ if TYPE_CHECKING:
     Rule = Callable[[str, str], str]  # key, typed text -> canonical text
 
 LONGEST_NAME = 48
-_MOST_STAGES = 4
 
 
 def _whole(least: int, most: int) -> "Rule":
@@ -54,34 +55,8 @@ def _board(key: str, text: str) -> str:
     return _name(key, text.lower())
 
 
-def _stages(key: str, text: str) -> "list[list[int]]":
-    stages = [stage.split(":") for stage in text.split(",")]
-    if len(stages) > _MOST_STAGES or any(len(stage) != 2 for stage in stages):
-        raise Refusal(
-            "bad_value",
-            f"{key} cannot be '{text}'; give teeth as driver:driven, like 20:60 or 20:40, 30:45",
-        )
-    return [[units.whole_number(n, f"teeth in {key}", 1, 9999) for n in stage] for stage in stages]
-
-
 def _gearing(key: str, text: str) -> str:
-    return ",".join(f"{driver}:{driven}" for driver, driven in _stages(key, text))
-
-
-def driven_turns(gearing: str) -> Ratio:
-    """Turns of the last shaft for one turn of the first."""
-    turns = Ratio(1)
-    for driver, driven in _stages("gearing", gearing):
-        turns = turns * driver / driven
-    return turns
-
-
-def time_ns(text: str) -> Ratio:
-    return units.quantity(text, units.TIME_NS)
-
-
-def acceleration_mm_s2(text: str) -> Ratio:
-    return units.quantity(text, units.ACCELERATION_MM_S2)
+    return ",".join(f"{driver}:{driven}" for driver, driven in stages(key, text))
 
 
 def _filter(key: str, text: str) -> str:

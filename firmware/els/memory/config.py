@@ -1,7 +1,7 @@
 """The settings in force: loading them, changing them all or not at all, and saving them."""
 
 from els.errors import Refusal
-from els.lathe import pins, settings, store
+from els.lathe import pins, store
 from els.lathe.figures import Lathe
 from els.motion.carriage import Carriage
 from els.motion.faults import Trip
@@ -19,6 +19,8 @@ class Config:
     def __init__(
         self, hardware: "Hardware", carriage: Carriage, on_change: "Callable[[Lathe], None]"
     ) -> None:
+        from els.lathe import settings  # only while it is needed, to spare RAM
+
         self._hardware, self._carriage, self._on_change = hardware, carriage, on_change
         self.lathe: Lathe | None = None
         self.values = dict(settings.DEFAULTS)  # incomplete until there is a lathe
@@ -44,6 +46,8 @@ class Config:
 
     def change(self, changes: "dict[str, str]") -> None:
         """Apply all of some checked settings, or none."""
+        from els.lathe import settings
+
         self._carriage.require("configure")
         values = dict(self.values)
         values.update(changes)
@@ -53,6 +57,8 @@ class Config:
         self.values = values
 
     def save(self) -> None:
+        from els.lathe import settings
+
         self._carriage.require("configure")
         data = store.encode(settings.complete(self.values))
         try:

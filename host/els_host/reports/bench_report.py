@@ -130,7 +130,8 @@ def board(as_json: bool) -> int:
             ("power to ready", f"{found.ready_ms} ms"),
             ("power to ready, all fitted", f"{found.fitted_ready_ms} ms"),
             ("free heap, all fitted", f"{found.free_heap_bytes:,} bytes"),
-            ("  its largest block", f"{found.largest_free_bytes:,} bytes"),
+            ("  with a cycle planned", f"{found.cycle_heap_bytes:,} bytes"),
+            ("  the largest block of that", f"{found.largest_free_bytes:,} bytes"),
             ("  with every module loaded", f"{found.least_free_heap_bytes:,} bytes"),
         ]
     )

@@ -31,11 +31,11 @@ _LINES = (
     "diameter 10mm",
     "pitch 1/2-13",
     "pitch M10",
-    "cycle thread to -20mm",
 )
+_CYCLE = "cycle thread to -20mm"
 
-# The firmware as it is, but that its controller outlives Ctrl-C. The heap is then told twice: as it
-# is after a second at rest, and with every module imported.
+# The firmware as it is, but that its controller outlives Ctrl-C. The heap is then told three times:
+# as it is after a second at rest, the same with a cycle planned, and with every module imported.
 _MAIN = b"""
 import gc, micropython
 from els import boot
@@ -44,14 +44,22 @@ class Lasting(boot.Controller):
         global controller
         controller = self
         super().__init__(hardware)
+def tell():
+    boot._let_modules_go()
+    # The collector takes what that left on the stack for pointers. Overwrite it, as a round would.
+    repr([[[[[[[[{}]]]]]]]])
+    boot._let_modules_go()
+    gc.collect()
+    micropython.mem_info()
 boot.Controller = Lasting
 boot.run()
-boot._let_modules_go()
-# The collector takes what that left on the stack for pointers. Overwrite it, as a round would.
-repr([[[[[[[[{}]]]]]]]])
-boot._let_modules_go()
-gc.collect()
-micropython.mem_info()
+tell()
+micropython.kbd_intr(-1)
+controller.terminal.wants_repl = False
+print("again")
+while not controller.terminal.wants_repl:
+    controller.run_round()
+tell()
 with open("modules.txt") as modules:
     for module in modules:
         __import__(module.strip())
@@ -65,7 +73,8 @@ micropython.qstr_info()
 class Heap:
     fitted_ready_ms: int
     free_heap_bytes: int
-    largest_free_bytes: int
+    cycle_heap_bytes: int
+    largest_free_bytes: int  # of the latter
     least_free_heap_bytes: int
     most_names: int
 
@@ -78,15 +87,23 @@ def measure(stock: image.Image) -> Heap:
     engine = ChipEngine(lathe, _no_edges, stock.with_files(files))
     ready_ns = engine.chip.time_ns - engine.now_ns
     for line in _LINES:
-        reply = _ask(engine, line + "\n", r"(?m)^(ok|error|fault)\b.*\n")
-        if reply[1] != "ok":
-            raise Inexact(f"'{line}' was answered with '{reply[0].strip()}'")
-    told = _ask(engine, "\r\x03", r"(?s)\A.*>>> ")[0]
-    found = re.search(r"(?s) free: (\d+).*?free sz: (\d+).* free: (\d+).*n_qstr=(\d+)", told)
-    if not found:
-        raise Inexact("not every module could be loaded: " + " ".join(told.split())[:400])
-    free_bytes, largest_blocks, least_bytes, names = map(int, found.groups())
-    return Heap(ready_ns // _MS, free_bytes, largest_blocks * _BLOCK_BYTES, least_bytes, names)
+        _type(engine, line)
+    told = _ask(engine, "\r\x03", r"(?s)\A.*again")[0]
+    _type(engine, _CYCLE)
+    told += _ask(engine, "\r\x03", r"(?s)\A.*>>> ")[0]
+    heaps = re.findall(r"(?s) free: (\d+).*?free sz: (\d+)", told)
+    names = re.search(r"n_qstr=(\d+)", told)
+    if not names:
+        raise Inexact("not every module could be loaded: " + " ".join(told.split())[-400:])
+    free_bytes, cycle_bytes, least_bytes = (int(free) for free, _ in heaps)
+    largest_bytes = int(heaps[1][1]) * _BLOCK_BYTES
+    return Heap(ready_ns // _MS, free_bytes, cycle_bytes, largest_bytes, least_bytes, int(names[1]))
+
+
+def _type(engine: ChipEngine, line: str) -> None:
+    reply = _ask(engine, line + "\n", r"(?m)^(ok|error|fault)\b.*\n")
+    if reply[1] != "ok":
+        raise Inexact(f"'{line}' was answered with '{reply[0].strip()}'")
 
 
 def _no_edges(time_ns: int) -> Changes:

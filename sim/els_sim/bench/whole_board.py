@@ -42,6 +42,7 @@ class BoardFigures:
     ready_ms: int
     fitted_ready_ms: int
     free_heap_bytes: int
+    cycle_heap_bytes: int
     largest_free_bytes: int
     least_free_heap_bytes: int
     most_names: int
