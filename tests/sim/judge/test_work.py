@@ -136,6 +136,18 @@ def test_a_thread_on_a_turned_diameter_must_end_before_the_shoulder(to, crashes)
     assert bool(faults(done, "a shoulder 0.300 mm high")) == crashes != done.result.ok
 
 
+def test_a_cycle_that_was_planned_and_never_run_leaves_no_stock_behind():
+    done = shop(f"{THREAD}; cycle off; goto -1mm; @wait until idle; jog x -1mm; @wait until idle")
+    done.do("jog -1mm; @wait until idle").assert_sound()
+    assert (done.result.cycles, done.result.part) == ([], None)
+
+
+def test_go_on_a_new_bar_cuts_all_of_the_thread_again():
+    done = shop(f"{THREAD} passes 1; {GO}; {GO}; @new-work; {GO}")
+    chips_mm2 = [cut.chip_mm2 for cycle in done.result.cycles for cut in cycle.passes]
+    assert chips_mm2 == pytest.approx([0.32, 0, 0.32], abs=0.005)
+
+
 def test_the_spindle_feels_a_parting_cut():
     done = shop(f"@load 20%; feed 0.1mm; diameter 8mm; @spindle 900; cycle part diameter 7mm; {GO}")
     assert 720 <= done.result.cycles[0].passes[0].rpm < 780

@@ -36,6 +36,7 @@ class Foreman:
         self._marks, self._stint = Marks(), Stint("hand")
         self._inspections: list[Inspection] = []
         self._inspection: Inspection | None = None
+        self._planned: Setting | None = None  # until `go`, it has no stock
         self._thread: Thread | None = None
         self._unseen_counts, self._chuck_is_empty = 1.0, False
 
@@ -69,7 +70,7 @@ class Foreman:
         self.tracker.at(time_ns, partial(self._lose_track, has_missed_a_line))
 
     def work_changed(self, time_ns: int) -> None:
-        """The next `cycle` is planned on uncut stock. Until then there is nothing to hit."""
+        """The next cycle runs on uncut stock. Until then there is nothing to hit."""
         self.tracker.at(time_ns, self._take_work_out)
 
     def encoder_is_out_by(self, time_ns: int, edge_counts: tuple[float, float]) -> None:
@@ -90,6 +91,9 @@ class Foreman:
             self._stop(self.tracker.given_ns)
         elif command == "hold":
             self._hold()
+        elif command == "go" and self._planned:
+            self._begin("cycle")
+            self._chuck(self._planned)
         elif command in ("go", "again") and inspection:
             self._begin("cycle")
             if command == "go":
@@ -107,22 +111,22 @@ class Foreman:
         z.regear(self._nut_step_mm * float(fraction(self._lathe.travel(thread))))
         self._marks.note(command, rest, said, z.here_mm, x.here_mm)
         if command == "cycle" and rest and thread and "from_mm" in said:
-            self._plan(Asked(rest, thread, float(said["from_mm"])))
+            asked = Asked(rest, thread, float(said["from_mm"]))
+            gauges = Gauges.of(self._lathe, abs(z.step_mm))
+            self._planned = Setting(asked, gauges, z.here_mm, x.here_mm, self._marks.axis_mm)
 
-    def _plan(self, asked: Asked) -> None:
-        z, x, marks = self.tracker.z, self.tracker.x, self._marks
+    def _chuck(self, setting: Setting) -> None:
+        asked, marks, self._planned = setting.asked, self._marks, None
         if self._chuck_is_empty:
             self.part = Workpiece(trails=None if self.part.trails is None else [])
             self._chuck_is_empty = False
-        gauges = Gauges.of(self._lathe, abs(z.step_mm))
-        setting = Setting(asked, gauges, z.here_mm, x.here_mm, marks.axis_mm)
         longest_step_mm = self._nut_step_mm * max(1.0, float(fraction(self._lathe.feed_gearing)))
         blank = Surface(setting.out, max(_FINEST_CELL_MM, 2 * longest_step_mm))
         surface = self.part.surfaces.setdefault(setting.out, blank)
         if marks.axis_mm is not None:
             surface.axis_mm = marks.axis_mm
         elif surface.axis_mm is None and asked.nominal_mm:
-            surface.axis_mm = x.here_mm - asked.nominal_mm / 2
+            surface.axis_mm = setting.out * setting.top - asked.nominal_mm / 2
         self.part.zero_mm = marks.zero_mm
         self._inspection, self.tracker.wanted = Inspection(setting, self.part, surface), True
         self._inspections.append(self._inspection)
@@ -147,7 +151,7 @@ class Foreman:
         stint, inspection = self._stint, self._inspection
         if stint.driver == "cycle" and stint.stop_ns == NEVER_NS:
             stint.hold_ns = min(stint.hold_ns, self.tracker.given_ns)
-        elif inspection and inspection.was_stopped:
+        elif inspection and inspection.was_stopped and not self._planned:
             self._begin("cycle")
 
     def _stop(self, time_ns: int) -> None:
@@ -164,6 +168,8 @@ class Foreman:
     def _take_work_out(self) -> None:
         self._stint.hold_ns = min(self._stint.hold_ns, self.tracker.given_ns)
         self._begin("hand")
+        if self._inspection and self._inspection.found.done:  # `go` cuts it all on the next bar
+            self._planned = self._planned or self._inspection.setting
         self._inspection, self.tracker.wanted, self._chuck_is_empty = None, False, True
 
     def _forget_marks(self) -> None:
@@ -178,7 +184,7 @@ class Foreman:
                 self._inspection.found.heard = self._inspection.found.done
             self._inspection, self.tracker.wanted = None, False
         if has_missed_a_line:
-            self._marks = Marks()
+            self._marks, self._planned = Marks(), None
 
     def _allow_for(self, unseen_counts: float) -> None:
         self._unseen_counts = self._stint.unseen_counts = max(self._unseen_counts, unseen_counts)

@@ -9,15 +9,13 @@ from els_sim.judge.work.findings import CutPass, CycleFinding
 from els_sim.judge.work.path import Path
 from els_sim.judge.work.setting import Setting
 from els_sim.judge.work.stint import NO_BOUNDS, Stint
-from els_sim.judge.work.workpiece import Surface, Trail, Workpiece
+from els_sim.judge.work.workpiece import Surface, Workpiece
 from els_sim.lathe.encoder import Floats
-from els_sim.signals.decode import Ints
 
 _DEPTH_STEPS, _OFFSET_STEPS, _CONE_STEPS = 1, 2, 2
 _PROUD_SHARE = 0.25  # of a thread's depth: stock that is higher by less is only oversize
 _NOISE = 1e-6  # a float's
 _MOST_PROBLEMS = 8
-_TRAIL_POINTS = 600
 
 
 class Inspection:
@@ -94,7 +92,8 @@ class Inspection:
             self._note_rapids(leg, harm.rapids_mm(leg, setting, surface), cut)
             setting.cut(surface, leg)
         self._check_reach(path, stint)
-        self._keep_trails(path, end, cut)
+        self._part.keep_trail(path[: end + 1], setting.out, cut is not None)
+        self._part.keep_trail(path[end:], setting.out, False)
 
     def _check_pass(self, path: Path, stint: Stint, cut: CutPass, end: int) -> None:
         setting, gauges, name = self.setting, self.setting.gauges, _name(cut, self.setting)
@@ -198,15 +197,6 @@ class Inspection:
                 f"{_first(path, drags_mm)}"
             )
 
-    def _keep_trails(self, path: Path, end: int, cut: CutPass | None) -> None:
-        if self._part.trails is None:
-            return
-        for leg, cuts in (path[: end + 1], cut is not None), (path[end:], False):
-            rows = np.arange(0, len(leg), 1 + len(leg) // _TRAIL_POINTS)
-            corners = [_ends_of_travel(places_mm) for places_mm in (leg.z_mm, leg.x_mm)]
-            rows = np.unique(np.concatenate((rows, [len(leg) - 1], *corners)))
-            self._part.trails.append(Trail(self.setting.out, leg.z_mm[rows], leg.x_mm[rows], cuts))
-
     # ---- What the operator does afterwards. ----
 
     def inspect_by_hand(self, path: Path, is_rapid: bool, vee: Vee | None) -> None:
@@ -246,12 +236,6 @@ class Inspection:
 def _name(cut: CutPass, setting: Setting) -> str:
     start = f" of start {cut.start}" if setting.asked.thread.starts > 1 else ""
     return f"pass {cut.number}{start} (at {cut.begin_s:.4f} s)"
-
-
-def _ends_of_travel(places_mm: Floats) -> Ints:
-    """The rows at which a slide reaches and leaves its furthest, either way."""
-    ends = [np.flatnonzero(places_mm == end)[[0, -1]] for end in (places_mm.min(), places_mm.max())]
-    return np.concatenate(ends)
 
 
 def _first(path: Path, harms_mm: Floats) -> str:

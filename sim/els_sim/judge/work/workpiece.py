@@ -17,7 +17,8 @@ from els_sim.lathe.encoder import Floats
 from els_sim.signals.decode import Ints
 
 _RING_TURNS = 0.25  # a tool that stands for so long is taken to cut all the way round
-_GROOVE_CELLS = 4096
+_GROOVE_CELLS = 4096  # for a pitch
+_TRAIL_POINTS = 600
 
 
 class Surface:
@@ -154,3 +155,16 @@ class Workpiece:
     trails: list[Trail] | None = None  # kept only if this is a list
     zero_mm: float = 0.0  # the carriage's place at the operator's position 0
     threads: list[tuple[Vee, CycleFinding]] = field(default_factory=list)  # and their tools
+
+    def keep_trail(self, path: Path, out: int, cuts: bool) -> None:
+        if self.trails is not None:
+            rows = np.arange(0, len(path), 1 + len(path) // _TRAIL_POINTS)
+            corners = [_ends_of_travel(places_mm) for places_mm in (path.z_mm, path.x_mm)]
+            rows = np.unique(np.concatenate((rows, [len(path) - 1], *corners)))
+            self.trails.append(Trail(out, path.z_mm[rows], path.x_mm[rows], cuts))
+
+
+def _ends_of_travel(places_mm: Floats) -> Ints:
+    """The rows at which a slide reaches and leaves its furthest, either way."""
+    ends = [np.flatnonzero(places_mm == end)[[0, -1]] for end in (places_mm.min(), places_mm.max())]
+    return np.concatenate(ends)
