@@ -59,10 +59,8 @@ def test_the_depths_are_those_of_els_thread():
     assert cut_mm == pytest.approx(wanted_mm, abs=shop.x_step_mm / 2)
 
 
-@pytest.mark.parametrize(
-    ("passes", "number", "depth_in", "behind_in"), [(32, 1, 0.008, 0.0209), (2, 1, 0.032, 0.0074)]
-)
-def test_the_flank_offsets_are_those_of_linuxcncs_g76(passes, number, depth_in, behind_in):
+@pytest.mark.parametrize(("depth_in", "behind_in"), [(0.008, 0.0209), (0.032, 0.0074)])
+def test_the_flank_offsets_are_those_of_linuxcncs_g76(depth_in, behind_in):
     """Its test has K 0.045 and Q 29.5. Our schedule is another, so `depth` sets the same K - d."""
     shop = touched_off(before="pitch 16tpi; " + SPIN)
     left_in, low_in, high_in = 0.045 - depth_in, 0.01, 0.2
