@@ -25,7 +25,6 @@ from els_sim.simulation import Result, Simulation
 
 _LONGEST_MM = 5000
 _MOST_PASSES = 200
-_TWO_AXIS = "two-axis"  # the profile
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -57,12 +56,12 @@ def run(args: argparse.Namespace) -> int:
     if args.cycle and not args.thread:
         raise Refusal("usage", "--cycle goes with a THREAD; try els sim M10x1.5 --cycle")
     chosen = args.cycle and args.lathe is None
-    file = lathefile.load(_TWO_AXIS if chosen else args.lathe)
+    file = lathefile.load(lathefile.TWO_AXIS if chosen else args.lathe)
     if args.cycle and not file.lathe.cross_slide:
         raise Refusal(
             "not_fitted",
             f"--cycle needs a driven cross-slide, and {file.lathe.name} has none; "
-            f"give its file a [cross_slide] table, or try --lathe {_TWO_AXIS}",
+            f"give its file a [cross_slide] table, or try --lathe {lathefile.TWO_AXIS}",
         )
     if args.serve:
         if args.json or args.vcd or args.plot:
@@ -75,7 +74,9 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps(sim_report.as_json(result, file)))
     else:
-        note = f"the {_TWO_AXIS} profile, as --cycle needs a cross-slide" if chosen else None
+        note = (
+            f"the {lathefile.TWO_AXIS} profile, as --cycle needs a cross-slide" if chosen else None
+        )
         print(sim_report.as_text(result, file, job, args.engine, args.storage, note))
     return SOUND if result.ok else FAILED
 

@@ -18,6 +18,7 @@ from els_host.shop.wheels import parse_wheels
 from els_sim.text.textfile import read_text
 
 EXAMPLE = "example"
+TWO_AXIS = "two-axis"  # the profile with a cross-slide
 USUAL = "lathe.toml"  # what `els setup` writes, and `els config` reads, unless told otherwise
 _HOST_KEYS = ("gears.wheels", "gears.margin")  # for `els gears`; the board has no use for them
 _LONGEST_TEXT = 100_000

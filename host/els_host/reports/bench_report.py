@@ -5,8 +5,9 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+from els_host.lathes import lathefile
 from els_host.outcome import FAILED, SOUND, Failure
-from els_sim.bench import figures, two_axes, whole_board
+from els_sim.bench import figures, pace, two_axes, whole_board
 from els_sim.bench.trial import Inexact
 from els_sim.text.progress import status_line
 
@@ -66,6 +67,8 @@ def _measure_follower() -> dict[str, Any]:
         show("measuring two axes at once")
         paired = two_axes.steps_per_s(LEAST["two_axis_steps_per_s"])
         paired_latency, resting_latency = two_axes.latency(), two_axes.resting_latency()
+        show("timing the simulator")
+        times_real_time = pace.times_real_time(lathefile.load(lathefile.TWO_AXIS).lathe)
     return {
         "max_steps_per_s": steps.per_s,
         "max_steps_bound": steps.bound,
@@ -81,6 +84,7 @@ def _measure_follower() -> dict[str, Any]:
         "two_axis_steps_bound": paired.bound,
         "two_axis_latency_us": paired_latency.worst_ns / 1000,
         "two_axis_resting_latency_us": resting_latency.worst_ns / 1000,
+        "sim_times_real_time": times_real_time,
     }
 
 
@@ -98,6 +102,10 @@ def _print_follower(found: dict[str, Any]) -> None:
     print(f"Latency is from edge to step, at {figures.LATENCY_COUNTS_PER_S:,} counts/s.")
     print(f"The input filter is off, but for its own figure: there it is {figures.FILTER_US} µs.")
     print(f"Drift is after {found['drift_counts']:,} counts, fed to the counter in batches.")
+    print(
+        f"\nOn this computer the simulator runs an {pace.THREAD} cycle "
+        f"at {found['sim_times_real_time']} times real time."
+    )
 
 
 def follower(as_json: bool) -> int:

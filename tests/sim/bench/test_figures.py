@@ -4,7 +4,7 @@ import pytest
 
 from els.core1.layout import GAIN
 from els.mailbox.gear import Gear
-from els_sim.bench import figures, two_axes
+from els_sim.bench import figures, pace, two_axes
 from els_sim.bench.figures import Drift, Latency, Rate
 from els_sim.bench.laps import lap_cycles
 from els_sim.bench.trial import Inexact, bench_lathe
@@ -90,6 +90,7 @@ def measured(monkeypatch):
     found |= paired
     for name in (*paired, "latency"):
         monkeypatch.setattr(two_axes, name, lambda *_, name=name: found[name])
+    monkeypatch.setattr(pace, "times_real_time", lambda _: 0.5)
     return found
 
 
@@ -119,6 +120,12 @@ def test_a_missed_target_is_named_and_fails(measured, name, figure, key):
     outcome = els("bench", "--json")
     assert (outcome.status, outcome.json["missed"], outcome.json["ok"]) == (1, [key], False)
     assert els("bench").out.count("MISSED") == 1
+
+
+def test_a_slow_computer_is_told_its_pace_and_fails_nothing(measured):
+    outcome = els("bench", "--json")
+    assert (outcome.status, outcome.json["sim_times_real_time"]) == (0, 0.5)
+    assert "at 0.5 times real time" in els("bench").out
 
 
 def test_flags_that_do_not_go_together_are_refused():
