@@ -5,10 +5,9 @@ import numpy as np
 from els.lathe.drive import Drive
 from els_sim.judge.timing import Timing, stall_problem
 from els_sim.lathe.stepper import Stepper
+from els_sim.signals.batch import Batch
 from els_sim.signals.decode import StepDir, with_previous
 from els_sim.signals.trace import X_DIR, X_STEP, Changes, across
-
-_BATCH_ROWS = 16_384
 
 
 class CrossSlideJudge:
@@ -17,21 +16,17 @@ class CrossSlideJudge:
     def __init__(self, drive: Drive) -> None:
         self._drive, self._pins, self._timing = drive, StepDir(), Timing()
         self.stepper = Stepper(drive)
-        self._waiting: list[Changes] = []
-        self._waiting_rows = 0
+        self._batch = Batch()
 
     def feed(self, changes: Changes) -> None:
-        self._waiting.append(changes)
-        self._waiting_rows += len(changes.time_ns) + 64
-        if self._waiting_rows >= _BATCH_ROWS:
+        self._batch.add(changes)
+        if self._batch.is_full:
             self.catch_up()
 
     def catch_up(self) -> None:
-        if not self._waiting:
+        if (changes := self._batch.take()) is None:
             return
-        time_ns = np.concatenate([changes.time_ns for changes in self._waiting])
-        levels = np.concatenate([changes.levels for changes in self._waiting])
-        self._waiting, self._waiting_rows = [], 0
+        time_ns, levels = changes.time_ns, changes.levels
         own = np.diff(with_previous(levels, None) & (X_STEP | X_DIR)) != 0
         own[[0, -1]] = True
         steps = self._pins.decode(across(Changes(time_ns[own], levels[own])), self._drive)

@@ -18,10 +18,10 @@ from els_sim.judge.timing import Timing, stall_problem
 from els_sim.judge.tracking import Tracking
 from els_sim.judge.verdict import Verdict
 from els_sim.lathe.stepper import Stepper
+from els_sim.signals.batch import Batch
 from els_sim.signals.trace import DIR, ENC_A, ENC_B, LOCKED, STEP, WIRES, Changes
 
 _ALL_WIRES = sum(WIRES.values())
-_BATCH_ROWS = 16_384  # small chunks are gathered, as numpy's cost is mostly by the call
 _HANDOVER_NS = 50_000_000  # a lock that outlives its feed by less than this is not the new one's
 
 
@@ -49,8 +49,7 @@ class Judge:
         self.stepper = Stepper(lathe, from_rest=False) if lathe and drives else None
         self._expected: deque[tuple[int, Callable[[], None]]] = deque()
         self._next_lathe = lathe
-        self._waiting: list[Changes] = []
-        self._waiting_rows = 0
+        self._batch = Batch()
         self._begin_ns: int | None = None
         self._end_ns = self._levels = 0
         self._old_lock: tuple[int, int] | None = None  # its stretch, and until when it is ignored
@@ -87,17 +86,14 @@ class Judge:
 
     def feed(self, changes: Changes) -> None:
         levels = changes.levels & np.uint8(self._wires)
-        self._waiting.append(Changes(changes.time_ns.copy(), levels))
-        self._waiting_rows += len(changes.time_ns) + 64
-        if self._waiting_rows >= _BATCH_ROWS:
+        self._batch.add(Changes(changes.time_ns.copy(), levels))
+        if self._batch.is_full:
             self.catch_up()
 
     def catch_up(self) -> None:
-        if not self._waiting:
+        if (changes := self._batch.take()) is None:
             return
-        time_ns = np.concatenate([changes.time_ns for changes in self._waiting])
-        levels = np.concatenate([changes.levels for changes in self._waiting])
-        self._waiting, self._waiting_rows = [], 0
+        time_ns, levels = changes.time_ns, changes.levels
         while len(time_ns) and self._expected and self._expected[0][0] <= time_ns[-1]:
             cut = np.searchsorted(time_ns, self._expected[0][0])
             self._watch(Changes(time_ns[:cut], levels[:cut]))
