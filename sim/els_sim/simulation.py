@@ -20,6 +20,7 @@ __all__ = ["Exchange", "Result", "Simulation"]
 _MS = 1_000_000
 _GREETING_NS = 1 * _MS  # the first boot's greeting is no part of the run
 _KEY_NEWS_NS = 20 * _MS  # from a key's command to the event that tells of it
+_QUOTED_CHARS = 80
 _QUESTIONS = {"engage": "status"}  # that stand in for the reply to a key's command
 _CYCLE_QUESTIONS = _QUESTIONS | {"cycle": "cycle", "limit": "status", "zero": "status"}
 
@@ -70,7 +71,8 @@ class Simulation(Machine):
         if reply.startswith("ok"):
             self._note_accepted(typed_ns, line, pairs(reply))
         else:
-            self.problems.append(f"'{line[:40]}' was refused: {reply.partition(': ')[2]}")
+            quoted = line if len(line) <= _QUOTED_CHARS else line[:_QUOTED_CHARS] + "..."
+            self.problems.append(f"'{quoted}' was refused: {reply.partition(': ')[2]}")
             if reply.startswith("error busy"):
                 self._claims.busy(typed_ns, line)
         return reply

@@ -3,7 +3,7 @@
 from els.console.context import Context
 from els.cycles.cycle import Cycle
 from els.cycles.plan import Plan
-from els.errors import Refusal, nearest
+from els.errors import Refusal
 from els.exact import units
 from els.exact.ratio import Ratio
 from els.threads import tapers
@@ -15,9 +15,17 @@ FORMS = {
     "face": ("to Z diameter D", "cut C finish F clear C"),
     "part": ("diameter D", "peck P clear C"),
 }
+_HINTS = {"thread": "; pitch sets the thread and its hand", "turn": "; a larger diameter bores"}
 _FLAGS = ("inside", "groove")
 _USUAL = {"clear": "0.5mm", "cut": "0.5mm", "finish": "0.1mm", "spring": "1", "infeed": "flank"}
 _MOST_SPRING_PASSES = 20
+
+
+def _form(name: str, key: str) -> str:
+    """The least that must be typed, with that key."""
+    needed, optional = FORMS[name]
+    words = optional.split()
+    return f"{needed} {key} {words[words.index(key) + 1]}" if key in words else needed
 
 
 class _Options:
@@ -31,9 +39,10 @@ class _Options:
             elif word in known:
                 raise Refusal("usage", f"{word} is given twice; keep one")
             elif key in _FLAGS or not key or self._is_a_stray(key, word):
-                guess = nearest(word, known)
                 raise Refusal(
-                    "usage", f"cycle {name} takes no {word[:24]}; try {guess}, or help cycle"
+                    "usage",
+                    f"cycle {name} takes no {word[:24]}; its words are {', '.join(known)}"
+                    + _HINTS.get(name, ""),
                 )
             else:
                 self.given[key] = (self.given[key] + " " + word).strip()
@@ -41,7 +50,7 @@ class _Options:
             if key not in _FLAGS and not self.given.get(key, key not in needed):
                 raise Refusal(
                     "usage",
-                    f"{key} needs its figure; type cycle {name} {FORMS[name][0]}, or help cycle",
+                    f"{key} needs its figure after it; type cycle {name} {_form(name, key)}",
                 )
 
     def _is_a_stray(self, key: str, word: str) -> bool:
@@ -126,7 +135,9 @@ def do_cycle(els: Context, rest: str) -> "list[str]":
         return _planned(els).plan.pairs() + ["cycle_state=" + _planned(els).stage]
     if name not in FORMS and (name != "off" or words):
         raise Refusal(
-            "usage", f"there is no cycle {name[:24]}; type thread, turn, face, part or off"
+            "usage",
+            f"there is no cycle {name[:24]}; type thread, turn (also for a bore or a taper), "
+            + "face, part or off",
         )
     els.carriage.require("configure" if name == "off" else "engage")
     plan = None

@@ -2,7 +2,7 @@
 
 from els.cycles import stroke
 from els.cycles.pilot import Pilot
-from els.cycles.plan import Plan, Roughing, equal_cuts
+from els.cycles.plan import NO_ROOM_TO_CUT, Plan, Roughing, equal_cuts
 from els.errors import Refusal
 from els.exact.ratio import Ratio
 from els.motion.axis import Axis
@@ -36,6 +36,8 @@ class Crosswise(Plan):
 
     def shallower(self, excess_mm: Ratio) -> str:
         reach_mm = self.x.ruler.position_mm(self._to_steps) + excess_mm * 2 * self.out
+        if (self.x.ruler.position_steps(reach_mm) - self.surface_steps) * self.out >= -1:
+            return NO_ROOM_TO_CUT
         return "the nearest that will do is diameter " + self.spelt(reach_mm, self.out)
 
     def check(self) -> None:
@@ -68,7 +70,7 @@ class Facing(Crosswise):
         self.aim_at(diameter_mm)
         self.depth_mm = self.z.ruler.length_mm(abs(self.end_steps - self.start_steps))
         self._roughing = Roughing(self.depth_mm, cut_mm, finish_mm)
-        self.passes = self._roughing.passes
+        self.passes, self.heaviest_mm = self._roughing.passes, max(cut_mm, finish_mm)
 
     def _z_steps(self, left_mm: Ratio) -> int:
         return self.end_steps - self.heading * self.z.ruler.length_steps(left_mm).round()

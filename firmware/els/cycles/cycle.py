@@ -96,6 +96,13 @@ class Cycle(Fitting):
         self._carriage.require("engage")
         if self.stage != "done":
             raise Refusal("not_done", "the cycle has passes still to cut; type go")
+        most_mm = self.plan.heaviest_mm
+        if most_mm and deeper_mm > most_mm:  # it sets off at once, so a slip would not be seen
+            raise Refusal(
+                "bad_value",
+                "that is a heavier cut than any in this cycle; the most is again "
+                + self.plan.spelt(most_mm, -1),
+            )
         self._require_sound(self.plan.deeper_mm + deeper_mm, True)
         self._strokes = (self.plan.passes - 1) * self.plan.starts
         self._start("")

@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 _STEEPEST_SLOPE = 64
+# A cone's grain is the full steps of the cross-slide's motor for one step of the carriage.
+FINE_GRAIN = Ratio(1, 3)  # above it, the uneven steps of a ramp in spindle angle would jolt it
+_COARSEST_GRAIN = Ratio(3, 2)  # and above this, those of any ramp
 
 
 class Lengthwise(Plan):
@@ -44,7 +47,7 @@ class Lengthwise(Plan):
         super().check()
         slope, x = abs(self.slope), self.x
         if slope:
-            steepest = min(Ratio(_STEEPEST_SLOPE), x.drive.acceleration_steps_s2 / LEAST_STEPS_S2)
+            steepest = self.steepest_slope()
             if slope > steepest:
                 most = (abs(self.taper) * steepest / slope - Ratio(1, 200)).decimal(2)
                 raise Refusal(
@@ -52,17 +55,31 @@ class Lengthwise(Plan):
                     f"the cross-slide cannot follow that; the steepest taper is {most}:1",
                 )
             creep = max(1, (Ratio(x.motor.creep_speed) / slope).floor())
-            self.z_motor = Motor(self.z.drive, x.drive.acceleration_steps_s2 / slope, creep)
+            gentleness = max(Ratio(1), self.grain() + 1 - FINE_GRAIN)  # it lags by a grain
+            steps_s2 = x.drive.acceleration_steps_s2 / slope / gentleness
+            self.z_motor = Motor(self.z.drive, max(steps_s2, Ratio(LEAST_STEPS_S2)), creep)
+
+    def steepest_slope(self) -> Ratio:
+        return min(Ratio(_STEEPEST_SLOPE), self.x.drive.acceleration_steps_s2 / LEAST_STEPS_S2)
+
+    def grain(self) -> Ratio:
+        return abs(self.slope) / self.x.drive.steps_per_full_step
+
+    def _most_z_speed(self, most_x_speed: int) -> int:
+        if self.grain() > _COARSEST_GRAIN:  # then only a speed that needs no ramp will do
+            most_x_speed = min(most_x_speed, self.x.motor.creep_speed * 3 // 4)
+        return max(1, (Ratio(most_x_speed) / abs(self.slope)).floor())
 
     def require_pace(self, z_speed: int, most_x_speed: int) -> None:
         """Speeds are in steps a second."""
-        x_speed, feed = abs(self.slope) * z_speed, self.carriage.thread
-        if feed and x_speed > most_x_speed:
+        feed = self.carriage.thread
+        if feed and self.slope and z_speed > self._most_z_speed(most_x_speed):
             if feed.per_minute_mm:
-                most = self.spelt(feed.per_minute_mm * most_x_speed / x_speed, -1)
+                most = self.spelt(self.z.ruler.length_mm(60 * self._most_z_speed(most_x_speed)), -1)
                 cause = f"above {most}/min; lower the feed"
             else:
                 cause = f"above {self.most_rpm(most_x_speed)} rpm; slow the spindle"
+                cause += ", or lower the feed" if feed.is_feed else ""
             raise Refusal("too_fast", "the cross-slide cannot keep up with this taper " + cause)
 
     def most_rpm(self, most_x_speed: int) -> int:
@@ -70,7 +87,7 @@ class Lengthwise(Plan):
         gear = self.carriage.gear
         if gear is None or not self.slope:
             return gear.max_rpm if gear else 0
-        x_bound = Ratio(60 * most_x_speed) / (abs(self.slope) * gear.lead_steps)
+        x_bound = Ratio(60 * self._most_z_speed(most_x_speed)) / gear.lead_steps
         return min(gear.max_rpm, (x_bound * 99 / 100).floor())  # an rpm is measured, and so rough
 
     def pairs(self) -> "list[str]":

@@ -67,17 +67,34 @@ class Pilot:
             self.heed()
 
     def plunge(self, slide: Slide, steps: int, per_turn_mm: Ratio) -> "Iterator[None]":
-        """A short cut, by the clock at that feed. It waits while the spindle does."""
+        """A cut by the clock, at that feed. It slows and waits as the spindle does.
+
+        It never goes faster than it set off, which is the speed that was checked.
+        """
         axis, spindle = slide.axis, self.spindle
+        if axis.limits.clamp(steps) == axis.page.position_steps():
+            return
+        if not checks.is_turning(spindle):
+            yield from self.await_spindle(0)
+        way, most_rpm = 1 if spindle.rpm() > 0 else -1, abs(spindle.rpm())
+
+        def pace(rpm: int) -> "Pace":
+            speed = per_turn_mm * axis.ruler.steps_per_mm * rpm / 60
+            return pace_of(max(Ratio(1), min(speed, Ratio(axis.motor.top_speed))))
+
         while axis.limits.clamp(steps) != axis.page.position_steps():
-            if not checks.is_turning(spindle):
-                yield from self.await_spindle(0)
-            speed = per_turn_mm * axis.ruler.steps_per_mm * abs(spindle.rpm()) / 60
-            pace = pace_of(max(Ratio(1), min(speed, Ratio(axis.motor.top_speed))))
-            axis.move_to(axis.limits.clamp(steps), pace)
+            if not checks.is_turning(spindle, way):
+                yield from self.await_spindle(way)
+            paced_rpm = min(abs(spindle.rpm()), most_rpm)
+            paced = pace(paced_rpm)
+            axis.move_to(axis.limits.clamp(steps), paced)
             while not axis.page.is_at_rest():
-                if self.hold or not checks.is_turning(spindle):
+                rpm = min(abs(spindle.rpm()), most_rpm)
+                if self.hold or not checks.is_turning(spindle, way):
                     axis.page.set_stop(True)
+                elif abs(rpm - paced_rpm) * 100 > paced_rpm * _STEADY_PERCENT:
+                    paced_rpm, paced = rpm, pace(rpm)
+                axis.orders.keep_to(paced)
                 yield
             self.heed()
 

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 MOST_PASSES = 1000
+NO_ROOM_TO_CUT = "the tool has no room to cut; check the limits and the diameter"
 
 
 class Plan:
@@ -27,6 +28,7 @@ class Plan:
     starts = 1
     passes: int
     depth_mm: Ratio
+    heaviest_mm: "Ratio | None" = None  # of its cuts, unless it is one that feeds all the way
 
     def __init__(
         self, carriage: Carriage, slide: CrossSlide, to_mm: "Ratio | None", clear_mm: Ratio
@@ -89,7 +91,7 @@ class Plan:
         if steps == self.clear_steps():
             room_mm = self.x.ruler.length_mm((bound - self.outermost_steps) * self.out)
             if room_mm <= 0:
-                return "the tool has no room to come clear of the work"
+                return "the tool has no room to come clear; move that limit, or check the diameter"
             return "the most that it can retract is clear " + self.spelt(room_mm, -1)
         if self.deeper_mm:
             room_mm = max(Ratio(0), self.deeper_mm - self.was_deeper_mm - excess_mm)

@@ -62,15 +62,24 @@ def feed_in(pilot: Pilot, slide: Slide, feed: Thread, to_steps: int) -> "Iterato
     return pilot.plunge(slide, to_steps, feed.lead_mm)
 
 
-def feed_along(pilot: Pilot, slide: Slide, feed: Thread, to_steps: int) -> "Iterator[None]":
-    """The spindle may turn either way. On a hold the slide brakes where it is."""
+def feed_along(
+    pilot: Pilot, slide: Slide, feed: Thread, to_steps: int, evenly: bool = False
+) -> "Iterator[None]":
+    """The spindle may turn either way. On a hold the slide brakes where it is.
+
+    Steps come `evenly` only by the clock.
+    """
     axis, spindle = slide.axis, pilot.spindle
     if not (feed.per_minute_mm or checks.is_turning(spindle)):
         yield from pilot.await_spindle(0)
     distance, way = to_steps - axis.page.position_steps(), 1 if spindle.rpm() > 0 else -1
     gear = None if feed.per_minute_mm else Gear(feed.cut_as(1, distance * way > 0), axis.drive)
     cam = Cam(axis.motor, gear)
-    if gear and abs(distance) > 2 * cam.least_room_steps(gear.speed(spindle.counts_per_s)):
+    if (
+        gear
+        and not evenly
+        and abs(distance) > 2 * cam.least_room_steps(gear.speed(spindle.counts_per_s))
+    ):
         helix = Helix(gear, spindle.count(), axis.page.position_steps())
         helix.way = way
         stroke = Stroke(axis, helix, cam, 1, to_steps)

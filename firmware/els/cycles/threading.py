@@ -1,6 +1,6 @@
 """`cycle thread`: every pass of every start, on the helix that `engage` uses."""
 
-from els.cycles.lengthwise import Lengthwise
+from els.cycles.lengthwise import FINE_GRAIN, Lengthwise
 from els.cycles.pilot import Held, Pilot
 from els.cycles.pull_out import PullOut
 from els.cycles.stroke import Stroke
@@ -32,6 +32,7 @@ class Threading(Lengthwise):
         depth_steps = self.x.ruler.length_steps(form.depth_mm)
         self.set_cone(-depth_steps * self.out + self.surface_steps, taper)
         self.outermost_steps = self.furthest(form.depth_mm, self.out).round()
+        self.heaviest_mm = form.depth_after(1, cuts)
         self._cam = Cam(self.z.motor, self._gear())
         self._told_steps, self._has_cut = (0, 0), False
 
@@ -46,6 +47,9 @@ class Threading(Lengthwise):
 
     def surface_at(self, z_steps: int) -> Ratio:
         return self.line_at(z_steps, self.depth_mm)
+
+    def steepest_slope(self) -> Ratio:
+        return min(super().steepest_slope(), self.x.drive.steps_per_full_step * FINE_GRAIN)
 
     def shallower(self, excess_mm: Ratio) -> str:
         if excess_mm >= self.depth_mm:
@@ -80,10 +84,12 @@ class Threading(Lengthwise):
         ruler, (run_in, run_out) = self.z.ruler, self.ramp_steps()
         least_mm = ruler.length_mm(run_in + run_out) + self._thread.pitch_mm
         if ruler.length_mm(abs(self.end_steps - self.start_steps)) < least_mm:
+            groove = "" if "groove" in self._ways else ", or add groove if there is a relief"
             raise Refusal(
                 "too_short",
                 f"the run-in, the run-out and one full thread need {self.spelt(least_mm, 1)}; "
-                + "start further back, slow the spindle, or add groove if there is a relief",
+                + "start further back or slow the spindle"
+                + groove,
             )
 
     def ramp_steps(self) -> "tuple[int, int]":
@@ -92,7 +98,7 @@ class Threading(Lengthwise):
         return ramp_steps, ramp_steps + (0 if "groove" in self._ways else pull)
 
     def pairs(self) -> "list[str]":
-        self._told_steps = self.ramp_steps()
+        self._told_steps, nominal_mm = self.ramp_steps(), self._thread.diameter_mm
         return super().pairs() + [
             f"spring={self.passes - self._cuts}",
             f"starts={self.starts}",
@@ -100,6 +106,9 @@ class Threading(Lengthwise):
             "groove=" + ("true" if "groove" in self._ways else "false"),
             "spindle=" + ("forward" if self.way > 0 else "reverse"),
             f"max_rpm={self.most_rpm(self._most_x_speed())}",
+            f"rpm={self.z.master.rpm()}",
+            "nominal_diameter_mm=" + (nominal_mm.decimal(4) if nominal_mm else "none"),
+            "pitch_mm=" + self._thread.pitch_mm.decimal(6),
         ]
 
     def _ramp_pairs(self) -> "list[str]":

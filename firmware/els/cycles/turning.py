@@ -1,9 +1,9 @@
 """`cycle turn`: a diameter, a bore or a taper, up to a shoulder."""
 
 from els.cycles import stroke
-from els.cycles.lengthwise import Lengthwise
+from els.cycles.lengthwise import FINE_GRAIN, Lengthwise
 from els.cycles.pilot import Pilot
-from els.cycles.plan import Roughing
+from els.cycles.plan import NO_ROOM_TO_CUT, Roughing
 from els.errors import Refusal
 from els.exact.ratio import Ratio
 from els.motion.cam import Cam
@@ -31,7 +31,7 @@ class Turning(Lengthwise):
             )
         self.depth_mm = depth_steps / ruler.steps_per_mm
         self._roughing = Roughing(self.depth_mm, cut_mm, finish_mm)
-        self.passes = self._roughing.passes
+        self.passes, self.heaviest_mm = self._roughing.passes, max(cut_mm, finish_mm)
         if self.out > 0:  # the last pass goes the whole way, even where the stock is too small
             self.outermost_steps = max(self.surface_steps, self.furthest(Ratio(0), 1).round())
 
@@ -40,8 +40,16 @@ class Turning(Lengthwise):
         return self.carriage.thread
 
     def shallower(self, excess_mm: Ratio) -> str:
-        diameter = self.spelt(self._diameter_mm + excess_mm * 2 * self.out, self.out)
-        return "the nearest that will do is diameter " + diameter
+        diameter_mm = self._diameter_mm + excess_mm * 2 * self.out
+        if (self.x.ruler.position_steps(diameter_mm) - self.surface_steps) * self.out < -1:
+            return "the nearest that will do is diameter " + self.spelt(diameter_mm, self.out)
+        # Beyond the surface, that diameter would make a bore of an outside, or the reverse.
+        if self.slope and self.x_heading != self.out:
+            end_mm = self.z.ruler.position_mm(self.end_steps - self.heading)
+            end_mm -= excess_mm * 2 * self.heading / abs(self.taper)
+            if (end_mm - self.z.ruler.position_mm(self.start_steps)) * self.heading > 0:
+                return "on that taper, go no further than " + self.spelt(end_mm, -self.heading)
+        return NO_ROOM_TO_CUT
 
     def check(self) -> None:
         super().check()
@@ -84,7 +92,9 @@ class Turning(Lengthwise):
         yield from pilot.make_ready(carriage, self.heading, True)
         yield from stroke.await_feed(pilot, feed)
         pilot.insist(self._check_speed)
-        pilot.announce(["depth_mm=" + (self.depth_mm - left_mm).decimal(4)])
+        evenly = self.grain() > FINE_GRAIN
+        facts = ["depth_mm=" + (self.depth_mm - left_mm).decimal(4)]
+        pilot.announce(facts + ["paced=clock"] if evenly else facts)
 
         old_steps = self.line_at(first, before_mm).round()
         in_stock = (self.surface_steps - old_steps) * self.out > 0
@@ -92,4 +102,4 @@ class Turning(Lengthwise):
         yield from stroke.feed_in(pilot, slide, feed, self.line_at(first, left_mm).round())
         if self.slope:
             yield from self.join_cone(pilot, left_mm, Ratio(0))
-        yield from stroke.feed_along(pilot, carriage, feed, last)
+        yield from stroke.feed_along(pilot, carriage, feed, last, evenly)

@@ -93,7 +93,8 @@ class Axis:
             slowest, fastest = (self.ruler.spelt(Ratio(60 * n) / steps_per_mm) for n in (1, most))
             raise Refusal(
                 "too_fast" if speed > most else "bad_value",
-                f"the motor cannot keep that speed; keep between {slowest}/min and {fastest}/min",
+                f"the {self.name}'s motor cannot keep that speed; "
+                + f"keep between {slowest}/min and {fastest}/min",
             )
         return pace_of(speed)
 

@@ -12,8 +12,9 @@ _STILL_RPM = 5
 _LIMIT_NOTICE_MS = 50
 
 
-def is_turning(spindle: Spindle) -> bool:
-    return abs(spindle.rpm()) > _STILL_RPM
+def is_turning(spindle: Spindle, way: int = 0) -> bool:
+    """That way, or with 0 either."""
+    return (spindle.rpm() * way if way else abs(spindle.rpm())) > _STILL_RPM
 
 
 def require_speed(gear: Gear, spindle: Spindle) -> None:

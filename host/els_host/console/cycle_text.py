@@ -6,7 +6,7 @@ from els_host.console.layout import Pairs, length
 
 PLAN_KEYS = (
     "cycle passes depth run_in run_out from to from_diameter to_diameter clear taper "
-    "spring starts infeed groove spindle max_rpm"
+    "spring starts infeed groove spindle max_rpm rpm nominal_diameter pitch"
 )
 _NAMES = {"thread": "threading", "turn": "turning", "face": "facing", "part": "parting"}
 _RESTING = {
@@ -25,7 +25,11 @@ def plan(values: Pairs) -> str:
     """All that the operator should check before `go`."""
     name = values["cycle"]
     sentences = [_extent(values), _passes(values)]
-    if name in ("thread", "turn") and float(values["run_out_mm"]):
+    if values.get("rpm") == "0":
+        sentences.append(
+            "The spindle is at rest; once it runs, cycle gives the run-in and run-out."
+        )
+    elif name in ("thread", "turn") and float(values["run_out_mm"]):
         sentences.append(f"Run-in {length(values, 'run_in')}, run-out {length(values, 'run_out')}.")
     if values.get("groove") == "true":
         sentences.append("Full depth to the end, so the work needs a relief groove.")
@@ -33,7 +37,23 @@ def plan(values: Pairs) -> str:
     if values.get("max_rpm", "0") != "0":
         way = {"forward": " forward,", "reverse": " in reverse,"}.get(values.get("spindle", ""), "")
         sentences.append(f"Spindle{way} up to {values['max_rpm']} rpm.")
-    return " ".join(sentences)
+    return " ".join(sentences + _doubts(values))
+
+
+def _doubts(values: Pairs) -> list[str]:
+    """A screw is cut on its nominal size, and a nut in a bore about a pitch smaller."""
+    nominal = values.get("nominal_diameter_mm", "none")
+    if "none" in (nominal, values["from_diameter_mm"]) or Fraction(values["taper"]):
+        return []
+    under_mm = Fraction(nominal) - Fraction(values["from_diameter_mm"])
+    pitches, inside = under_mm / Fraction(values["pitch_mm"]), values["side"] == "inside"
+    if abs(pitches - inside) <= (Fraction(3, 4) if inside else Fraction(1, 2)):
+        return []
+    usual = "a nut's bore is about a pitch smaller" if inside else "for a nut, add inside"
+    return [
+        f"CHECK: the tool is on diameter {length(values, 'from_diameter')}, and this thread's is "
+        f"{length(values, 'nominal_diameter')}; stand it on the work's surface ({usual})."
+    ]
 
 
 def _extent(values: Pairs) -> str:

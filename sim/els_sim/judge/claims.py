@@ -124,7 +124,7 @@ class Claims:
     def _begin_pass(self, time_ns: int, asked: Asked, said: dict[str, str]) -> None:
         lathe, thread = self._lathe, asked.thread if asked.name == "thread" else geared(self.thread)
         self.cuts_across = not asked.is_lengthwise
-        if not (thread and asked.is_lengthwise and lathe.cross_slide):
+        if not (thread and asked.is_lengthwise and lathe.cross_slide) or "paced" in said:
             return
         self._in_a_pass = True
         if self._has_scale:

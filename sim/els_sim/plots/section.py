@@ -46,9 +46,12 @@ class _Outline:
             return found
 
         outside, bore = radii(1), radii(-1)
-        if -1 in surfaces:
-            wall_mm = np.nanmax(outside) if 1 in surfaces else _WALL * np.nanmax(bore)
-            outside[np.isnan(outside) & ~np.isnan(bore)] = wall_mm
+        for wall, hole in zip(outside, bore, strict=True):
+            known, unknown = ~np.isnan(wall), np.isnan(wall) & ~np.isnan(hole)
+            if known.any():  # it goes on as it was last seen, and so ends at a face
+                wall[unknown] = np.interp(z_mm[unknown], z_mm[known], wall[known])
+            elif unknown.any():
+                wall[unknown] = _WALL * np.nanmax(bore)
         outside = np.maximum(outside, 0)
         bore = np.minimum(np.nan_to_num(bore), outside)
         is_measured = all(surface.axis_mm is not None for surface in surfaces.values())

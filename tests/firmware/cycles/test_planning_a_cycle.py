@@ -129,6 +129,9 @@ def test_a_bad_cycle_is_refused_and_moves_nothing(before, line, name):
         ("feed 0.1mm; limit in 7.111mm", "turn to -9mm diameter 6mm", "past_limit"),
         ("feed 0.1mm; limit out 11.111mm", "turn to -9mm diameter 12mm", "past_limit"),
         ("feed 0.1mm", "turn to -30mm taper -1:7 diameter 2mm", "through_axis"),
+        ("feed 0.1mm", "turn diameter 4mm taper -1:5 to -100mm", "through_axis"),
+        ("feed 0.1mm; limit out 13mm", "turn diameter 11mm taper -1:3 to -50mm", "past_limit"),
+        ("pitch 1mm", "thread to -2mm taper 3:1", "too_steep"),
         ("feed 0.1mm; limit in 3.333mm", "part diameter 0mm", "past_limit"),
         ("feed 0.1mm; limit left -0.777mm", "face diameter 0 to -1mm", "past_limit"),
         ("feed 0.1mm", "turn to -0.1mm diameter 2mm taper 60:1", "too_steep"),
@@ -138,7 +141,38 @@ def test_the_figure_that_a_refusal_offers_will_do(before, line, name, units):
     shop = touched_off("nanoels-h4", before=f"units {units}").do(before)
     reply = shop.sim.send("cycle " + line)
     assert reply.startswith(f"error {name}: ")
-    shop.ask(f"cycle {line.rpartition(' ')[0]} {reply.split()[-1]}")
+    plan = shop.ask(f"cycle {line.rpartition(' ')[0]} {reply.split()[-1]}")
+    is_inside = "inside" in line or re.search(r"diameter 1\d", line)
+    assert plan["side"] == ("inside" if is_inside else "outside")
+
+
+@pytest.mark.parametrize("line", ["turn to -9mm", "face to -1mm", "part"])
+def test_a_tool_that_stands_on_its_limit_is_offered_no_diameter(line):
+    shop = touched_off(before="feed 0.1mm").do("limit in here")
+    assert "no room to cut" in shop.sim.send(f"cycle {line} diameter 8mm")
+
+
+@pytest.mark.parametrize(
+    ("line", "remedy"),
+    [
+        ("thread to -9mm internal", "inside"),
+        ("thread to -9mm lh", "pitch sets"),
+        ("thread to -9mm 8 passes", "cycle thread to Z passes N"),
+        ("turn to -9mm diameter 8mm inside", "a larger diameter bores"),
+        ("bore to -9mm", "turn (also for a bore"),
+    ],
+)
+def test_a_machinist_s_own_word_is_met_with_ours(line, remedy):
+    setting = "pitch M10" if "thread" in line else "feed 0.1mm"
+    assert remedy in touched_off(before=setting).sim.send("cycle " + line)
+
+
+def test_a_feed_a_minute_that_a_steep_taper_s_refusal_offers_will_do():
+    shop = touched_off("nanoels-h4", before="feed 300mm/min")
+    line = "cycle turn to -2mm diameter 2mm taper 120deg"
+    most = re.search(r"above (\S+)mm/min", shop.sim.send(line))[1]
+    assert float(most) == pytest.approx(3.75 * 0.9 * 60 / math.sqrt(3), rel=0.002)
+    shop.do(f"feed {most}mm/min").ask(line)
 
 
 def test_a_thread_that_is_all_run_out_is_refused_with_the_length_that_it_needs():
@@ -163,6 +197,19 @@ def test_again_may_not_pass_a_limit_and_a_refused_one_is_forgotten():
     shop.do("cycle turn to -1mm diameter 9.8mm; go; @wait until idle")
     assert shop.sim.send("again 0.2mm").endswith("again 0.05mm")
     assert shop.ask("again 0.05mm")["depth_mm"] == "0.15"
+
+
+@pytest.mark.parametrize(
+    ("job", "most"),
+    [
+        ("feed 0.3mm; cycle turn to -1mm diameter 9.8mm cut 0.3mm", "0.3mm"),
+        ("pitch 1mm; cycle thread to -6mm depth 0.2mm passes 1 spring 0", "0.2mm"),
+    ],
+)
+def test_again_refuses_a_slip_of_the_decimal_point(job, most):
+    shop = touched_off(before="@spindle 500 in 0.3s").do(f"{job}; go; @wait until idle")
+    assert shop.sim.send("again 2mm").endswith(f"the most is again {most}")
+    shop.ask(f"again {most}")
 
 
 def test_a_refused_cycle_leaves_the_last_plan():

@@ -91,6 +91,7 @@ def test_a_running_cycle_is_to_be_held_and_not_stopped_for_the_self_test(bench):
     ("cycle", "words"),
     [
         ("thread to -9mm passes 3 spring 2", "Depth 0.920 mm, in 3 passes and 2 spring passes"),
+        ("thread to -9mm", "The spindle is at rest"),
         ("thread to 9mm", "Spindle in reverse"),
         ("thread to -8mm depth 1mm taper 1:16", "8.500 mm at the far end"),
         ("thread to -9mm taper 1:16", "1:16 that widens toward the headstock"),
@@ -101,3 +102,19 @@ def test_a_running_cycle_is_to_be_held_and_not_stopped_for_the_self_test(bench):
 def test_a_plan_is_told_as_it_will_be_cut(bench, cycle, words):
     bench.do("diameter 10mm", "pitch M10")
     assert words in " ".join(for_people(Client(bench.port).send(f"cycle {cycle}")).split())
+
+
+@pytest.mark.parametrize(
+    ("diameter", "cycle", "is_doubted"),
+    [
+        ("19.8mm", "", False),
+        ("18.4mm", "inside", False),  # ISO 965-2 gives 18.376 to 18.676 for a 6H nut
+        ("18.4mm", "", True),
+        ("20mm", "inside", True),
+        ("21mm", "", True),  # where a finished cycle leaves the tool
+    ],
+)
+def test_a_thread_on_an_unlikely_diameter_is_queried(bench, diameter, cycle, is_doubted):
+    bench.do(f"diameter {diameter}", "pitch M20x1.5")
+    told = for_people(Client(bench.port).send(f"cycle thread to -9mm {cycle}"))
+    assert ("CHECK" in told) == is_doubted

@@ -64,6 +64,14 @@ def test_a_bored_cone_is_left_as_asked():
     assert 0 < done.result.cycles[0].taper_error_steps <= 1
 
 
+def test_a_tool_may_leave_a_bore_across_its_end_and_then_pass_along_the_outside():
+    done = shop(f"{TURN} diameter 8.4mm; {GO}")
+    bored = radii(done, out=-1)[1].copy()
+    done = shop(f"{TURN} diameter 8.4mm; {GO}; goto x 10mm; @wait until idle; goto -1mm")
+    done.do("@wait until idle").assert_sound()
+    assert radii(done, out=-1)[1] == pytest.approx(bored)
+
+
 def test_a_face_and_a_parting_cut_leave_their_profiles():
     done = shop("feed 0.3mm; diameter 8mm; @spindle 900")
     done.do(f"cycle face to -0.3mm diameter 6mm finish 0mm clear 0.2mm; {GO}")

@@ -216,8 +216,8 @@ class Inspection:
             note(path, np.abs(harm.moves_of(path.z_mm)) * inside, None)
         if vee:
             self._surface.thread(path, vee)
-        else:
-            self._surface.turn(path)
+        else:  # a tool that slides across the end of the work takes nothing off it
+            self._surface.turn(path[~beside])
 
     def finish(self) -> CycleFinding:
         self.end_helix()

@@ -8,6 +8,7 @@ import numpy as np
 
 from els.lathe.figures import Lathe
 from els_sim.exact import fraction
+from els_sim.judge.infer import Flags
 from els_sim.judge.metal import LATEST_NEWS_NS, top_speed
 from els_sim.lathe.encoder import FIRST_ANGLE, Floats
 from els_sim.signals.decode import Ints
@@ -26,7 +27,7 @@ class Path:
     def __len__(self) -> int:
         return len(self.time_ns)
 
-    def __getitem__(self, rows: slice) -> "Path":
+    def __getitem__(self, rows: slice | Flags) -> "Path":
         columns = (self.time_ns[rows], self.turns[rows], self.z_mm[rows], self.x_mm[rows])
         return Path(*columns, self.top_turns_per_s)
 
