@@ -59,6 +59,7 @@ def test_a_short_cycle_gives_the_same_steps(engine):
     shop.do("feed 0.2mm; cycle part diameter 9mm clear 0.05mm; go; @wait until idle")
     assert len(shop.events("cycle_done")) == 2
     assert shop.x_mm.min() == pytest.approx(-0.6)
-    shop.do("jog x 30mm; @wait 20ms; @pin x_alarm on; @wait 20ms")
+    alarm_ns = shop.do("jog x 30mm; @wait 20ms").sim.now_ns
+    shop.do("@pin x_alarm on; @wait 100ms")  # its long line may wait for a collection of garbage
     assert shop.sim.faults == ["driver_alarm"]
-    assert shop.sim.now_ns - shop.x_pins.step_ns[-1] > 25e6
+    assert abs(shop.x_pins.step_ns[-1] - alarm_ns) < 2 * 1024e3  # two ticks

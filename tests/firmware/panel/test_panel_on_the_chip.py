@@ -13,7 +13,7 @@ def test_a_cycle_is_planned_run_and_held_from_the_keys():
     opening = "cycle thread to -4mm; go; @wait 60ms; stop"  # quicker than two holds of `mode`
     turner = Turner(f"pitch 1mm; limit left -4mm; {opening}; @wait 200ms; cycle off", "chip")
     surface_mm = turner.x_mm
-    turner.do("@wait 400ms; @key engage for 90ms")
+    turner.do("@wait 400ms; @key engage for 90ms; @wait 150ms")  # the planner is imported anew
     assert turner.reads() == ["PASS", "8"]
     turner.do("@key engage for 90ms")
     turner.hold("engage", 900)

@@ -216,8 +216,8 @@ class Inspection:
             note(path, np.abs(harm.moves_of(path.z_mm)) * inside, None)
         if vee:
             self._surface.thread(path, vee)
-        else:  # a tool that slides across the end of the work takes nothing off it
-            self._surface.turn(path[~beside])
+        else:  # from a bore, the way to the outside is across the end of the work
+            self._surface.turn(path[~beside] if self.setting.out < 0 else path)
 
     def finish(self) -> CycleFinding:
         self.end_helix()
