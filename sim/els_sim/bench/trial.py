@@ -111,8 +111,8 @@ class Trial(Generic[_E]):
     def trace(self) -> tuple[Ints, NDArray[np.uint8]]:
         """The times and levels of the board's pins so far."""
         self._pins.append(self.engine.take_pins())
-        time_ns = np.concatenate([changes.time_ns for changes in self._pins])
-        return time_ns, np.concatenate([changes.levels for changes in self._pins])
+        pins = Changes.joined(self._pins)
+        return pins.time_ns, pins.levels
 
     def step_times_ns(self) -> Ints:
         """Of every step so far. Refuses a run with a fault, a lost lock or a step the wrong way."""

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from els.lathe.figures import Lathe
 from els_sim.lathe.sensors import Rows, Sensors
 from els_sim.signals.trace import Changes
@@ -38,8 +36,7 @@ class Loop:
         if not self._felt:
             return self._drain()
         felt, self._felt = self._felt, []
-        time_ns = np.concatenate([pins.time_ns for pins in felt])
-        return Changes(time_ns, np.concatenate([pins.levels for pins in felt]))
+        return Changes.joined(felt)
 
     def _feel(self) -> None:
         pins = self._drain()

@@ -64,10 +64,9 @@ class Sensors:
     def _chase(self) -> None:
         """The rotor's model needs some of the future, so the scale shows its stall that late."""
         slip_steps, self._chased_ns = self._rotor.slip_steps, self._now_ns
-        time_ns = np.concatenate([pins.time_ns for pins in self._unchased])
-        levels = np.concatenate([pins.levels for pins in self._unchased])
-        last = Changes(np.array([self._now_ns]), levels[-1:])
-        self._rotor.feed(Changes(np.append(time_ns, last.time_ns), np.append(levels, last.levels)))
+        pins = Changes.joined(self._unchased)
+        last = Changes(np.array([self._now_ns]), pins.levels[-1:])
+        self._rotor.feed(Changes.joined([pins, last]))
         self._unchased = [] if self._rotor.has_settled else [last]
         if self._rotor.slip_steps != slip_steps:
             deeds, self._apron = self._apron.deeds, self._rotor.apron.twin()

@@ -62,8 +62,8 @@ class Wires:
 
 def _take(fetched: list[Changes], now_ns: int) -> Changes:
     """An engine fetches a little ahead; what is still to come stays in the list."""
-    time_ns = np.concatenate([edges.time_ns for edges in fetched])
-    levels = np.concatenate([edges.levels for edges in fetched])
+    edges = Changes.joined(fetched)
+    time_ns, levels = edges.time_ns, edges.levels
     done = np.searchsorted(time_ns, now_ns, side="right")
     fetched[:] = [Changes(time_ns[done:], levels[done:])]
     return Changes(time_ns[:done], levels[:done])

@@ -1,7 +1,5 @@
 """Small stretches of a trace, gathered into one: numpy's cost is mostly by the call."""
 
-import numpy as np
-
 from els_sim.signals.trace import Changes
 
 _FULL_ROWS = 16_384
@@ -24,9 +22,4 @@ class Batch:
     def take(self) -> Changes | None:
         """All that was added since the last time, if anything was."""
         parts, self._parts, self._rows = self._parts, [], 0
-        if not parts:
-            return None
-        return Changes(
-            np.concatenate([part.time_ns for part in parts]),
-            np.concatenate([part.levels for part in parts]),
-        )
+        return Changes.joined(parts) if parts else None

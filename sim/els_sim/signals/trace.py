@@ -40,6 +40,13 @@ class Changes:
     time_ns: NDArray[np.int64]
     levels: NDArray[np.uint8]
 
+    @staticmethod
+    def joined(parts: list["Changes"]) -> "Changes":
+        return Changes(
+            np.concatenate([part.time_ns for part in parts]),
+            np.concatenate([part.levels for part in parts]),
+        )
+
 
 def across(changes: Changes) -> Changes:
     """The same trace, with the cross-slide's wires where the carriage's were."""
