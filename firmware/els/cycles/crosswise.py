@@ -19,7 +19,6 @@ class Crosswise(Plan):
     """A larger diameter is cut from a bore outward."""
 
     def aim_at(self, diameter_mm: Ratio) -> None:
-        self._diameter_mm = diameter_mm
         self._to_steps = self.x.ruler.position_steps(diameter_mm).round()
         if self._to_steps == self.surface_steps:
             raise Refusal(
@@ -35,10 +34,8 @@ class Crosswise(Plan):
         return self._to_steps
 
     def shallower(self, excess_mm: Ratio) -> str:
-        reach_mm = self.x.ruler.position_mm(self._to_steps) + excess_mm * 2 * self.out
-        if (self.x.ruler.position_steps(reach_mm) - self.surface_steps) * self.out >= -1:
-            return NO_ROOM_TO_CUT
-        return "the nearest that will do is diameter " + self.spelt(reach_mm, self.out)
+        asked_mm = self.x.ruler.position_mm(self._to_steps)
+        return self.offer_diameter(asked_mm, excess_mm) or NO_ROOM_TO_CUT
 
     def check(self) -> None:
         super().check()

@@ -98,6 +98,13 @@ class Plan:
             return "the most is again " + self.spelt(room_mm, -1)
         return self.shallower(excess_mm)
 
+    def offer_diameter(self, asked_mm: Ratio, excess_mm: Ratio) -> "str | None":
+        """None beyond the surface, where it would make a bore of an outside, or the reverse."""
+        diameter_mm = asked_mm + excess_mm * 2 * self.out
+        if (self.x.ruler.position_steps(diameter_mm) - self.surface_steps) * self.out >= -1:
+            return None
+        return "the nearest that will do is diameter " + self.spelt(diameter_mm, self.out)
+
     def spelt(self, length_mm: Ratio, side: int) -> str:
         """Rounded toward `side`, so that the figure can be typed back."""
         unit_mm = MM_PER_INCH / 10_000 if self.z.ruler.inches else Ratio(1, 1000)

@@ -40,10 +40,9 @@ class Turning(Lengthwise):
         return self.carriage.thread
 
     def shallower(self, excess_mm: Ratio) -> str:
-        diameter_mm = self._diameter_mm + excess_mm * 2 * self.out
-        if (self.x.ruler.position_steps(diameter_mm) - self.surface_steps) * self.out < -1:
-            return "the nearest that will do is diameter " + self.spelt(diameter_mm, self.out)
-        # Beyond the surface, that diameter would make a bore of an outside, or the reverse.
+        offer = self.offer_diameter(self._diameter_mm, excess_mm)
+        if offer:
+            return offer
         if self.slope and self.x_heading != self.out:
             end_mm = self.z.ruler.position_mm(self.end_steps - self.heading)
             end_mm -= excess_mm * 2 * self.heading / abs(self.taper)
