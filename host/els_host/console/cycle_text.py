@@ -24,7 +24,7 @@ _WHY_HELD = {
 def plan(values: Pairs) -> str:
     """All that the operator should check before `go`."""
     name = values["cycle"]
-    sentences = [_extent(values), _passes(values)]
+    sentences = [extent(values), passes(values)]
     if values.get("rpm") == "0":
         sentences.append(
             "The spindle is at rest; once it runs, cycle gives the run-in and run-out."
@@ -37,10 +37,10 @@ def plan(values: Pairs) -> str:
     if values.get("max_rpm", "0") != "0":
         way = {"forward": " forward,", "reverse": " in reverse,"}.get(values.get("spindle", ""), "")
         sentences.append(f"Spindle{way} up to {values['max_rpm']} rpm.")
-    return " ".join(sentences + _doubts(values))
+    return " ".join(sentences + doubts(values))
 
 
-def _doubts(values: Pairs) -> list[str]:
+def doubts(values: Pairs) -> list[str]:
     """A screw is cut on its nominal size, and a nut in a bore about a pitch smaller."""
     nominal = values.get("nominal_diameter_mm", "none")
     if "none" in (nominal, values["from_diameter_mm"]) or Fraction(values["taper"]):
@@ -56,7 +56,7 @@ def _doubts(values: Pairs) -> list[str]:
     ]
 
 
-def _extent(values: Pairs) -> str:
+def extent(values: Pairs) -> str:
     name, side = values["cycle"], values["side"]
     job = {
         "thread": f"an {side} thread",
@@ -76,7 +76,7 @@ def _extent(values: Pairs) -> str:
     return text + "."
 
 
-def _passes(values: Pairs) -> str:
+def passes(values: Pairs) -> str:
     spring = int(values.get("spring", "0"))
     cuts = _counted(int(values["passes"]) - spring, "pass")
     text = f"Depth {length(values, 'depth')}, in {cuts}"
@@ -87,8 +87,8 @@ def _passes(values: Pairs) -> str:
     return text + (f", with {values['infeed']} infeed." if "infeed" in values else ".")
 
 
-def _counted(number: int, passes: str) -> str:
-    return f"{number} {passes}{'' if number == 1 else 'es'}"
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 'es'}"
 
 
 def progress(values: Pairs) -> str:

@@ -34,14 +34,18 @@ def spelt_out(values: Pairs) -> str:
 
 
 def event_for_people(line: str) -> str:
+    return wrapped(event(line))
+
+
+def event(line: str) -> str:
     name, values = [*line.split(), ""][1], rounded(pairs(line))
     lengths = {key[:-3]: length(values, key[:-3]) for key in values if key.endswith("_mm")}
     if name in EVENTS:
-        return wrapped(_sentence(name, values).format_map(values | lengths))
+        return _sentence(name, values).format_map(values | lengths)
     if name == "panel" and (sentence := _panel(values)):
-        return wrapped(sentence)
+        return sentence
     words = name.replace("_", " ").capitalize()
-    return wrapped(f"{words}: {spelt_out(values)}." if values else f"{words}.")
+    return f"{words}: {spelt_out(values)}." if values else f"{words}."
 
 
 def _sentence(name: str, values: Pairs) -> str:

@@ -14,9 +14,9 @@ from prompt_toolkit.keys import Keys
 from prompt_toolkit.patch_stdout import patch_stdout
 
 from els_host.board.client import Client
+from els_host.board.link import Link
 from els_host.console import layout, status_text, wording
 from els_host.console.completion import LEAVE, completions
-from els_host.console.link import Link
 
 _REFRESH_S = 0.1
 _COLOURS = {"fault": "1;97;41", "error": "31", "els:": "1;33", "event": "36"}  # ANSI, by first word

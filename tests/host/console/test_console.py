@@ -9,9 +9,9 @@ from prompt_toolkit.output import DummyOutput
 
 from benchtop import Bench, Cable, type_in
 from els_host.board.client import Client
+from els_host.board.link import Link
 from els_host.console import screen
 from els_host.console.completion import completions
-from els_host.console.link import Link
 from support import els
 
 

@@ -1,10 +1,12 @@
-"""A connection that keeps itself up, in a thread of its own, so that the keyboard never waits."""
+"""A connection that keeps itself up, in a thread of its own, so that the operator never waits."""
 
 import contextlib
+import math
 import queue
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from els.errors import Refusal
 from els_host.board.board_status import fault_lines
@@ -14,18 +16,34 @@ from els_host.outcome import Failure
 _LISTEN_S = 0.02
 _STATUS_S = 0.2
 _RETRY_S = 0.5
+_UNANSWERED = "error no_answer: the link broke before the board answered; see what it is doing"
+
+
+@dataclass(frozen=True)
+class _Line:
+    text: str
+    stops: int  # a line typed before the latest stop is void
+    void_at_s: float
+    on_reply: Callable[[str], None] | None
 
 
 class Link:
     """A line is sent now or never: none waits for a replug, a refusal or a stop to pass.
 
-    `show` is given the board's lines, and our own, which begin with `els:`.
+    `show` is given the board's lines, and our own, which begin with `els:`. `look` is given each
+    status, and may put questions of its own to the client. Both are called in the link's thread.
     """
 
-    def __init__(self, connect: Callable[[], Client], show: Callable[[str], None]) -> None:
-        self._connect, self._show = connect, show
-        self._lines: queue.SimpleQueue[tuple[int, str]] = queue.SimpleQueue()
-        self._stops = 0  # a line typed before the latest stop is void
+    def __init__(
+        self,
+        connect: Callable[[], Client],
+        show: Callable[[str], None],
+        look: Callable[[Client, dict[str, str]], None] = lambda client, status: None,
+        status_s: float = _STATUS_S,
+    ) -> None:
+        self._connect, self._show, self._look, self._status_s = connect, show, look, status_s
+        self._lines: queue.SimpleQueue[_Line] = queue.SimpleQueue()
+        self._stops = 0
         self._closing = threading.Event()
         self._client: Client | None = None
         self.status: dict[str, str] | None = None  # None while there is no board
@@ -33,18 +51,25 @@ class Link:
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
-    def submit(self, line: str) -> None:
+    def submit(
+        self, line: str, on_reply: Callable[[str], None] | None = None, within_s: float = math.inf
+    ) -> None:
+        """`on_reply` is called once, in place of `show`: with an `error` if nothing was sent."""
+        waiting = _Line(line, self._stops, time.monotonic() + within_s, on_reply)
         if self._client is None:
-            self._show("els: there is no board, so that line was not sent")
+            self._give_up(waiting, "there is no board, so that line was not sent")
         else:
-            self._lines.put((self._stops, line))
+            self._lines.put(waiting)
 
-    def stop(self) -> None:
+    def stop(self) -> bool:
+        """False if there was no board to tell."""
         self._stops += 1
         if client := self._client:
             with contextlib.suppress(NoAnswer):
-                return client.stop()
-        return self._show("els: there is no board to stop; use the emergency stop")
+                client.stop()
+                return True
+        self._show("els: there is no board to stop; use the emergency stop")
+        return False
 
     def close(self) -> None:
         """Lines that were typed ahead, a `stop` perhaps, are sent first."""
@@ -78,6 +103,7 @@ class Link:
                     if not self._closing.is_set():
                         self._show(f"els: {failure}. A cut carries on. Waiting for the board")
             elif not self._closing.wait(_RETRY_S):
+                self._drop_waiting_lines("the board was away")
                 with contextlib.suppress(Refusal, Failure):
                     self._attach()
 
@@ -86,31 +112,49 @@ class Link:
         while True:
             closing = self._closing.is_set()
             if not self._lines.empty():
-                self._send(client, *self._lines.get())
+                self._send(client, self._lines.get())
                 due_s = 0.0
             elif time.monotonic() >= due_s:
+                due_s = time.monotonic() + self._status_s
                 with contextlib.suppress(Refused):  # a stop cancels any line, ours too
                     self.status = client.status()
-                due_s = time.monotonic() + _STATUS_S
+                    self._look(client, self.status)
+                if closing:
+                    return
             elif closing:
                 return
             else:
                 client.listen(_LISTEN_S)
 
-    def _send(self, client: Client, stops: int, line: str) -> None:
-        if stops != self._stops:
-            self._show(f"els: '{line}' was not sent, as a stop came after it")
-            return
+    def _send(self, client: Client, line: _Line) -> None:
+        if line.stops != self._stops:
+            return self._drop(line, "a stop came after it")
+        if time.monotonic() > line.void_at_s:
+            return self._drop(line, "the board was slow to answer")
         try:
-            reply = client.send(line)
+            reply = client.send(line.text)
+            if line.stops != self._stops:
+                client.stop()  # the first may have overtaken this line
         except Refusal as refusal:
             reply = f"error {refusal.name}: {refusal.sentence}"
-        if stops != self._stops:
-            client.stop()  # the first may have overtaken this line
-        self._show(reply)
+        except NoAnswer:
+            if line.on_reply:
+                line.on_reply(_UNANSWERED)
+            raise
+        (line.on_reply or self._show)(reply)
         if reply.startswith("error"):
             self._drop_waiting_lines("the line before it was refused")
+        return None
 
     def _drop_waiting_lines(self, why: str) -> None:
         while not self._lines.empty():
-            self._show(f"els: '{self._lines.get()[1]}' was not sent, as {why}")
+            self._drop(self._lines.get(), why)
+
+    def _drop(self, line: _Line, why: str) -> None:
+        self._give_up(line, f"'{line.text}' was not sent, as {why}")
+
+    def _give_up(self, line: _Line, sentence: str) -> None:
+        if line.on_reply:
+            line.on_reply("error not_sent: " + sentence)
+        else:
+            self._show("els: " + sentence)
