@@ -2,6 +2,7 @@
 
 import re
 import time
+from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
@@ -56,10 +57,15 @@ class SimBoard(Machine):
         self._directive: bytearray | None = None  # the one being typed
         self._typed_ns = self._column = self._owed_replies = 0
         self._after_cr = self._after_directive = self._echoing = False
-        self._directing = self._peeking = self._abandoned = False
+        self._directing = self._peeking = self._abandoned = self._reaching = False
+        self._deeds: deque[Callable[[SimBoard], None]] = deque()
 
     def step(self) -> None:
         """Deal with what was typed, and let one tick pass."""
+        while self._deeds:
+            self._reaching = True
+            self._deeds.popleft()(self)
+            self._reaching = False
         self._held += self._receive()
         while self._held:
             self._take(self._held.pop(0))
@@ -69,6 +75,10 @@ class SimBoard(Machine):
             self._echoing = True
             self._emit(b"@")
         self.wait(_TICK_NS)
+
+    def reach_in(self, deed: Callable[["SimBoard"], None]) -> None:
+        """Do something to the lathe while the console goes on. Any thread may call this."""
+        self._deeds.append(deed)
 
     def abandon(self) -> None:
         """End a directive's wait. Any thread may call this."""
@@ -144,6 +154,10 @@ class SimBoard(Machine):
         self._owed_replies = 0
 
     # ---- Where a live board differs from a scripted one. ----
+
+    def wait(self, duration_ns: int) -> None:
+        if not self._reaching:
+            super().wait(duration_ns)
 
     def status(self) -> dict[str, str]:
         self._await_replies()

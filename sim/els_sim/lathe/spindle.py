@@ -39,16 +39,25 @@ class Spindle:
         self._now_ns = self._began_ns = 0
         self._counts = self._began_counts = FIRST_ANGLE
         self._motion: Motion | None = None
+        self._from_rpm = self._ramp_s = 0.0
         self._replay: Iterator[tuple[Ints, Ints]] | None = None
         self._replay_ahead = (np.zeros(0, np.int64), np.zeros(0, np.int64))
 
     def _begin(self, motion: Motion | None, rpm: float = 0.0) -> None:
         self._motion, self.rpm, self._replay = motion, rpm, None
         self._began_ns, self._began_counts = self._now_ns, self._counts
-        self._driven, self._sagged_turns = False, 0.0
+        self._driven, self._sagged_turns, self._ramp_s = False, 0.0, 0.0
+
+    @property
+    def present_rpm(self) -> float:
+        """Short of `rpm` while a ramp lasts."""
+        left_s = self._ramp_s - (self._now_ns - self._began_ns) / 1e9
+        if left_s <= 0:
+            return self.rpm
+        return self.rpm - (self.rpm - self._from_rpm) * left_s / self._ramp_s
 
     def run_at(self, rpm: float, ramp_s: float = 0.0) -> None:
-        from_speed, ripple = self.rpm / 60, self._ripple / math.tau
+        from_speed, ripple = self.present_rpm / 60, self._ripple / math.tau
         phase = math.tau * self._counts / self.counts_per_turn
 
         def motion(seconds: Floats) -> Floats:
@@ -58,7 +67,7 @@ class Spindle:
             return turns
 
         self._begin(motion if rpm or (from_speed and ramp_s) else None, rpm)
-        self._driven = True
+        self._driven, self._from_rpm, self._ramp_s = True, from_speed * 60, ramp_s
 
     def set_flaws(self, flaws: Flaws) -> None:
         self.encoder.set_flaws(flaws, self._counts)
