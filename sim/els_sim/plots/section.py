@@ -1,7 +1,5 @@
 """Draws the part that the cycles left: its section, the tool's paths, and a thread's infeed."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -11,70 +9,16 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from els_sim.judge.work.asked import Vee
 from els_sim.judge.work.findings import CycleFinding
-from els_sim.judge.work.workpiece import Surface, Workpiece
+from els_sim.judge.work.workpiece import Workpiece
 from els_sim.lathe.encoder import Floats
+from els_sim.plots.outline import Outline
 
 _STEEL, _EDGE, _HATCH, _GONE = "#d5dbe1", "#1c2833", "#8a96a3", "#fdf1dc"
 _FEED, _RAPID = "#1f5fa8", "#c0392b"
-_WALL = 1.5  # a bore's unknown outside is drawn so many times its size
-
-
-@dataclass(frozen=True)
-class _Outline:
-    """Radii along the work, NaN where there is none. Each pair is for the upper and lower half."""
-
-    z_mm: Floats
-    outside: tuple[Floats, Floats]
-    bore: tuple[Floats, Floats]
-    stock: tuple[Floats, Floats]  # the outside and the bore, before any cut
-    axes_mm: dict[int, float]  # the cross-slide's place at the centre, for each side's tool
-    is_measured: bool  # if not, the radii count from a guess, and are not shown
-
-    @staticmethod
-    def of(part: Workpiece) -> "_Outline":
-        surfaces = part.surfaces
-        z_mm = np.unique(np.concatenate([surface.z_mm for surface in surfaces.values()]))
-        axes_mm = {out: _axis_mm(surface) for out, surface in surfaces.items()}
-
-        def radii(out: int) -> Floats:
-            """The upper half, the lower, and the stock."""
-            found = np.full((3, len(z_mm)), np.nan)
-            if surface := surfaces.get(out):
-                heights = np.array([surface.section(0), surface.section(1), surface.stock])
-                heights[np.isinf(heights)] = np.nan
-                found[:, np.searchsorted(z_mm, surface.z_mm)] = out * heights - axes_mm[out]
-            return found
-
-        outside, bore = radii(1), radii(-1)
-        for wall, hole in zip(outside, bore, strict=True):
-            known, unknown = ~np.isnan(wall), np.isnan(wall) & ~np.isnan(hole)
-            if known.any():  # it goes on as it was last seen, and so ends at a face
-                wall[unknown] = np.interp(z_mm[unknown], z_mm[known], wall[known])
-            elif unknown.any():
-                wall[unknown] = _WALL * np.nanmax(bore)
-        outside = np.maximum(outside, 0)
-        bore = np.minimum(np.nan_to_num(bore), outside)
-        is_measured = all(surface.axis_mm is not None for surface in surfaces.values())
-        return _Outline(
-            z_mm - part.zero_mm,
-            (outside[0], outside[1]),
-            (bore[0], bore[1]),
-            (outside[2], bore[2]),
-            axes_mm,
-            is_measured,
-        )
-
-
-def _axis_mm(surface: Surface) -> float:
-    if surface.axis_mm is not None:
-        return surface.axis_mm
-    known = np.isfinite(surface.stock)
-    x_mm = surface.out * np.append(surface.section(0)[known], surface.stock[known])
-    return float(x_mm.min() - max(4 * np.ptp(x_mm), 1))
 
 
 def draw(part: Workpiece, title: str) -> Figure:
-    outline = _Outline.of(part)
+    outline = Outline.of(part)
     threads = [each for each in part.threads if any(cut.chip_mm2 for cut in each[1].passes)]
     sides = sorted({trail.out for trail in part.trails or []}, reverse=True)
     figure = Figure(figsize=(10, 4.6 + 2.3 * len(sides)), dpi=110, layout="constrained")
@@ -88,7 +32,7 @@ def draw(part: Workpiece, title: str) -> Figure:
     return figure
 
 
-def _metal(ax: Axes, outline: _Outline, half: int, hatch: str | None) -> None:
+def _metal(ax: Axes, outline: Outline, half: int, hatch: str | None) -> None:
     z_mm, sign = outline.z_mm, 1 - 2 * half
     outside, bore = sign * outline.outside[half], sign * outline.bore[half]
     ax.fill_between(z_mm, sign * outline.stock[1], sign * outline.stock[0], color=_GONE, lw=0)
@@ -105,7 +49,7 @@ def _beside(radii: Floats) -> Floats:
     return np.where(np.isnan(before) | (np.abs(after) > np.abs(before)), after, before)
 
 
-def _label(ax: Axes, outline: _Outline) -> None:
+def _label(ax: Axes, outline: Outline) -> None:
     ax.set_xlabel("along the work, mm (the chuck is to the left)")
     if outline.is_measured:
         ax.set_ylabel("diameter, mm")
@@ -117,7 +61,7 @@ def _label(ax: Axes, outline: _Outline) -> None:
     ax.spines[["top", "right"]].set_visible(False)
 
 
-def _section(ax: Axes, outline: _Outline) -> None:
+def _section(ax: Axes, outline: Outline) -> None:
     for half in 0, 1:
         _metal(ax, outline, half, "///")
     ax.axhline(0, color=_EDGE, lw=0.6, ls=(0, (14, 3, 2, 3)))
@@ -126,7 +70,7 @@ def _section(ax: Axes, outline: _Outline) -> None:
     _label(ax, outline)
 
 
-def _paths(ax: Axes, outline: _Outline, part: Workpiece, out: int) -> None:
+def _paths(ax: Axes, outline: Outline, part: Workpiece, out: int) -> None:
     _metal(ax, outline, 0, None)
     trails = [trail for trail in part.trails or [] if trail.out == out]
     for trail in sorted(trails, key=lambda trail: trail.cuts):
