@@ -22,6 +22,7 @@ COMMANDS = {
     "lathes": "list the lathe profiles",
     "config": "push, pull or compare a board's settings",
     "console": "talk to a board",
+    "ui": "show the lathe on a page, for a laptop or a tablet",
     "send": "send console lines to a board",
     "status": "show a board's state",
     "verify": "judge a logic-analyser capture, or check a live board",

@@ -54,6 +54,14 @@ def way_to_rest(status: dict[str, str]) -> str:
     return "els send hold" if runs_a_cycle(status) else "els send stop"
 
 
+def left_running(status: dict[str, str] | None) -> str | None:
+    """For someone who leaves the board to itself."""
+    if status is None or status["state"] in ("idle", "fault"):
+        return None
+    still = "A cycle is still running" if runs_a_cycle(status) else "The carriage is still engaged"
+    return f"{still}. To stop it: {way_to_rest(status)}"
+
+
 def as_json(status: dict[str, str]) -> dict[str, object]:
     typed: dict[str, object] = dict(status)
     for key, value in status.items():

@@ -10,7 +10,7 @@ from pathlib import Path
 from els.errors import Refusal
 from els.lathe.figures import Lathe
 from els_host.board import client, ports
-from els_host.board.board_status import runs_a_cycle, way_to_rest
+from els_host.board.board_status import left_running
 from els_host.board.client import Client
 from els_host.console.completion import LEAVE
 from els_host.outcome import FAILED, SOUND
@@ -42,11 +42,8 @@ def _on_a_terminal(port: str | None, lathe: Lathe | None, storage: Path | None, 
     connect = functools.partial(client.open_client, port, lathe, storage, paced=True)
     status = talk(connect, "NO_COLOR" not in os.environ, raw)
     lives_on = (port or os.environ.get("ELS_PORT", "")).lower() != ports.SIM
-    if lives_on and status and status["state"] not in ("idle", "fault"):
-        still = (
-            "A cycle is still running" if runs_a_cycle(status) else "The carriage is still engaged"
-        )
-        print(f"{still}. To stop it: {way_to_rest(status)}")
+    if lives_on and (warning := left_running(status)):
+        print(warning)
     return SOUND
 
 

@@ -31,13 +31,19 @@ def plan(values: Pairs) -> str:
         )
     elif name in ("thread", "turn") and float(values["run_out_mm"]):
         sentences.append(f"Run-in {length(values, 'run_in')}, run-out {length(values, 'run_out')}.")
+    return " ".join(sentences + needs(values) + doubts(values))
+
+
+def needs(values: Pairs) -> list[str]:
+    """Of the work, the room about it, and the spindle."""
+    sentences = []
     if values.get("groove") == "true":
         sentences.append("Full depth to the end, so the work needs a relief groove.")
     sentences.append(f"The tool comes {length(values, 'clear')} clear.")
     if values.get("max_rpm", "0") != "0":
         way = {"forward": " forward,", "reverse": " in reverse,"}.get(values.get("spindle", ""), "")
         sentences.append(f"Spindle{way} up to {values['max_rpm']} rpm.")
-    return " ".join(sentences + doubts(values))
+    return sentences
 
 
 def doubts(values: Pairs) -> list[str]:

@@ -1,0 +1,95 @@
+// A cycle's form, and then its plan. Go stands only beside the plan that it runs.
+
+import { all, fill, items, one, show, terms, write } from "./dom.js";
+import { isSure, request, say, send, typed } from "./lines.js";
+import { ask, known } from "./link.js";
+import { hasGroove, isSet } from "./picker.js";
+import { choose } from "./tabs.js";
+
+const GO_NOTES = { planned: "cuts now", held: "resumes the cut", done: "all of it again", running: "running" };
+const form = one("#cycle-form");
+let isEditing = false;
+let isFirstSight = true;
+let filledWith = null;
+
+const chosen = () => form.elements.cycle.value;
+const inUse = (input) => !input.closest("[hidden]") && (input.type !== "radio" || input.checked);
+
+function showFields() {
+  for (const node of all("[data-cycles]")) show(node, node.dataset.cycles.split(" ").includes(chosen()));
+}
+
+/** The lines that set the thread, the feed or the diameter, where the form changes them. */
+async function firstLines() {
+  const lines = [];
+  for (const input of all("[data-first]", form).filter((each) => inUse(each) && typed(each))) {
+    const [command, text] = [input.dataset.first, typed(input)];
+    const found = command === "diameter" ? null : await ask({ do: "look_up", command, text });
+    if (found?.error) return say(form, found.sentence);
+    if (!(found && isSet(found, known.state.status))) lines.push(`${command} ${text}`);
+  }
+  return lines;
+}
+
+async function plan() {
+  const button = one("#plan-it");
+  const missing = all("[required]", form).find((input) => inUse(input) && !typed(input));
+  if (missing) {
+    missing.focus();
+    return say(form, `Fill in “${missing.labels[0].textContent.split(",")[0]}”.`);
+  }
+  const words = all("[data-word]", form)
+    .filter((input) => inUse(input) && typed(input))
+    .map((input) => `${input.dataset.word} ${typed(input)}`);
+  const lines = await firstLines();
+  if (!lines) return;
+  const losesGroove = hasGroove(known.state.status) && lines.some((line) => !line.startsWith("diameter"));
+  if (losesGroove && !isSure(button, "Tap again to forget the old groove")) return;
+  for (const line of [...lines, `cycle ${chosen()} ${words.join(" ")}`]) {
+    if (!(await send(button, line))) return;
+  }
+  one("[data-first=diameter]").value = "";
+  isEditing = false;
+  one("#cycle").scrollTop = 0;
+}
+
+export function wire() {
+  showFields();
+  form.addEventListener("change", showFields);
+  one("#plan-it").addEventListener("click", plan);
+  one("#change-plan").addEventListener("click", () => (isEditing = true));
+  one("#back-to-plan").addEventListener("click", () => (isEditing = false));
+  one("#assume input").addEventListener("change", ({ target }) => request(target, { do: "assume", rpm: target.value }));
+  one("#rehearse").addEventListener("click", ({ currentTarget }) =>
+    request(currentTarget, { do: "rehearse", on: known.rehearsal.stage !== "running" }),
+  );
+}
+
+export function render({ status, plan: planned, typed_job: job }) {
+  if (isFirstSight && planned) choose("cycle");
+  isFirstSight = false;
+  if (job !== filledWith && status.mode !== "none") {
+    one(`[data-first=${status.mode === "feed" ? "feed" : "pitch"}]`).value = job;
+  }
+  filledWith = job;
+  show("#cycle-diameter", status.diameter_mm === "none");
+  one("[data-first=diameter]").required = chosen() !== "thread";
+  show(form, isEditing || !planned);
+  show("#back-to-plan", planned);
+  show("#plan", planned && !isEditing);
+  if (planned) renderPlan(planned, status);
+}
+
+function renderPlan(planned, status) {
+  const rpm = one("#assume input");
+  write("#plan-title", planned.title);
+  write("#plan-text", planned.text);
+  fill(one("#plan-facts"), planned.rows, terms);
+  fill(one("#plan-doubts"), planned.doubts, items);
+  write("#go-note", GO_NOTES[status.cycle_state] ?? "");
+  show("#again", status.cycle_state === "done");
+  show("#assume", status.rpm === "0");
+  if (document.activeElement !== rpm) rpm.value = planned.rpm;
+  const note = known.rehearsal.stage === "running" ? "tap to give up" : "on the simulator";
+  write("#rehearse-note", planned.can_rehearse ? note : "plan it anew first");
+}

@@ -1,0 +1,49 @@
+// The state in words, the next step, and faults.
+
+import { element, fill, one, show, terms, write } from "./dom.js";
+import { isOpen, reveal } from "./tabs.js";
+
+const WARNING_MS = 8000;
+const CUT_OFF = {
+  state: "No link to els ui",
+  tone: "lost",
+  advice: "A cut goes on to its limit. If els ui was started again, open the new address that it printed.",
+  tab: "",
+};
+let warning = { text: "", untilMs: 0 };
+let tab = "";
+
+export function warn(text) {
+  warning = { text, untilMs: performance.now() + WARNING_MS };
+}
+
+export function wire() {
+  one("#show-me").addEventListener("click", () => reveal(tab));
+}
+
+/** With no `state`, the link to the server is down. */
+export function render(state) {
+  const guide = state?.guide ?? CUT_OFF;
+  const refusal = performance.now() < warning.untilMs ? warning.text : "";
+  const urgent = state?.live ? refusal || state.news : "";
+  one("#top").dataset.tone = guide.tone;
+  write("#state", guide.state);
+  write("#advice", urgent || guide.advice);
+  one("#guide").classList.toggle("warns", Boolean(urgent));
+  tab = urgent ? "" : guide.tab;
+  show("#show-me", tab && !isOpen(tab));
+  if (tab) write("#show-me", `${one(`#tab-${tab}`)?.textContent ?? "Spindle"} ›`);
+  if (state?.faults) renderFaults(state.faults);
+}
+
+function renderFaults(faults) {
+  show("#fault", faults.length > 0);
+  if (!faults.length) write("#fault .says", "");
+  fill(one("#fault-list"), faults, () =>
+    faults.flatMap(({ name, cause, survived, remedy }) => {
+      const list = element("dl", ...terms([["Survived", survived], ["Remedy", remedy], ["Fault", name]]));
+      list.className = "list";
+      return [element("h3", cause), list];
+    }),
+  );
+}

@@ -1,0 +1,29 @@
+import { all, one, write } from "./dom.js";
+import { signed } from "./readouts.js";
+
+const SIDES = {
+  left: { label: "Left limit", key: "limit_left" },
+  right: { label: "Right limit", key: "limit_right" },
+  in: { label: "Least diameter", key: "limit_in_diameter", isAcross: true },
+  out: { label: "Most diameter", key: "limit_out_diameter", isAcross: true },
+};
+
+export function wire() {
+  for (const [side, { label, isAcross }] of Object.entries(SIDES)) {
+    const form = one("form", one("#limit").content).cloneNode(true);
+    form.id = `limit-${side}`;
+    form.setAttribute("aria-label", label);
+    if (isAcross) form.dataset.fitted = "diameter_mm";
+    write(one(".which", form), label);
+    all("button", form).forEach((button, index) => (button.dataset.line = `limit ${side} ${["$", "here", "clear"][index]}`));
+    one("#limits").append(form);
+  }
+}
+
+export function render({ figures }) {
+  for (const [side, { key }] of Object.entries(SIDES)) {
+    const place = figures[key] ?? "none";
+    write(`#limit-${side} .now`, /\d/.test(place) ? `${signed(place)} ${figures.unit}` : place);
+  }
+  one("#limit-left input").placeholder = figures.unit === "in" ? "such as -0.5" : "such as -12";
+}

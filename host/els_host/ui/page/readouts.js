@@ -1,0 +1,49 @@
+import { all, one, show, write } from "./dom.js";
+
+export const signed = (text) => text.replace("-", "−");
+
+export function render({ name, port, hands, status, figures, job }) {
+  const hasDiameter = "diameter" in figures;
+  write("#name", hands ? name : `${name}, on ${port}`);
+  write("title", `${name} – leadscrew`);
+  show("#simulated", hands);
+  for (const node of all("[data-fitted]")) show(node, node.dataset.fitted in status);
+  for (const node of all("[data-for-unit]")) show(node, node.dataset.forUnit === figures.unit);
+  for (const node of all("[data-unit]")) write(node, figures.unit);
+  one("#readouts").classList.toggle("one-axis", !hasDiameter);
+
+  write("#z", signed(figures.position));
+  write("#z-note", status.position === "lost" ? "lost" : noteOnZ(status));
+  write("#diameter", !hasDiameter || figures.diameter === "none" ? "–" : signed(figures.diameter));
+  write("#diameter-note", noteOnDiameter(status));
+  write("#rpm", figures.rpm);
+  write("#rpm-note", noteOnSpindle(status));
+  write("#angle", figures.angle);
+  write("#angle-note", figures.division);
+  write("#wheel-now", figures.wheel && `Now: ${figures.wheel}.`);
+
+  write("#job", job || "Nothing set");
+  write("#job-facts", factsOfTheJob(status, figures).join(" · "));
+}
+
+function noteOnZ(status) {
+  if (status.stop_switch === "on") return "stop switch";
+  return status.scale === "off" ? "scale off" : "";
+}
+
+function noteOnDiameter(status) {
+  if (status.diameter_mm !== "none") return "";
+  return status.x_position === "lost" ? "lost" : "not set";
+}
+
+function noteOnSpindle({ rpm, max_rpm: top }) {
+  if (Number(top) && Math.abs(rpm) > Number(top)) return "too fast";
+  return rpm < 0 ? "reverse" : "";
+}
+
+function factsOfTheJob(status, { run_in: runIn, unit }) {
+  const facts = Number(status.max_rpm) ? [`up to ${status.max_rpm} rpm`] : [];
+  if (status.mode === "thread" && Number(runIn)) facts.push(`run\u2011in\u00a0${runIn}\u00a0${unit}`);
+  if (status.drive) facts.push(status.drive === "half_nut" ? "half-nut in" : "power feed in");
+  return facts;
+}

@@ -1,0 +1,25 @@
+import { all, one, show } from "./dom.js";
+
+export function choose(name) {
+  for (const tab of all("[role=tab]")) {
+    const panel = tab.getAttribute("aria-controls");
+    tab.setAttribute("aria-selected", panel === name);
+    show(`#${panel}`, panel === name);
+  }
+}
+
+/** Whether that panel is chosen, and mostly on the screen. */
+export function isOpen(name) {
+  const { top, height } = one(`#${name}`).getBoundingClientRect();
+  return height > 0 && top >= 0 && top + Math.min(height, 160) < innerHeight;
+}
+
+export function reveal(name) {
+  if (one(`#tab-${name}`)) choose(name);
+  one(`#${name}`).closest(".card").scrollIntoView({ block: "nearest" });
+}
+
+export function wire() {
+  for (const tab of all("[role=tab]")) tab.addEventListener("click", () => choose(tab.getAttribute("aria-controls")));
+  choose("thread");
+}

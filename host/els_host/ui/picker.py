@@ -1,0 +1,44 @@
+"""What a thread or a feed would be, before it is set: `pitch` itself forgets the groove."""
+
+from els.errors import Refusal
+from els.exact.ratio import Ratio
+from els.exact.units import MM_PER_INCH
+from els.lathe.figures import Lathe
+from els.mailbox.gear import Gear
+from els.threads.forms import Form
+from els.threads.pitch import parse_feed, parse_thread
+from els.threads.thread import Thread
+from els_host.ui.pages import Json
+
+
+def look_up(command: str, text: str, lathe: Lathe | None, unit: str) -> Json:
+    """By the firmware's own readers and gears, so it refuses what the board would."""
+    if lathe is None:
+        raise Refusal("no_settings", "the board has no settings; run els config push")
+    thread = parse_feed(text) if command == "feed" else parse_thread(text)
+    if thread.per_minute_mm:
+        rows = [["A minute", _spelt(thread.per_minute_mm, unit)], ["Spindle", "any, or at rest"]]
+    else:
+        rows = [["A turn", _spelt(thread.lead_mm, unit)]] if thread.is_feed else _rows(thread, unit)
+        rows.append(["Top speed", f"{Gear(thread, lathe).max_rpm} rpm"])
+    name = thread.name + " left hand" * (thread.left_hand and not thread.is_feed)
+    starts = f", {thread.starts} starts" * (thread.starts > 1)
+    same = {"thread": thread.name, "hand": thread.hand, "starts": str(thread.starts)}
+    same["mode"] = "feed" if thread.is_feed else "thread"
+    return {"name": name + starts, "rows": rows, "status": same}
+
+
+def _rows(thread: Thread, unit: str) -> list[list[str]]:
+    per_inch = MM_PER_INCH / thread.pitch_mm
+    is_inch = per_inch.denominator <= 2 and thread.series not in ("M", "Tr")
+    rows = [["Pitch", f"{per_inch.decimal(1)} tpi" if is_inch else _spelt(thread.pitch_mm, unit)]]
+    if thread.starts > 1:
+        rows.append(["Lead", _spelt(thread.lead_mm, unit)])
+    form = Form(thread, False)
+    return [*rows, [f"Depth, {form.angle_deg.decimal(1)}°", _spelt(form.depth_mm, unit)]]
+
+
+def _spelt(length_mm: Ratio, unit: str) -> str:
+    return (
+        f"{(length_mm / MM_PER_INCH).decimal(4) if unit == 'in' else length_mm.decimal(3)} {unit}"
+    )

@@ -1,0 +1,109 @@
+"""A cycle, run and judged on the simulator.
+
+It is a program of its own, so that its arithmetic never holds up a STOP. It reads a `Job`, and
+writes a line of JSON for each pass and one for the result.
+"""
+
+import contextlib
+import json
+import os
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from els.lathe.figures import Lathe
+from els_host.reports import cycle_report
+from els_host.ui import duration, words
+from els_host.ui.pages import Json
+from els_sim.judge.work.workpiece import Workpiece
+from els_sim.lathe.encoder import Floats
+from els_sim.plots.outline import Outline
+from els_sim.simulation import Result, Simulation
+from els_sim.text.replies import pairs
+
+_SPIN_UP_NS, _STEADY_NS = 250_000_000, 200_000_000
+_MOST_POINTS = 2000
+
+
+@dataclass(frozen=True)
+class Job:
+    settings: dict[str, str]
+    set_up: list[str]  # console lines, which bring a fresh board to where the real one stands
+    rpm: int
+    cycle: str
+
+
+class _Told(Simulation):
+    def __init__(self, lathe: Lathe, tell: Callable[[Json], None]) -> None:
+        super().__init__(lathe)
+        self._tell = tell
+
+    def hear(self, line: str, time_ns: int) -> None:
+        super().hear(line, time_ns)
+        if line.startswith("event pass "):
+            said = pairs(line)
+            self._tell({"stage": "running", "text": f"Pass {said['pass']} of {said['passes']}"})
+
+
+def rehearse(job: Job, tell: Callable[[Json], None] = lambda progress: None) -> Json:
+    sim = _Told(Lathe.checked(job.settings), tell)
+    for line in job.set_up:
+        sim.send(line)
+    sim.set_speed(job.rpm, _SPIN_UP_NS)
+    sim.wait(_STEADY_NS)
+    plan = {} if sim.problems else pairs(sim.send(job.cycle))
+    began_ns = sim.now_ns
+    if not sim.problems and sim.send("go").startswith("ok"):
+        sim.wait_until_idle()
+    took_s = (sim.now_ns - began_ns) / 1e9
+    return _report(sim.finish(), plan, took_s, abs(job.rpm))
+
+
+def _report(result: Result, plan: dict[str, str], took_s: float, rpm: int) -> Json:
+    cycle = result.cycles[0] if result.cycles else None
+    problems = [words.sentence(each.split("was refused: ")[-1]) for each in result.problems]
+    if not problems and not (cycle and cycle.done):
+        problems = ["The cycle did not come to its end."]
+    time = "" if problems else f" It took {duration.spelt(took_s)}."
+    return {
+        "stage": "unsound" if problems else "sound",
+        "text": f"At {rpm} rpm it is {'not ' * bool(problems)}sound.{time}",
+        "problems": problems,
+        "took_s": took_s,
+        "plan": plan,
+        "rows": cycle_report.rows(cycle) if cycle else [],
+        "part": _section(result.part) if result.part and result.part.surfaces else None,
+    }
+
+
+def _section(part: Workpiece) -> Json:
+    outline = Outline.of(part)
+    known = np.flatnonzero(~np.isnan(outline.outside[0]))
+    kept = known[:: 1 + len(known) // _MOST_POINTS]
+
+    def thinned(values_mm: Floats) -> list[float]:
+        return list(np.nan_to_num(values_mm[kept]).round(4).tolist())
+
+    return {
+        "z": thinned(outline.z_mm),
+        "outside": [thinned(half) for half in outline.outside],
+        "bore": [thinned(half) for half in outline.bore],
+        "stock": [thinned(side) for side in outline.stock],
+        "measured": outline.is_measured,
+    }
+
+
+def main() -> None:
+    with contextlib.suppress(AttributeError, OSError):
+        os.nice(10)
+
+    def tell(message: Json) -> None:
+        print(json.dumps(message), flush=True)
+
+    tell(rehearse(Job(**json.load(sys.stdin)), tell))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,215 @@
+"""The live picture's memory: where the tool has cut, from one status to the next."""
+
+import functools
+from dataclasses import replace
+
+from els.errors import Refusal
+from els.lathe.figures import Lathe
+from els.threads.forms import Form
+from els.threads.pitch import parse_thread
+from els.threads.thread import Thread
+from els_host.console.layout import Pairs
+from els_host.ui import plans, stock
+from els_host.ui.pages import Json
+from els_host.ui.stock import Stock
+from els_host.ui.stroke import Point, Stroke
+from els_host.ui.tip import Tip
+from els_sim.exact import fraction
+from els_sim.text.replies import pairs
+
+_MOST_STROKES = 200
+_SHOWN_FEED_MM, _SHOWN_CLEAR_MM = 0.15, 0.8  # where nothing measures them
+_FAR_MM = 15.0  # a first cut that begins so far from the guessed work is taken to be on it
+
+
+@functools.lru_cache(maxsize=4)
+def _thread(name: str) -> Thread | None:
+    try:
+        return parse_thread(name)
+    except Refusal:  # a newer firmware's
+        return None
+
+
+class Sketch:
+    def __init__(self, lathe: Lathe) -> None:
+        self._counts_per_turn = float(fraction(lathe.counts_per_spindle_turn))
+        self._tip = Tip(lathe)
+        self._status: Pairs = {}
+        self._plan: Pairs | None = None  # as `plans.identity` gives it
+        self._thread: Thread | None = None
+        self._surface_mm = 0.0  # the cross-slide's place, when the plan was made
+        self._stock = Stock(0, 0, 0, False)
+        self._point: Point | None = None
+        self._is_in_a_pass = False
+        self.clear()
+
+    def clear(self) -> None:
+        self._live: Stroke | None = None
+        self._keep([])
+
+    def _keep(self, strokes: list[Stroke]) -> None:
+        self._strokes = strokes[-_MOST_STROKES:]
+        self.finished: Json = {"strokes": [stroke.view() for stroke in self._strokes]}
+
+    def hear(self, line: str) -> None:
+        if line.startswith("event pass "):
+            self._end_stroke()
+            self._is_in_a_pass, said = True, pairs(line)
+            if said.get("pass") == said.get("start", "1") == "1":  # perhaps on the next part
+                self._keep([stroke for stroke in self._strokes if stroke.plan != self._plan])
+
+    def see(self, status: Pairs, plan: Pairs | None, true_mm: float | None = None) -> None:
+        self._status = status
+        self._tip.follow(status, true_mm)
+        if (plan := plan and plans.identity(plan)) != self._plan:
+            self._plan, self._surface_mm = plan, self._tip.x_mm
+        thread = _thread(status["thread"]) if status["mode"] == "thread" else None
+        self._lay_stock(thread)
+        self._thread = thread
+        before, self._point = self._point, (self._tip.z_mm, self._radius_mm())
+        if self._live:
+            self._go_on(self._live, self._point)
+        elif before and self._is_cutting():
+            self._live = self._begin(before)
+
+    def view(self) -> Json:
+        tip, bar, status, plan = self._tip, self._stock, self._status, self._plan
+        radius_mm = self._radius_mm()
+        if status["state"] == "at_limit" and self._strokes:
+            radius_mm = self._strokes[-1].shown_mm or radius_mm
+        limits = {
+            side: float(status[key]) + tip.zero_mm
+            for side in ("left", "right")
+            if status[key := f"limit_{side}_mm"] != "none"
+        } | {
+            side: float(status[key]) / 2
+            for side in ("in", "out")
+            if not status.get(key := f"limit_{side}_diameter_mm", "none").isalpha()
+        }
+        return {
+            "zero": tip.zero_mm,
+            "stock": {"end": bar.end_mm, "radius": bar.radius_mm, "bore": bar.bore_mm},
+            "measured": bar.is_measured,
+            "tool": {"z": tip.z_mm, "radius": radius_mm, "kind": self._kind(plan is not None)},
+            "inside": plan["side"] == "inside" if plan else self._is_in_the_bore(),
+            "limits": limits,
+            "reach": [float(plan[key]) + tip.zero_mm for key in ("from_mm", "to_mm")]
+            if plan
+            else [],
+            "live": self._live.view() if self._live else None,
+        }
+
+    # ---- The work. ----
+
+    def _lay_stock(self, thread: Thread | None) -> None:
+        """It follows the job until the first cut, and then stays."""
+        guess = stock.guess(self._status, self._plan, thread, self._tip.touched_mm)
+        is_for_show = not self._stock.is_measured
+        if is_for_show and (guess.is_measured or thread is not self._thread):
+            self.clear()
+        if not (self._strokes or self._live):
+            self._stock = replace(guess, end_mm=guess.end_mm + self._tip.zero_mm)
+        elif 0 < guess.bore_mm < self._stock.radius_mm and not self._stock.bore_mm:
+            self._stock = replace(self._stock, bore_mm=guess.bore_mm)
+
+    def _radius_mm(self) -> float:
+        if self._tip.radius_mm is not None:
+            return self._tip.radius_mm
+        if self._live and self._live.shown_mm:
+            return self._live.shown_mm
+        if self._plan:
+            surface_mm = self._stock.bore_mm or self._stock.radius_mm
+            return surface_mm + self._tip.x_mm - self._surface_mm
+        return self._stock.radius_mm + _SHOWN_CLEAR_MM
+
+    def _is_in_the_bore(self) -> bool:
+        bar = self._stock
+        return bar.bore_mm > 0 and self._radius_mm() < (bar.bore_mm + bar.radius_mm) / 2
+
+    # ---- A pass. ----
+
+    def _runs_a_cycle(self) -> bool:
+        return self._plan is not None and self._status.get("cycle_state") == "running"
+
+    def _kind(self, of_the_plan: bool) -> str:
+        if self._plan and of_the_plan:
+            return self._plan["cycle"]
+        return "thread" if self._thread else "turn"
+
+    def _is_cutting(self) -> bool:
+        status, in_a_cycle = self._status, self._runs_a_cycle()
+        self._is_in_a_pass &= in_a_cycle
+        if status["engaged"] != "true" or status["rpm"] == "0":
+            return False
+        if status["state"] == "following":
+            return True
+        if self._kind(in_a_cycle) == "thread":
+            return False  # only on the helix is the groove's place known
+        return self._is_in_a_pass if in_a_cycle else status["state"] == "moving"
+
+    def _begin(self, before: Point) -> Stroke | None:
+        plan, z_mm = self._plan if self._runs_a_cycle() else None, self._tip.z_mm
+        is_inside = plan["side"] == "inside" if plan else self._is_in_the_bore()
+        stroke = Stroke(self._kind(plan is not None), is_inside, plan, [before])
+        if self._thread and stroke.kind == "thread":
+            stroke.groove = self._groove(self._thread, is_inside)
+        if plan is None:
+            heading = z_mm - before[0]
+            if not heading:
+                return None
+            if not self._strokes and z_mm > self._stock.end_mm + _FAR_MM * (heading < 0):
+                self._reach(z_mm, heading)
+            if self._tip.radius_mm is None:
+                if self._strokes and self._strokes[-1].heading * heading < 0 and stroke.groove:
+                    return None  # it runs back with the spindle, and the tool is out
+                stroke.shown_mm = self._stock.radius_mm - self._shown_depth_mm(stroke, heading)
+                stroke.points = [(before[0], stroke.shown_mm)]
+        stroke.add((z_mm, stroke.shown_mm or self._radius_mm()))
+        return stroke
+
+    def _reach(self, z_mm: float, heading: float) -> None:
+        if self._status["limit_left_mm"] == "none" or heading > 0:
+            self._stock = replace(self._stock, end_mm=z_mm + _FAR_MM * (heading > 0))
+
+    def _groove(self, thread: Thread, is_inside: bool) -> dict[str, float]:
+        """Its `phase` is a place along the bed where it crosses the spindle's angle 0."""
+        form, lead_mm = Form(thread, is_inside), float(self._status["lead_mm"])
+        hand = 1 if self._status["hand"] == "right" else -1
+        turns = int(self._status["counts"]) / self._counts_per_turn
+        return {
+            "lead": lead_mm,
+            "pitch": float(fraction(thread.pitch_mm)),
+            "hand": hand,
+            "phase": round((self._tip.z_mm + hand * lead_mm * turns) % lead_mm, 4),
+            "angle": float(fraction(form.angle_deg)),
+            "tip": float(fraction(form.tip_width_mm)),
+        }
+
+    def _shown_depth_mm(self, stroke: Stroke, heading: float) -> float:
+        """As if the operator fed in by the usual schedule."""
+        ahead_mm = self._tip.z_mm + heading
+        earlier = [each for each in self._strokes if each.covers(ahead_mm)]
+        if not (self._thread and stroke.groove):
+            return min(_SHOWN_FEED_MM * (len(earlier) + 1), self._stock.radius_mm / 2)
+        lead_mm, pitch_mm, phase_mm = (stroke.groove[key] for key in ("lead", "pitch", "phase"))
+        done = sum(
+            (each.groove["phase"] - phase_mm + pitch_mm / 4) % lead_mm < pitch_mm / 2
+            for each in earlier
+            if each.groove
+        )
+        form = Form(self._thread, False)
+        return float(fraction(form.depth_after(done + 1, form.usual_passes())))
+
+    def _go_on(self, stroke: Stroke, point: Point) -> None:
+        status = self._status
+        goes_one_way = stroke.plan is None or stroke.kind == "thread"
+        turned_round = goes_one_way and (point[0] - stroke.points[-1][0]) * stroke.heading < 0
+        if not turned_round:
+            stroke.add(point)
+        if turned_round or status["engaged"] != "true" or status["state"] == "at_limit":
+            self._end_stroke()
+
+    def _end_stroke(self) -> None:
+        if self._live:
+            self._keep([*self._strokes, self._live])
+        self._live = None

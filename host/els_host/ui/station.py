@@ -1,0 +1,169 @@
+"""The board as the pages know it. The link's thread reports here, and all else is in one loop."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Callable
+
+from els.errors import Refusal
+from els_host.board import board_status
+from els_host.board.client import Client
+from els_host.board.link import Link
+from els_host.console.layout import Pairs
+from els_host.outcome import Failure
+from els_host.ui import guide, words
+from els_host.ui.lookout import Lookout, Sight
+from els_host.ui.pages import Json
+from els_host.ui.plans import Plans
+from els_host.ui.sketch import Sketch
+from els_host.ui.stage import Stage
+
+STALE_S = 0.6
+_STATUS_S = 0.03
+_QUIET_S = 0.1  # with no status for so long, the pages are told as much
+_NEWS_S = 8.0
+_NEEDED_KEYS = {"engaged", "angle_deg", "units"}
+_NO_STROKES: Json = {"strokes": []}
+
+
+class Station:
+    def __init__(self, connect: Callable[[], Client]) -> None:
+        self._loop, self._lookout = asyncio.get_running_loop(), Lookout()
+        self.on_change: Callable[[], None] = lambda: None
+        self.sight: Sight | None = None  # the latest, however old
+        self.plans, self._stage = Plans(), Stage()
+        self._sketch: Sketch | None = None
+        self._faults: list[str] = []  # as the board told them, with their figures
+        self._news, self._news_until_s = "", 0.0
+        self._link = Link(connect, self._heard, self._saw, _STATUS_S)
+        if _NEEDED_KEYS - (self._link.status or {}).keys():
+            self._link.close()
+            raise Failure("the board's firmware is too old for els ui; run els flash")
+        self._timer = self._loop.call_later(_QUIET_S, self._changed)
+
+    async def close(self) -> Pairs | None:
+        """Gives the board's last status, if it is still there."""
+        await self._stage.close()
+        self._link.close()
+        self._timer.cancel()
+        return self._link.status
+
+    # ---- In the link's thread. ----
+
+    def _heard(self, line: str) -> None:
+        self._lookout.hear(line)
+        self._soon(lambda: self._hear(line))
+
+    def _saw(self, client: Client, status: Pairs) -> None:
+        if status.keys() >= _NEEDED_KEYS:
+            sight = self._lookout.look(client, status)
+            self._soon(lambda: self._see(sight))
+
+    def _soon(self, work: Callable[[], None]) -> None:
+        with contextlib.suppress(RuntimeError):  # the loop has ended
+            self._loop.call_soon_threadsafe(work)
+
+    # ---- What the board says. ----
+
+    def _hear(self, line: str) -> None:
+        if line.startswith("fault "):
+            self._faults.append(line)
+        elif line.startswith("event ") and (news := words.news(line)):
+            self._news, self._news_until_s = news, time.monotonic() + _NEWS_S
+        if self._sketch:
+            self._sketch.hear(line)
+
+    def _see(self, sight: Sight) -> None:
+        board, status = sight.board, sight.status
+        is_new = self.sight is None or board is not self.sight.board
+        # A board that still knows its groove has not restarted, so the work is where it was.
+        if is_new and not (self._sketch and status["helix"] == "set"):
+            self._sketch = Sketch(board.lathe) if board.lathe else None
+        self.sight = sight
+        if status["faults"] == "none":
+            self._faults.clear()
+        if self._sketch:
+            true_mm = board.hands.true_mm(status) if board.hands else None
+            self._sketch.see(status, sight.plan, true_mm)
+        if status["state"] == "idle":
+            self._stage.keep_if_for(self.plans.job(sight))
+        self._changed()
+
+    def _changed(self) -> None:
+        self._timer.cancel()
+        self._timer = self._loop.call_later(_QUIET_S, self._changed)
+        self.on_change()
+
+    @property
+    def is_live(self) -> bool:
+        if self.sight is None or self._link.status is None:
+            return False
+        return time.monotonic() - self.sight.time_s < STALE_S
+
+    @property
+    def may_move(self) -> bool:
+        return self.sight is not None and self.sight.status["state"] not in ("idle", "fault")
+
+    def require_sight(self) -> Sight:
+        if self.sight is None:
+            raise Refusal("no_board", "the board has not answered yet; wait for it")
+        return self.sight
+
+    # ---- What the pages see. ----
+
+    def view(self) -> Json:
+        sight = self.sight
+        if sight is None:
+            return {"live": False, "guide": guide.cut_off(True)}
+        board, status = sight.board, sight.status
+        hands = board.hands.view() if board.hands else None
+        is_there = self._link.status is not None
+        return {
+            "live": self.is_live,
+            "name": board.lathe.name if board.lathe else "No settings",
+            "port": board.port,
+            "status": status,
+            "figures": words.figures(status),
+            "job": words.job(status),
+            "typed_job": board_status.job(status).partition(" ")[2],
+            "ahead": None if status["mode"] == "none" else guide.side_ahead(status),
+            "guide": guide.at_work(status, hands) if self.is_live else guide.cut_off(is_there),
+            "news": self._news if time.monotonic() < self._news_until_s else "",
+            "faults": words.faults(status, self._faults),
+            "plan": self.plans.view(sight),
+            "sketch": self._sketch.view() if self._sketch else None,
+            "hands": hands,
+        }
+
+    def pictures(self) -> dict[str, Json]:
+        """Large messages. Each stays the same object until it changes."""
+        strokes = self._sketch.finished if self._sketch else _NO_STROKES
+        return {"strokes": strokes, "rehearsal": self._stage.view}
+
+    # ---- What the pages do. ----
+
+    def send(self, line: str, on_reply: Callable[[str], None], within_s: float) -> None:
+        def answered(reply: str) -> None:
+            self.plans.note(line, reply)
+            on_reply(reply)
+
+        def heard(reply: str) -> None:
+            self._lookout.hear(reply)
+            self._soon(lambda: answered(reply))
+
+        self._link.submit(line, heard, within_s)
+
+    def stop(self) -> bool:
+        return self._link.stop()
+
+    def rehearse(self, on: bool) -> None:
+        job = self.plans.job(self.require_sight())
+        if on and job is None:
+            raise Refusal(
+                "no_cycle", "only a cycle that was planned here can be rehearsed; plan it"
+            )
+        self._stage.run(job if on else None)
+
+    def new_work(self) -> None:
+        if self._sketch:
+            self._sketch.clear()
