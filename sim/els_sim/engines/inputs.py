@@ -15,10 +15,10 @@ class Inputs:
         levels["x_alarm"] = lathe.values["cross_slide.alarm"]
         self._active_low = {name for name, level in levels.items() if level == "low"}
         # For each level that an `Encoder` can give: the pins that it turns from `steady`.
-        self.turned = [
-            sum(1 << pins[name] for name, wire in _WIRES.items() if levels & wire)
-            for levels in range(256)
-        ]
+        self.turned = [0]
+        for bit in range(8):
+            gpios = sum(1 << pins[name] for name, wire in _WIRES.items() if wire == 1 << bit)
+            self.turned += [lower + gpios for lower in self.turned]
         self.mask = self.turned[-1] | self._gpio("stop_switch") | self._gpio("x_alarm")
         self.steady = sum(map(self._gpio, self._active_low))  # the switches, but for spikes
         # For each level of the `Sensors`: the pins that are high.

@@ -40,14 +40,15 @@ class Tally:
             self.start_afresh()
             return
         # An edge since this row may be still on its way, and a spike may be still in the count.
-        row = int(np.searchsorted(true.time_ns, true.time_ns[-1] - latency_ns)) - 1
-        if row < 0 or ((true.levels[row:] ^ seen.levels[row:]) & (ENC_A | ENC_B)).any():
+        row = int(true.time_ns.searchsorted(int(true.time_ns[-1]) - latency_ns)) - 1
+        if row < 0 or np.count_nonzero((true.levels[row:] ^ seen.levels[row:]) & (ENC_A | ENC_B)):
             return
-        recent = np.append(before, counts)[np.searchsorted(rows, row, "right") :]
-        least = counter - int(recent.max())
+        landed = int(rows.searchsorted(row, "right"))
+        recent = counts[landed - 1 :].tolist() if landed else [before, *counts.tolist()]
+        least = counter - max(recent)
         if self._offset:
             least = self._offset[0] + since(least, self._offset[0])
-        offset = least, least + int(np.ptp(recent))
+        offset = least, least + max(recent) - min(recent)
         if _gap(offset, self._offset):
             self._first_ns = self._first_ns or int(true.time_ns[-1])
             self._lost_before, self._last_offset = self.lost_counts, self._offset

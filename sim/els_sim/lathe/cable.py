@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from els_sim.signals.arrays import behind
 from els_sim.signals.decode import Ints
 from els_sim.signals.trace import ENC_A, ENC_B, ENC_Z, SPIKE_ALARM, SPIKE_ESTOP, Changes
 
@@ -57,13 +58,13 @@ class Cable:
         if until_ns <= self._now_ns:
             return edges
         after_ns, self._now_ns = self._now_ns, until_ns
-        sound = np.append(np.uint8(self._sound), edges.levels)
-        sound = sound & np.uint8(0xFF ^ self.dead_lines) | np.uint8(self._sound & self.dead_lines)
-        settled = self._levels == self._sound
-        self._sound = int(sound[-1])
-        if settled and not (self._spikes or self.dead_lines):
-            self._levels = self._sound
+        if self._levels == self._sound and not (self._spikes or self.dead_lines):
+            if len(edges.levels):
+                self._levels = self._sound = int(edges.levels[-1])
             return edges
+        sound = behind(self._sound, edges.levels)
+        sound = sound & np.uint8(0xFF ^ self.dead_lines) | np.uint8(self._sound & self.dead_lines)
+        self._sound = int(sound[-1])
         first = int(sound[0])
         times, flips = [np.array([after_ns + 1]), edges.time_ns], [sound[1:] ^ sound[:-1]]
         for lines, spikes in self._spikes.items():

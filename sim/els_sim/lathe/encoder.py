@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from els.errors import Refusal
 from els.lathe.figures import Lathe
+from els_sim.signals.arrays import differences
 from els_sim.signals.decode import Ints
-from els_sim.signals.trace import ENC_A, ENC_B, ENC_Z, Changes
+from els_sim.signals.trace import ENC_A, ENC_B, ENC_Z, NO_CHANGES, Changes
 
 Floats = NDArray[np.float64]
 
@@ -75,27 +76,33 @@ class Encoder:
     def follow(self, time_ns: Ints, angle: Floats) -> Changes:
         """The edges of a disc that turns evenly from each of these angles to the next."""
         seen = self._seen(angle)
-        lines, within = np.divmod(seen - self._edges[0], 4)
-        whole = 4 * lines.astype(np.int64) + np.searchsorted(
-            self._edges[1:4] - self._edges[0], within, "right"
-        )
+        past_first = seen - self._edges[0]
+        lines = np.floor(past_first / 4) * 4  # in counts
+        later_edges = self._edges[1:4] - self._edges[0]
+        whole = lines.astype(np.int64) + later_edges.searchsorted(past_first - lines, "right")
         whole[0] = self.count
-        crossed = np.diff(whole)
-        cell = np.repeat(np.arange(len(crossed)), np.abs(crossed))
+        crossed = differences(whole)
+        cell = np.arange(len(crossed)).repeat(np.abs(crossed))
+        if not len(cell):
+            return NO_CHANGES
         moved = np.sign(crossed)[cell]
-        edge = self._edge_at(whole[0] + np.cumsum(moved) + (moved < 0))
-        turned = seen[cell + 1] - seen[cell]
-        share = np.clip((edge - seen[cell]) / np.where(turned, turned, 1), 0, 1)
-        into_ns = np.ceil(share * (time_ns[cell + 1] - time_ns[cell])).astype(np.int64)
-        return self.move(time_ns[cell] + np.maximum(into_ns, 1), moved)
+        counts = self.count + moved.cumsum()
+        turned = differences(seen)
+        turned[turned == 0] = 1
+        share = (self._edge_at(counts + (moved < 0)) - seen[cell]) / turned[cell]
+        into_ns = np.ceil(np.minimum(share, 1.0) * differences(time_ns)[cell])
+        return self._lines(time_ns[cell] + np.maximum(into_ns, 1.0).astype(np.int64), counts)
 
     def move(self, time_ns: Ints, moved: Ints) -> Changes:
         """The lines, as the disc moves by so many counts at each of these times."""
-        counts = (self.count + np.cumsum(moved)) * self._wiring
-        self.count += int(moved.sum())
-        past_index = (counts - self._counts_per_turn // 2) % self._counts_per_turn
-        at_index = past_index < self._flaws.index_counts
-        return Changes(time_ns, _LEVELS[counts & 3] | (at_index * ENC_Z).astype(np.uint8))
+        return self._lines(time_ns, self.count + moved.cumsum()) if len(moved) else NO_CHANGES
+
+    def _lines(self, time_ns: Ints, counts: Ints) -> Changes:
+        self.count, per_turn = int(counts[-1]), self._counts_per_turn
+        counts = counts if self._wiring > 0 else -counts
+        levels = _LEVELS[counts & 3]
+        levels[(counts - per_turn // 2) % per_turn < self._flaws.index_counts] |= ENC_Z
+        return Changes(time_ns, levels)
 
     @property
     def _wobble(self) -> float:

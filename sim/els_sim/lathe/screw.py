@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from els_sim.signals.arrays import behind
 from els_sim.signals.decode import Ints
 
 
@@ -30,22 +31,26 @@ class Screw:
         """Where the carriage stands after each of these motor positions."""
         if not len(motor):
             return motor
-        moves = np.diff(motor, prepend=self._motor)
-        self._last_way = int(moves[-1])
+        before = behind(self._motor, motor)[:-1]
+        self._last_way = motor.item(-1) - before.item(-1)
         if self._slack is None:
-            self._slack = backlash_steps if moves[0] > 0 else 0
+            self._slack = backlash_steps if motor[0] > self._motor else 0
         carriage = motor + (self.carriage - self._motor)
         if backlash_steps:
-            slack = min(self._slack, backlash_steps)
-            reversals = np.flatnonzero(np.diff(moves > 0)) + 1
+            slack, rising = min(self._slack, backlash_steps), motor > before
+            reversals = (rising[1:] != rising[:-1]).nonzero()[0].tolist()
             at, here = self._motor, self.carriage
-            for begin, end in pairwise([0, *reversals.tolist(), len(motor)]):
+            for begin, end in pairwise([0, *(row + 1 for row in reversals), len(motor)]):
                 travel = motor[begin:end] - at
-                slacks = np.minimum(np.maximum(slack + travel, 0), backlash_steps)
-                carriage[begin:end] = here + travel - (slacks - slack)
-                at, here, slack = int(motor[end - 1]), carriage[end - 1].item(), slacks[-1].item()
+                if slack == (backlash_steps if rising[begin] else 0):  # it bears already
+                    carriage[begin:end] = here + travel
+                else:
+                    slacks = np.minimum(np.maximum(slack + travel, 0), backlash_steps)
+                    carriage[begin:end] = here + travel - (slacks - slack)
+                    slack = slacks.item(-1)
+                at, here = motor.item(end - 1), carriage.item(end - 1)
             self._slack = slack
         else:
             self._slack = 0
-        self._motor, self.carriage = int(motor[-1]), carriage[-1].item()
+        self._motor, self.carriage = int(motor[-1]), carriage.item(-1)
         return np.asarray(carriage)

@@ -9,7 +9,7 @@ from els.lathe.figures import Lathe
 from els_sim.exact import fraction
 from els_sim.lathe.apron import Apron, Deed
 from els_sim.lathe.stepper import Stepper
-from els_sim.signals.decode import StepDir
+from els_sim.signals.decode import NO_INTS, StepDir
 from els_sim.signals.trace import SCALE_A, SCALE_B, WHEEL_A, WHEEL_B, Changes
 
 Rows = list[tuple[int, int]]  # times, and the levels from then on
@@ -20,7 +20,6 @@ _WHEEL = (0, WHEEL_A, WHEEL_A | WHEEL_B, WHEEL_B)
 _PULLED_UP = SCALE_A | SCALE_B
 _FIRST_SHARE = 0.37  # of a count: no edge of the scale lies on a step
 _ROTOR_NS = 10_000_000
-_NO_STEPS = np.zeros(0, np.int64)
 
 
 class Sensors:
@@ -51,11 +50,12 @@ class Sensors:
 
     def feel(self, pins: Changes) -> None:
         """The board's pins, up to where the edges end. Only a scale needs them."""
-        time_ns = motor = _NO_STEPS
+        time_ns = motor = NO_INTS
         if len(pins.time_ns):
             self._unchased.append(pins)
-            steps = self._pins.decode(pins, self._lathe)
-            time_ns, motor = steps.time_ns, steps.position - self._rotor.slip_steps
+            time_ns, motor = self._pins.positions(pins, self._lathe)
+            if self._rotor.slip_steps:
+                motor = motor - self._rotor.slip_steps
         if len(motor) or self._apron.deeds:
             self._apron.move(time_ns, motor, self._now_ns)
         if self._unchased and self._now_ns - self._chased_ns >= _ROTOR_NS:
@@ -81,6 +81,8 @@ class Sensors:
             time_ns, way = self._wheel_ahead.popleft()
             self._wheel_count += way
             changes.append((time_ns, WHEEL_A | WHEEL_B, _WHEEL[self._wheel_count & 3]))
+        if not changes:
+            return []
         rows = []
         for time_ns, lines, levels in sorted(changes):
             if self.levels & lines != levels:
@@ -92,6 +94,9 @@ class Sensors:
         span_ns = self._now_ns - after_ns
         behind = math.floor(self._apron.carriage_mm / self._count_mm + _FIRST_SHARE)
         behind -= self._scale_count
+        shown = _SCALE[self._scale_count & 3] if self.scale_is_plugged else _PULLED_UP
+        if not behind and self.levels & _PULLED_UP == shown:
+            return []
         counts = min(abs(behind), math.ceil(FASTEST_MM_S * span_ns / 1e9 / abs(self._count_mm)))
         changes = []
         for number in range(counts + 1):

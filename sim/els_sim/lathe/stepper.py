@@ -15,7 +15,8 @@ from els.lathe.drive import Drive
 from els_sim.exact import fraction
 from els_sim.lathe.apron import Apron
 from els_sim.lathe.encoder import Floats
-from els_sim.signals.decode import Ints, StepDir
+from els_sim.signals.arrays import behind, differences
+from els_sim.signals.decode import NO_INTS, Ints, StepDir
 from els_sim.signals.trace import Changes
 
 # With no torque in hand, a ramp at exactly `acceleration` could never make up one step's jitter.
@@ -30,7 +31,6 @@ _CELLS_TO_CROSS_GRIP = 6
 _CELL_NS = (250_000, 20_000_000)
 _REST_CELLS = 48  # a longer rest is cut to this, by when the rotor has settled or slipped
 _BATCH_STEPS = 8192
-_NONE = np.zeros(0, np.int64)
 _WEIGHTS = (_REACH - np.abs(np.arange(1 - _REACH, _REACH))) / _REACH**2
 
 
@@ -96,8 +96,7 @@ class Stepper:
 
     def feed(self, changes: Changes) -> None:
         if len(changes.time_ns):
-            steps = self._pins.decode(changes, self._lathe)
-            self.drive(steps.time_ns, steps.position, changes.time_ns)
+            self.drive(*self._pins.positions(changes, self._lathe), changes.time_ns)
 
     def drive(self, time_ns: Ints, position: Ints, rows_ns: Ints) -> None:
         """Steps that are already decoded, from the rows of a trace at `rows_ns`."""
@@ -110,10 +109,11 @@ class Stepper:
             self._from_rest = True
         for begin in range(0, len(time_ns), _BATCH_STEPS):
             batch = slice(begin, begin + _BATCH_STEPS)
-            waits_ns = np.minimum(np.diff(time_ns[batch], prepend=self._time_ns[-1]), rest_ns)
-            self._clock_ns = np.append(self._clock_ns, self._clock_ns[-1] + np.cumsum(waits_ns))
-            self._time_ns = np.append(self._time_ns, time_ns[batch])
-            self._position = np.append(self._position, position[batch])
+            waits_ns = np.minimum(differences(behind(self._time_ns[-1], time_ns[batch])), rest_ns)
+            clock_ns = self._clock_ns[-1] + waits_ns.cumsum()
+            self._clock_ns = np.concatenate((self._clock_ns, clock_ns))
+            self._time_ns = np.concatenate((self._time_ns, time_ns[batch]))
+            self._position = np.concatenate((self._position, position[batch]))
             if begin + _BATCH_STEPS < len(time_ns):
                 self._run(int(self._clock_ns[-1]))
         if self._clock_ns[-1]:
@@ -121,7 +121,7 @@ class Stepper:
         to_come_ns = self._time_ns[self._driven :]
         self._now_ns = int(rows_ns[-1])
         until_ns = int(to_come_ns[0]) - 1 if len(to_come_ns) else self._now_ns
-        self.on_carriage(*self.apron.move(_NONE, _NONE, until_ns), until_ns)
+        self.on_carriage(*self.apron.move(NO_INTS, NO_INTS, until_ns), until_ns)
 
     def _run(self, now_ns: int) -> None:
         """Move the rotor through every cell whose neighbours are known by `now_ns`."""
@@ -129,7 +129,7 @@ class Stepper:
         if end <= self._cell:
             return
         grid_ns = np.arange(self._cell - _REACH, end + _REACH) * self._cell_ns
-        latest = np.maximum(np.searchsorted(self._clock_ns, grid_ns, "right") - 1, 0)
+        latest = np.maximum(self._clock_ns.searchsorted(grid_ns, "right") - 1, 0)
         commanded = self._position[latest].astype(float)
         aim = np.convolve(commanded, _WEIGHTS, "valid")  # for cells self._cell - 1 to end
         if self._running_start:
@@ -166,16 +166,16 @@ class Stepper:
         rotor, speed = self._rotor, self._speed * cell_s
         slips = np.full(len(commanded), self.slip_steps)
         stall = None
-        rows = zip(aim.tolist(), np.diff(aim).tolist(), commanded.tolist(), strict=False)
+        rows = zip(aim.tolist(), differences(aim).tolist(), commanded.tolist(), strict=False)
         for cell, (target, pace, command) in enumerate(rows):
             if self._slip_in_step is None:
                 wanted = pace + (target - rotor) / (2 * _REACH)
                 if wanted > speed:
-                    most = (speed if abs(speed) > start else start) + gain
-                    speed = min(wanted, most, top)
+                    most = (start if -start <= speed <= start else speed) + gain
+                    speed = wanted if wanted <= most and wanted <= top else min(most, top)
                 else:
-                    least = (speed if abs(speed) > start else -start) - gain
-                    speed = max(wanted, least, -top)
+                    least = (-start if -start <= speed <= start else speed) - gain
+                    speed = wanted if wanted >= least and wanted >= -top else max(least, -top)
                 rotor += speed
                 if -grip <= command - rotor <= grip:
                     continue

@@ -99,7 +99,8 @@ class LedAndKey:
             if level is None:
                 return self.dio
             self._untimed_ns += _WAIT_NS
-            self.drive(self._untimed_ns, pin, level)
+            if level != self._levels[pin]:
+                self.drive(self._untimed_ns, pin, level)
             return level
 
         return call

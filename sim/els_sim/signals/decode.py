@@ -1,23 +1,29 @@
 """From levels to motion: what a counter and a stepper driver make of the wires."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from els.lathe.drive import Drive
+from els_sim.signals.arrays import behind, differences
 from els_sim.signals.trace import DIR, ENC_A, ENC_B, STEP, Changes
 
 Ints = NDArray[np.int64]
+NO_INTS: Ints = np.zeros(0, np.int64)
 
 PHASE = np.array([0, 1, 3, 2], np.uint8)  # by B·2 + A; forward is A,B = 00, 10, 11, 01
 _COUNT = np.array([0, 1, 0, -1], np.int64)  # by change of phase
+_WAYS = np.array([1 if levels & DIR else -1 for levels in range(256)], np.int64)
 _GLITCH = 2  # both lines at once: two counts, and no telling which way
 
 
 def with_previous(levels: NDArray[np.uint8], previous: int | None) -> NDArray[np.uint8]:
     """The levels behind those that stood before them. A trace's first row is no edge."""
-    return np.concatenate((levels[:1] if previous is None else [previous], levels)).astype(np.uint8)
+    if previous is None:
+        return np.concatenate((levels[:1], levels)).astype(np.uint8)
+    return behind(previous, levels).astype(np.uint8, copy=False)
 
 
 class Quadrature:
@@ -36,17 +42,20 @@ class Quadrature:
         """The rows at which the count changes, and the count after each."""
         phase = PHASE.take(with_previous(changes.levels, self._levels) & (ENC_A | ENC_B))
         self._levels = int(changes.levels[-1])
-        turn = np.diff(phase) & 3
-        if (glitched := turn == _GLITCH).any():
+        turn = differences(phase) & 3
+        rows = (turn & 1).view(bool).nonzero()[0]
+        if np.count_nonzero(turn) > len(rows):
+            glitched = turn == _GLITCH
             self.glitches += int(glitched.sum())
             if self.first_glitch_ns is None:
                 self.first_glitch_ns = int(changes.time_ns[glitched.argmax()])
-        rows = np.flatnonzero((turn & 1).view(bool))
+        if not len(rows):
+            return rows, NO_INTS
         moves = _COUNT.take(turn[rows])
         if lathe and lathe.invert_encoder:
             moves = -moves
-        counts = self.count + np.cumsum(moves)
-        forward = int(np.count_nonzero(moves > 0))
+        counts = self.count + moves.cumsum()
+        forward = (len(moves) + int(counts[-1]) - self.count) // 2
         self.forward += forward
         self.backward += len(moves) - forward
         return rows, counts
@@ -75,18 +84,34 @@ class StepDir:
         return self.forward - self.backward
 
     def decode(self, changes: Changes, lathe: Drive | None) -> Steps:
+        levels = self._true_levels(changes, lathe)
+        pulse, plus, time_ns = levels & STEP, levels & DIR, changes.time_ns
+        rows, position = self._count(levels, pulse)
+        ends, turns = (pulse[1:] < pulse[:-1]).nonzero()[0], (plus[1:] != plus[:-1]).nonzero()[0]
+        return Steps(rows, time_ns[rows], position, time_ns[ends], time_ns[turns])
+
+    def positions(self, changes: Changes, lathe: Drive | None) -> tuple[Ints, Ints]:
+        """As `decode`, but only the time of each step and the position after it."""
+        levels = self._true_levels(changes, lathe)
+        rows, position = self._count(levels, levels & STEP)
+        return changes.time_ns[rows], position
+
+    def _true_levels(self, changes: Changes, lathe: Drive | None) -> NDArray[np.uint8]:
         levels = with_previous(changes.levels, self._levels)
         self._levels = int(changes.levels[-1])
-        if lathe:
-            levels ^= STEP * lathe.invert_step | DIR * lathe.invert_dir
-        pulse, plus = (levels & STEP) != 0, (levels & DIR) != 0
-        rows = np.flatnonzero(pulse[1:] > pulse[:-1])
-        toward_tailstock = plus[1:][rows]
-        position = self.position + np.cumsum(2 * toward_tailstock.astype(np.int64) - 1)
-        forward = int(np.count_nonzero(toward_tailstock))
+        if lathe and (inverted := STEP * lathe.invert_step | DIR * lathe.invert_dir):
+            levels ^= inverted
+        return levels
+
+    def _count(
+        self, levels: NDArray[np.uint8], pulse: NDArray[Any]
+    ) -> tuple[NDArray[np.intp], Ints]:
+        rows = (pulse[1:] > pulse[:-1]).nonzero()[0]
+        if not len(rows):
+            return rows, NO_INTS
+        before = self.position
+        position = before + _WAYS.take(levels[1:][rows]).cumsum()
+        forward = (len(rows) + int(position[-1]) - before) // 2
         self.forward += forward
         self.backward += len(rows) - forward
-        time_ns = changes.time_ns
-        ends = np.flatnonzero(pulse[1:] < pulse[:-1])
-        turns = np.flatnonzero(plus[1:] != plus[:-1])
-        return Steps(rows, time_ns[rows], position, time_ns[ends], time_ns[turns])
+        return rows, position

@@ -42,6 +42,8 @@ class Changes:
 
     @staticmethod
     def joined(parts: list["Changes"]) -> "Changes":
+        if len(parts) == 1:
+            return parts[0]
         return Changes(
             np.concatenate([part.time_ns for part in parts]),
             np.concatenate([part.levels for part in parts]),

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from els.exact.clock import CYCLE_NS
 from els.lathe import quadrature
-from els_sim.signals.decode import PHASE
+from els_sim.signals.arrays import behind, differences
+from els_sim.signals.decode import NO_INTS, PHASE
 from els_sim.signals.trace import ENC_A, ENC_B, ENC_Z, Changes
 
 Ints = NDArray[np.int64]
@@ -31,6 +32,11 @@ _ROOMY = _SPAN + 2 * _IDLE + 19  # after so long, the counter is idle again
 _MOVES = ((0, 1, 1, -1),) * 2 + ((0, 1, -1, -1),) * 2  # a glitch moves once, and then again
 _UNFILTERED_MOVES = np.array([0, 1, 0, -1])
 _GLITCH = 2
+# By 4 x the old phase + the change of phase.
+_LAP_BY_TURN, _MOVE_BY_TURN = np.ravel(_LAPS), np.ravel(_MOVES)
+_IS_GLITCH = np.arange(16) & 3 == _GLITCH
+_PHASES = PHASE[np.arange(256) & (ENC_A | ENC_B)].astype(np.int64)  # by the levels
+_PHASE_OF: list[int] = _PHASES.tolist()
 _FEWEST_FOR_NUMPY = 48
 # From the index watcher's last sample of a kind, to its push and to its next sample.
 _LOW_TO_HIGH, _HIGH_TO_PUSH, _HIGH_TO_LOW = 5, 36, 38
@@ -44,6 +50,9 @@ class Counted:
     moves: Ints  # of the count
     glitch_ns: list[int]
     index_ns: list[int]
+
+
+_NOTHING = Counted(NO_INTS, NO_INTS, [], [])
 
 
 class _Counter:
@@ -62,7 +71,9 @@ class _Counter:
         if phase != self._sampled:
             self._sampled, self._alike = phase, 0
         if self._alike < _SAMPLES - 1:
-            looks = min(_SAMPLES - 1 - self._alike, -((sample_ns - until_ns) // (_LOOK * cycle_ns)))
+            looks = _SAMPLES - 1 - self._alike
+            if sample_ns + looks * _LOOK * cycle_ns > until_ns:
+                looks = -((sample_ns - until_ns) // (_LOOK * cycle_ns))
             self._alike += looks
             sample_ns += looks * _LOOK * cycle_ns
         while sample_ns < until_ns and phase != self._phase:
@@ -75,6 +86,9 @@ class _Counter:
             sample_ns = until_ns + (sample_ns - until_ns) % (_IDLE * cycle_ns)
         self._sample_ns = sample_ns
 
+    def pushes(self) -> tuple[Ints, Ints]:
+        return np.array(self.time_ns, np.int64), np.array(self.turns, np.int64)
+
     def is_idle_at(self, time_ns: int, phase: int) -> bool:
         settled = self._alike >= _SAMPLES - 1 and self._phase == self._sampled == phase
         return settled and self._sample_ns < time_ns + _IDLE * self.cycle_ns
@@ -84,14 +98,14 @@ class _Counter:
 
         Each shifts the idle samples by the same time wherever it falls, so the shifts add up.
         """
-        old = np.concatenate(([self._phase], phases[:-1]))
-        turns = (phases - old) & 3
-        busy_ns = (_SPAN + np.array(_LAPS)[old, turns]) * self.cycle_ns
-        idle_ns = self._sample_ns + np.cumsum(busy_ns) - busy_ns
+        old = behind(self._phase, phases[:-1])
+        turns = 4 * old + ((phases - old) & 3)
+        busy_ns = ((_SPAN + _LAP_BY_TURN) * self.cycle_ns)[turns]
+        idle_ns = self._sample_ns + busy_ns.cumsum() - busy_ns
         next_ns = edge_ns + (idle_ns - edge_ns) % (_IDLE * self.cycle_ns) + busy_ns
         self._sample_ns, self._phase = int(next_ns[-1]), int(phases[-1])
         self._sampled = self._phase
-        return next_ns - _PUSH_TO_SAMPLE * self.cycle_ns, 4 * old + turns
+        return next_ns - _PUSH_TO_SAMPLE * self.cycle_ns, turns
 
 
 class _Index:
@@ -135,9 +149,11 @@ class InputFilter:
 
     def feed(self, edges: Changes, until_ns: int) -> Counted:
         """`edges` are all those since the last call, up to and including `until_ns`."""
-        levels = np.concatenate(([self.levels], edges.levels))
+        if self.length_ns and len(edges.levels) < _FEWEST_FOR_NUMPY:
+            return self._feed_singly(edges, until_ns)
+        levels = behind(self.levels, edges.levels)
         self.levels, self._until_ns = int(levels[-1]), until_ns
-        phases, highs = PHASE[levels & (ENC_A | ENC_B)].astype(np.int64), levels & ENC_Z != 0
+        phases, highs = _PHASES.take(levels), levels & ENC_Z != 0
         if not self.length_ns:
             turns = np.diff(phases) & 3
             return Counted(
@@ -146,16 +162,31 @@ class InputFilter:
                 edges.time_ns[turns == _GLITCH].tolist(),
                 edges.time_ns[highs[1:] & ~highs[:-1]].tolist(),
             )
-        seen_ns = np.append(edges.time_ns, until_ns + 1) + _SYNCHRONISER_NS
+        seen_ns = np.concatenate((edges.time_ns, [until_ns + 1])) + _SYNCHRONISER_NS
         push_ns, turns = self._count(*_stretches(phases, seen_ns))
         highs, end_ns = _stretches(highs, seen_ns)
-        index_ns = [
-            time_ns + 2 * _DMA_NS  # one channel takes the push, and the next copies the count
+        pushes = [
+            time_ns
             for high, ends_ns in zip(highs.tolist(), end_ns.tolist(), strict=True)
             for time_ns in self._index.hold(high, ends_ns)
         ]
-        glitch_ns = push_ns[turns & 3 == _GLITCH].tolist()
-        return Counted(push_ns + _DMA_NS, np.ravel(_MOVES)[turns], glitch_ns, index_ns)
+        return _counted(push_ns, turns, pushes)
+
+    def _feed_singly(self, edges: Changes, until_ns: int) -> Counted:
+        counter, index, levels = self._counter, self._index, self.levels
+        counter.time_ns, counter.turns, pushes = [], [], []
+        for time_ns, after in zip(edges.time_ns.tolist(), edges.levels.tolist(), strict=True):
+            if (levels ^ after) & (ENC_A | ENC_B):
+                counter.hold(_PHASE_OF[levels], time_ns + _SYNCHRONISER_NS)
+            if (levels ^ after) & ENC_Z:
+                pushes += index.hold(levels & ENC_Z != 0, time_ns + _SYNCHRONISER_NS)
+            levels = after
+        self.levels, self._until_ns = levels, until_ns
+        counter.hold(_PHASE_OF[levels], until_ns + 1 + _SYNCHRONISER_NS)
+        pushes += index.hold(levels & ENC_Z != 0, until_ns + 1 + _SYNCHRONISER_NS)
+        if not (counter.turns or pushes):
+            return _NOTHING
+        return _counted(*counter.pushes(), pushes)
 
     def _count(self, phases: Ints, end_ns: Ints) -> tuple[Ints, Ints]:
         counter, parts = self._counter, []
@@ -164,8 +195,9 @@ class InputFilter:
             # The first two stretches see out what the last call left, and the last may be short.
             parts.append(self._count_singly(phases[:2], end_ns[:2]))
             done = 2
-            roomy = np.diff(end_ns[1:-1]).min() >= _ROOMY * counter.cycle_ns
-            if roomy and (np.diff(phases) & 1).all() and counter.is_idle_at(end_ns[1], phases[1]):
+            roomy = differences(end_ns[1:-1]).min() >= _ROOMY * counter.cycle_ns
+            single = np.count_nonzero(differences(phases) & 1) == len(phases) - 1
+            if roomy and single and counter.is_idle_at(int(end_ns[1]), int(phases[1])):
                 parts.append(counter.count_roomy(end_ns[1:-2], phases[2:-1]))
                 counter.hold(int(phases[-2]), int(end_ns[-2]))
                 done = -1
@@ -178,10 +210,18 @@ class InputFilter:
         counter.time_ns, counter.turns = [], []
         for phase, ends_ns in zip(phases.tolist(), end_ns.tolist(), strict=True):
             counter.hold(phase, ends_ns)
-        return np.array(counter.time_ns, np.int64), np.array(counter.turns, np.int64)
+        return counter.pushes()
+
+
+def _counted(push_ns: Ints, turns: Ints, index_push_ns: list[int]) -> Counted:
+    # For the index, one channel takes the push and the next copies the count.
+    index_ns = [time_ns + 2 * _DMA_NS for time_ns in index_push_ns]
+    glitch_ns = push_ns[_IS_GLITCH[turns]].tolist()
+    return Counted(push_ns + _DMA_NS, _MOVE_BY_TURN[turns], glitch_ns, index_ns)
 
 
 def _stretches(values: Ints, end_ns: Ints) -> tuple[Ints, Ints]:
     """Join the neighbours that have the same value."""
-    last = np.append(values[1:] != values[:-1], True)
+    last = np.empty(len(values), bool)
+    last[:-1], last[-1] = values[1:] != values[:-1], True
     return values[last], end_ns[last]

@@ -1,5 +1,6 @@
 """The pulse timers of firmware/els/board/pio.py, in time instead of cycles, and their pins."""
 
+from bisect import bisect_left
 from typing import Any
 
 import numpy as np
@@ -27,13 +28,17 @@ class Outputs:
     def take(self, until_ns: int) -> Changes:
         if not self.toggles:
             return NO_CHANGES
-        toggles = np.sort(np.array(self.toggles, dtype=np.int64), kind="stable")
-        done = int(np.searchsorted(toggles, (until_ns + 1) << 8))
-        self.toggles[:] = toggles[done:].tolist()
-        levels = np.bitwise_xor.accumulate(toggles[:done].astype(np.uint8)) ^ np.uint8(self._levels)
-        if done:
-            self._levels = int(levels[-1])
-        return Changes(toggles[:done] >> 8, levels)
+        self.toggles.sort()
+        done = bisect_left(self.toggles, (until_ns + 1) << 8)
+        if not done:
+            return NO_CHANGES
+        toggles = np.array(self.toggles[:done], dtype=np.int64)
+        del self.toggles[:done]
+        flips = toggles.astype(np.uint8)
+        flips[0] ^= self._levels
+        levels = np.bitwise_xor.accumulate(flips)
+        self._levels = int(levels[-1])
+        return Changes(toggles >> 8, levels)
 
     def drop(self, time_ns: int) -> None:
         """The board loses power, and dir and locked go back to low."""
