@@ -8,7 +8,10 @@ from types import FunctionType, ModuleType
 import numpy as np
 import pytest
 
+from els.core1 import layout as f
+from els.mailbox.page import new_words
 from els_sim.engines.python import core1, viper
+from els_sim.engines.python.working_page import WorkingPage
 from els_sim.simulation import Simulation
 from support import lathe_with
 from workshop import Shop
@@ -42,6 +45,41 @@ def test_a_result_beyond_32_bits_is_an_error(line):
     follow(array("i", [1 << 10, 0]), 1, [], [], [])
     with pytest.raises(OverflowError):
         follow(array("i", [1 << 20, 0]), 1, [], [], [])
+
+
+@pytest.mark.parametrize(
+    ("result", "fits", "overflows"),
+    [
+        ("s[0] + 1", 2**31 - 2, 2**31 - 1),
+        ("1 + s[0]", 2**31 - 2, 2**31 - 1),
+        ("s[0] - 1", 1 - 2**31, -(2**31)),
+        ("0 - s[0]", 1 - 2**31, -(2**31)),
+        ("s[0] + -1", 1 - 2**31, -(2**31)),
+        ("s[0] + s[0]", -(2**30), -(2**30) - 1),
+        ("s[0] * 2", 2**30 - 1, 2**30),
+    ],
+)
+def test_a_store_to_a_working_page_is_checked_to_the_last_bit(result, fits, overflows):
+    follow = viper.compile_follower(f"def follow(s):\n    s[1] = {result}\n")
+    follow([fits, 0])
+    with pytest.raises(OverflowError):
+        follow([overflows, 0])
+
+
+def test_a_working_page_takes_every_word_and_gives_back_all_but_the_table():
+    mailbox = new_words()
+    page = WorkingPage(mailbox)
+    for at in range(f.PAGE_WORDS):
+        mailbox[at] = 1000 + at
+        page.load()
+        assert page.words == mailbox.tolist()
+        if at < f.BRAKE_STEPS:
+            page.words[at] = -at
+            page.store()
+            assert (mailbox[at], page.words) == (-at, mailbox.tolist())
+            mailbox[at] = 1000 + at  # as it was at the last load
+            page.load()
+            assert page.words == mailbox.tolist()
 
 
 def test_skipping_idle_laps_moves_no_step(monkeypatch):

@@ -55,19 +55,20 @@ class PythonEngine(HostedEngine):
         return self._outputs.take(self.now_ns)
 
     def drive_inputs(self) -> None:
-        self.core1.sio.put(f.GPIO_IN, self.inputs.steady)
+        self.core1.sio.steady = self.inputs.steady
 
     def take_edges(self, edges: Changes) -> None:
         """Count the encoder's next edges, as the PIO would."""
-        spikes = np.concatenate(([self._filter.levels], edges.levels)) & _SPIKES
-        if spikes.any():
+        spiked = len(edges.levels) and np.count_nonzero(edges.levels & _SPIKES)
+        if spiked or self._filter.levels & _SPIKES:
+            spikes = np.concatenate(([self._filter.levels], edges.levels)) & _SPIKES
             at = np.flatnonzero(np.diff(spikes))
             gpios = [self.inputs.turned[levels] for levels in spikes[at + 1].tolist()]
             self._spikes.extend(zip(edges.time_ns[at].tolist(), gpios, strict=True))
         counted = self._filter.feed(edges, self.fetched_ns)
         if len(counted.moves):
             self._edge_ns += counted.time_ns.tolist()
-            self._edge_counts += ((self.count + np.cumsum(counted.moves)) & f.WRAP_MASK).tolist()
+            self._edge_counts += ((self.count + counted.moves.cumsum()) & f.WRAP_MASK).tolist()
             self.count = self._edge_counts[-1]
         self._index_ns.extend(counted.index_ns)
         self._glitch_ns.extend(counted.glitch_ns)

@@ -11,12 +11,30 @@ from els_build.paste import pasted_follower
 
 Follow = Callable[[Any, int, Any, Any, Any, Any, Any, int], int]
 
-_CHECK = "_value if -0x80000000 <= (_value := EXPRESSION) <= 0x7FFFFFFF else _overflow(_value)"
+# CPython compares integers of up to 30 bits on a fast path, so those are let through first.
+_NOT_ABOVE, _NOT_BELOW = "<= 0x3FFFFFFF", ">= -0x3FFFFFFF"
+_CHECK = (
+    "_value if (_value := EXPRESSION) {} or -0x80000000 <= _value <= 0x7FFFFFFF "
+    "else _overflow(_value)"
+)
 _GROWING = (ast.Add, ast.Sub, ast.Mult, ast.LShift)
 
 
 def _overflow(value: int) -> int:
     raise OverflowError(f"the follower made {value}, which does not fit 32 bits")
+
+
+def _bounds(node: ast.BinOp) -> str:
+    """Its operands fit a word, so a sum with a plain number can outgrow only one end."""
+    left, right = (
+        isinstance(side, ast.Constant) and isinstance(side.value, int) and side.value >= 0
+        for side in (node.left, node.right)
+    )
+    if isinstance(node.op, ast.Sub) and right:
+        return _NOT_BELOW
+    if isinstance(node.op, ast.Add | ast.Sub) and (left or right):
+        return _NOT_ABOVE
+    return f"{_NOT_ABOVE} and _value {_NOT_BELOW}"
 
 
 class _Checked(ast.NodeTransformer):
@@ -27,7 +45,7 @@ class _Checked(ast.NodeTransformer):
         constant = not any(isinstance(part, ast.Name) for part in ast.walk(node))
         if constant or not isinstance(node.op, _GROWING):
             return node
-        check = ast.parse(_CHECK, mode="eval").body
+        check = ast.parse(_CHECK.format(_bounds(node)), mode="eval").body
         for part in ast.walk(check):
             ast.copy_location(part, node)
         next(part for part in ast.walk(check) if isinstance(part, ast.NamedExpr)).value = node
@@ -38,14 +56,6 @@ class _Checked(ast.NodeTransformer):
         value = ast.BinOp(ast.Name(node.target.id, ast.Load()), node.op, node.value)
         checked = self.visit_BinOp(ast.copy_location(value, node))
         return ast.copy_location(ast.Assign([node.target], checked), node)
-
-    def visit_Assign(self, node: ast.Assign) -> ast.stmt:
-        if isinstance(node.targets[0], ast.Subscript) and isinstance(node.value, ast.BinOp):
-            self.generic_visit(node.targets[0])
-            self.generic_visit(node.value)  # the mailbox, an array of int32, checks the result
-        else:
-            self.generic_visit(node)
-        return node
 
 
 def compile_follower(source: str) -> Follow:
