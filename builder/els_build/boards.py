@@ -1,7 +1,8 @@
 """The boards in boards/: their pin maps, and their MicroPython builds."""
 
+import functools
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from els.errors import Refusal
 from els.lathe import pins
@@ -33,9 +34,11 @@ def names() -> list[str]:
 def load(key: str) -> Board:
     if key not in names():
         raise Refusal("bad_value", f"there is no board {key}; use one of {', '.join(names())}")
-    return parse(key, (resources.BOARDS / f"{key}.toml").read_text(encoding="utf-8"))
+    board = parse(key, (resources.BOARDS / f"{key}.toml").read_text(encoding="utf-8"))
+    return replace(board, pins=dict(board.pins), header=dict(board.header))  # the caller's own
 
 
+@functools.cache
 def parse(key: str, text: str) -> Board:
     """Refuses a map that breaks the firmware's rules, or uses a GPIO that the board keeps in."""
     document = tomllib.loads(text)

@@ -78,6 +78,11 @@ def compile_module(name: str, source: str) -> bytes:
         return Path(folder, "out.mpy").read_bytes()
 
 
+@functools.cache
+def _built(name: str, source: str) -> bytes:
+    return interned(compile_module(name, source))
+
+
 def _compiled_path(name: str) -> str:
     return f"{PACKAGE}/{name.removesuffix('.py')}.mpy"
 
@@ -85,7 +90,7 @@ def _compiled_path(name: str) -> str:
 def firmware_files() -> dict[str, bytes]:
     """The firmware, by path on the board."""
     files = {
-        _compiled_path(name): interned(compile_module(name, source))
+        _compiled_path(name): _built(name, source)
         for name, source in sources().items()
         if name != sentences.TEXT
     }

@@ -1,6 +1,7 @@
 """A littlefs file system, laid out as MicroPython's rp2 port mounts it."""
 
 import contextlib
+import functools
 import posixpath
 from collections.abc import Iterable
 
@@ -36,7 +37,12 @@ class _Flash(UserContext):
 
 def build(files: dict[str, bytes], block_count: int) -> dict[int, bytes]:
     """The blocks, by number, that must be written. What the others hold does not matter."""
-    flash = _Flash(block_count)
+    return dict(_build(tuple(files.items()), block_count))
+
+
+@functools.lru_cache(maxsize=8)
+def _build(named_data: tuple[tuple[str, bytes], ...], block_count: int) -> dict[int, bytes]:
+    files, flash = dict(named_data), _Flash(block_count)
     drive = LittleFS(
         flash,
         mount=False,

@@ -1,16 +1,22 @@
 """Finds the identifiers in a tree."""
 
 import ast
+import functools
 from collections.abc import Iterator
 
 _NAMING_FIELDS = ("id", "attr", "name", "asname", "arg")
+
+
+@functools.cache
+def _naming_fields(fields: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(field for field in _NAMING_FIELDS if field in fields)
 
 
 def mentions(*trees: ast.AST) -> Iterator[tuple[ast.AST, str, str]]:
     """Each identifier, after the node and the field that hold it."""
     for tree in trees:
         for node in ast.walk(tree):
-            for field in _NAMING_FIELDS:
+            for field in _naming_fields(node._fields):
                 if name := getattr(node, field, None):
                     yield node, field, name
 
