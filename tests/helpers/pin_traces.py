@@ -65,8 +65,10 @@ class Job:
         self.count += way
         self.counts[0].append(self.now_ns)
         self.counts[1].append(way)
-        self.place += travel
-        due = (2 * self.place + 1) // 2 - self.motor
+        if travel:
+            self.place += travel
+        top, bottom = self.place.as_integer_ratio()
+        due = (2 * top + bottom) // (2 * bottom) - self.motor
         for step in range(abs(due)):
             self.steps[0].append(self.now_ns + 1000 + step * period_ns // abs(due))
             self.steps[1].append(1 if due > 0 else -1)
@@ -78,9 +80,10 @@ class Job:
         return self
 
     def ramp(self, counts, up, ratio=None):
-        for done in range(counts):
-            share = Fraction(2 * done + 1, 2 * counts)
-            self._turn(1, (ratio or self.ratio) * (share if up else 1 - share))
+        top, bottom = (ratio or self.ratio).as_integer_ratio()
+        halves = range(1, 2 * counts, 2)
+        for half in halves if up else reversed(halves):
+            self._turn(1, Fraction(top * half, bottom * 2 * counts))
         return self
 
     def cut(self, *moves):
@@ -91,8 +94,9 @@ class Job:
                 move(self)
                 continue
             way = 1 if move > 0 else -1
+            travel = way * self.ratio
             for _ in range(abs(move)):
-                self._turn(way, way * self.ratio)
+                self._turn(way, travel)
         self.locks.append(self.now_ns + 2)
         return self
 

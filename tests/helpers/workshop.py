@@ -103,25 +103,44 @@ class Shop:
 class Pins:
     def __init__(self, time_ns, levels, lathe):
         self.time_ns, self.levels, self.lathe = time_ns, levels, lathe
-        a, b = (levels & ENC_A > 0).astype(int), (levels & ENC_B > 0).astype(int)
-        # A leads B when A changes to differ from B, or B changes to agree with A.
-        moved = (np.diff(a, prepend=a[0]) ** 2 - np.diff(b, prepend=b[0]) ** 2) * (2 * (a ^ b) - 1)
-        self.edge = moved != 0
-        self.count = np.cumsum(moved) * (-1 if lathe.invert_encoder else 1)
-        active = ((levels & STEP > 0) != lathe.invert_step).astype(int)
-        self.rise = np.diff(active, prepend=active[0]) > 0
-        self.way = np.where((levels & DIR > 0) != lathe.invert_dir, 1, -1)
-        self.position = np.cumsum(self.rise * self.way)
+        active = (levels & STEP > 0) != lathe.invert_step
+        self.rise = np.append(False, active[1:] > active[:-1])
         self.step_ns = time_ns[self.rise]
+
+    @cached_property
+    def _moved(self):
+        a, b = self.levels & ENC_A > 0, self.levels & ENC_B > 0
+        a_changed, b_changed = (np.diff(line, prepend=line[0]).astype(np.int8) for line in (a, b))
+        # A leads B when A changes to differ from B, or B changes to agree with A.
+        return (a_changed - b_changed) * (2 * (a ^ b).astype(np.int8) - 1)
+
+    @cached_property
+    def edge(self):
+        return self._moved != 0
+
+    @cached_property
+    def count(self):
+        return np.cumsum(self._moved, dtype=np.int64) * (-1 if self.lathe.invert_encoder else 1)
+
+    @cached_property
+    def way(self):
+        return np.where((self.levels & DIR > 0) != self.lathe.invert_dir, 1, -1)
+
+    @cached_property
+    def position(self):
+        return np.cumsum(self.rise * self.way)
 
     @cached_property
     def carriage(self):
         """`position`, through the backlash of a screw that is loaded the way it first turns."""
         slack, carriage, places = self.lathe.backlash_steps, 0, [0]
-        motor = self.position[self.rise].tolist()
+        motor = np.cumsum(self.way[self.rise]).tolist()
         behind = slack if motor and motor[0] < 0 else 0  # how far the carriage can lag toward -
         for position in motor:
-            carriage = min(max(carriage, position - behind), position - behind + slack)
+            if carriage < position - behind:
+                carriage = position - behind
+            elif carriage > position - behind + slack:
+                carriage = position - behind + slack
             places.append(carriage)
         return np.array(places)[np.cumsum(self.rise)]
 
