@@ -76,10 +76,11 @@ def _at_rest(status: Pairs, is_simulated: bool) -> Json:
         return _say(cycle_text.stage(status).capitalize(), "warn", advice, "cycle")
     if stage == "done":
         return _say(
-            "The cycle is done", "rest", "Try the fit. You can cut a little deeper.", "cycle"
+            "The cycle is done", "rest", "Measure it. You can cut a little deeper.", "cycle"
         )
     if stage == "planned":
-        return _say(state, "rest", "Read the plan, then press Go.", "cycle")
+        spindle = " start the spindle," * (status["rpm"] == "0")
+        return _say(state, "rest", f"Read the plan,{spindle} then press Go.", "cycle")
     return _say(state, "rest", *_next_step(status, is_simulated))
 
 
@@ -102,4 +103,4 @@ def _next_step(status: Pairs, is_simulated: bool) -> tuple[str, str]:
         return f"Slow the spindle to {status['max_rpm']} rpm or less.", "sim" * is_simulated
     if is_simulated and status.get("diameter_mm", "none") == "none":
         return "Press Engage to cut a pass.", ""  # there is no slide to feed in by hand
-    return "Feed the tool in, then press Engage.", ""
+    return "With the tool beyond the end of the work, feed it in and press Engage.", ""

@@ -85,16 +85,19 @@ class Plans:
         if _suits(plan, status):
             estimate_s = duration.estimate_s(sight.plan, status, lathe, rpm)
             rows.append([f"Time at {rpm} rpm", "about " + duration.spelt(estimate_s)])
+        sentences = [cycle_text.passes(plan), *cycle_text.needs(plan)]
         if plan["cycle"] in ("thread", "turn"):
             is_known = status["rpm"] != "0" or "per_minute_mm" in status
             rows += [
-                [label, length(plan, stem) if is_known else "start the spindle"]
+                [label, length(plan, stem) if is_known else "–"]
                 for label, stem in (("Run-in", "run_in"), ("Run-out", "run_out"))
             ]
+            if not is_known:
+                sentences.insert(0, "Start the spindle, or rehearse, for the run-in and run-out.")
         return {
             "cycle": plan["cycle"],
             "title": words.sentence(cycle_text.extent(plan).removeprefix("Planned: ")),
-            "text": " ".join([cycle_text.passes(plan), *cycle_text.needs(plan)]),
+            "text": " ".join(sentences),
             "doubts": _doubts(plan, status),
             "rows": rows,
             "rpm": rpm,

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from els.lathe.figures import Lathe
+from els_host.console.layout import length, rounded
 from els_host.reports import cycle_report
 from els_host.ui import duration, words
 from els_host.ui.pages import Json
@@ -66,10 +67,15 @@ def _report(result: Result, plan: dict[str, str], took_s: float, rpm: int) -> Js
     problems = [words.sentence(each.split("was refused: ")[-1]) for each in result.problems]
     if not problems and not (cycle and cycle.done):
         problems = ["The cycle did not come to its end."]
-    time = "" if problems else f" It took {duration.spelt(took_s)}."
+    text = f"At {rpm} rpm it is " + ("not sound." if problems else "sound.")
+    if not problems:
+        text += f" It took {duration.spelt(took_s)}."
+    if float(plan.get("run_out_mm", 0)):
+        ramps = [length(rounded(plan), stem) for stem in ("run_in", "run_out")]
+        text += f" Run-in {ramps[0]}, run-out {ramps[1]}."
     return {
         "stage": "unsound" if problems else "sound",
-        "text": f"At {rpm} rpm it is {'not ' * bool(problems)}sound.{time}",
+        "text": text,
         "problems": problems,
         "took_s": took_s,
         "plan": plan,

@@ -120,7 +120,7 @@ class Sketch:
         if self._plan:
             surface_mm = self._stock.bore_mm or self._stock.radius_mm
             return surface_mm + self._tip.x_mm - self._surface_mm
-        return self._stock.radius_mm + _SHOWN_CLEAR_MM
+        return max(self._stock.radius_mm + _SHOWN_CLEAR_MM + self._tip.x_mm, 0)
 
     def _is_in_the_bore(self) -> bool:
         bar = self._stock

@@ -10,7 +10,7 @@ _ROUNDING_MM = 0.002
 class Tip:
     def __init__(self, lathe: Lathe) -> None:
         self._step_mm = float(1 / fraction(lathe.steps_per_mm))
-        self._feed_travel = float(fraction(lathe.feed_travel()))
+        self._feed_travel = float(fraction(lathe.feed_gearing))
         slide = lathe.cross_slide
         self._x_step_mm = float(1 / fraction(slide.steps_per_mm)) if slide else 0.0
         self._steps, self._centre_mm = 0, 0.0

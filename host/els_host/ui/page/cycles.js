@@ -1,12 +1,17 @@
 // A cycle's form, and then its plan. Go stands only beside the plan that it runs.
 
-import { all, fill, items, one, show, terms, write } from "./dom.js";
+import { all, fill, items, neat, one, show, terms, write } from "./dom.js";
 import { isSure, request, say, send, typed } from "./lines.js";
 import { ask, known } from "./link.js";
 import { hasGroove, isSet } from "./picker.js";
 import { choose } from "./tabs.js";
 
-const GO_NOTES = { planned: "cuts now", held: "resumes the cut", done: "all of it again", running: "running" };
+const GO_NOTES = {
+  planned: "cuts now",
+  held: "resumes the cut",
+  done: "all of it again",
+  running: "running",
+};
 const form = one("#cycle-form");
 let isEditing = false;
 let isFirstSight = true;
@@ -16,7 +21,8 @@ const chosen = () => form.elements.cycle.value;
 const inUse = (input) => !input.closest("[hidden]") && (input.type !== "radio" || input.checked);
 
 function showFields() {
-  for (const node of all("[data-cycles]")) show(node, node.dataset.cycles.split(" ").includes(chosen()));
+  for (const node of all("[data-cycles]"))
+    show(node, node.dataset.cycles.split(" ").includes(chosen()));
 }
 
 /** The lines that set the thread, the feed or the diameter, where the form changes them. */
@@ -43,7 +49,8 @@ async function plan() {
     .map((input) => `${input.dataset.word} ${typed(input)}`);
   const lines = await firstLines();
   if (!lines) return;
-  const losesGroove = hasGroove(known.state.status) && lines.some((line) => !line.startsWith("diameter"));
+  const losesGroove =
+    hasGroove(known.state.status) && lines.some((line) => !line.startsWith("diameter"));
   if (losesGroove && !isSure(button, "Tap again to forget the old groove")) return;
   for (const line of [...lines, `cycle ${chosen()} ${words.join(" ")}`]) {
     if (!(await send(button, line))) return;
@@ -59,7 +66,9 @@ export function wire() {
   one("#plan-it").addEventListener("click", plan);
   one("#change-plan").addEventListener("click", () => (isEditing = true));
   one("#back-to-plan").addEventListener("click", () => (isEditing = false));
-  one("#assume input").addEventListener("change", ({ target }) => request(target, { do: "assume", rpm: target.value }));
+  one("#assume input").addEventListener("change", ({ target }) =>
+    request(target, { do: "assume", rpm: target.value }),
+  );
   one("#rehearse").addEventListener("click", ({ currentTarget }) =>
     request(currentTarget, { do: "rehearse", on: known.rehearsal.stage !== "running" }),
   );
@@ -82,8 +91,8 @@ export function render({ status, plan: planned, typed_job: job }) {
 
 function renderPlan(planned, status) {
   const rpm = one("#assume input");
-  write("#plan-title", planned.title);
-  write("#plan-text", planned.text);
+  write("#plan-title", neat(planned.title));
+  write("#plan-text", neat(planned.text));
   fill(one("#plan-facts"), planned.rows, terms);
   fill(one("#plan-doubts"), planned.doubts, items);
   write("#go-note", GO_NOTES[status.cycle_state] ?? "");

@@ -1,11 +1,10 @@
 // Jog, engage, return and hold.
 
-import { all, one, show, write } from "./dom.js";
+import { all, neat, one, show, write } from "./dom.js";
 import { warn } from "./guide.js";
 import { whileHeld } from "./hold.js";
 import { send } from "./lines.js";
 import { ask, forget, known, newId, tell } from "./link.js";
-import { signed } from "./readouts.js";
 
 let start = 1;
 
@@ -27,9 +26,12 @@ function jog(way, letGo) {
 }
 
 export function wire() {
-  for (const button of all("[data-way]")) whileHeld(button, (letGo) => jog(button.dataset.way, letGo));
+  for (const button of all("[data-way]"))
+    whileHeld(button, (letGo) => jog(button.dataset.way, letGo));
   one("#start").addEventListener("click", () => (start = (start % known.state.status.starts) + 1));
-  one("#engage").addEventListener("click", () => send(one("#engage"), start > 1 ? `engage start ${start}` : "engage"));
+  one("#engage").addEventListener("click", () =>
+    send(one("#engage"), start > 1 ? `engage start ${start}` : "engage"),
+  );
 }
 
 export function render({ status, figures, ahead }) {
@@ -43,5 +45,5 @@ export function render({ status, figures, ahead }) {
   show("#start", !inACycle && starts > 1);
   write("#start", `Start ${start} of ${starts}`);
   if (!ahead) write("#engage-note", "nothing is set");
-  else write("#engage-note", limit === "none" ? `no ${ahead} limit` : `to ${signed(limit)}`);
+  else write("#engage-note", limit === "none" ? `no ${ahead} limit` : `to ${neat(limit)}`);
 }

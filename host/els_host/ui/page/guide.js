@@ -1,13 +1,14 @@
 // The state in words, the next step, and faults.
 
-import { element, fill, one, show, terms, write } from "./dom.js";
+import { element, fill, neat, one, show, terms, write } from "./dom.js";
 import { isOpen, reveal } from "./tabs.js";
 
 const WARNING_MS = 8000;
 const CUT_OFF = {
   state: "No link to els ui",
   tone: "lost",
-  advice: "A cut goes on to its limit. If els ui was started again, open the new address that it printed.",
+  advice:
+    "A cut goes on to its limit. If els ui was started again, open the new address that it printed.",
   tab: "",
 };
 let warning = { text: "", untilMs: 0 };
@@ -28,7 +29,7 @@ export function render(state) {
   const urgent = state?.live ? refusal || state.news : "";
   one("#top").dataset.tone = guide.tone;
   write("#state", guide.state);
-  write("#advice", urgent || guide.advice);
+  write("#advice", neat(urgent || guide.advice));
   one("#guide").classList.toggle("warns", Boolean(urgent));
   tab = urgent ? "" : guide.tab;
   show("#show-me", tab && !isOpen(tab));
@@ -41,7 +42,14 @@ function renderFaults(faults) {
   if (!faults.length) write("#fault .says", "");
   fill(one("#fault-list"), faults, () =>
     faults.flatMap(({ name, cause, survived, remedy }) => {
-      const list = element("dl", ...terms([["Survived", survived], ["Remedy", remedy], ["Fault", name]]));
+      const list = element(
+        "dl",
+        ...terms([
+          ["Survived", survived],
+          ["Remedy", remedy],
+          ["Fault", name],
+        ]),
+      );
       list.className = "list";
       return [element("h3", cause), list];
     }),

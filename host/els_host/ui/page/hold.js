@@ -40,12 +40,16 @@ export function whileHeld(button, begin) {
     event.target.releasePointerCapture(event.pointerId); // so that sliding off lets go
     press(event.pointerType === "touch" ? SCROLL_MS : 0);
   });
-  button.addEventListener("keydown", ({ key, repeat }) => KEYS.includes(key) && !repeat && press(0));
+  button.addEventListener(
+    "keydown",
+    ({ key, repeat }) => KEYS.includes(key) && !repeat && press(0),
+  );
   button.addEventListener("contextmenu", (event) => event.preventDefault());
   button.addEventListener("pointerleave", letGo);
   button.addEventListener("blur", letGo);
 }
 
-for (const type of ["pointerup", "pointercancel", "keyup", "pagehide"]) addEventListener(type, letGoOfAll, true);
+for (const type of ["pointerup", "pointercancel", "keyup", "pagehide"])
+  addEventListener(type, letGoOfAll, true);
 addEventListener("blur", letGoOfAll);
 document.addEventListener("visibilitychange", letGoOfAll);

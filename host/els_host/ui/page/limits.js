@@ -1,5 +1,4 @@
-import { all, one, write } from "./dom.js";
-import { signed } from "./readouts.js";
+import { all, neat, one, write } from "./dom.js";
 
 const SIDES = {
   left: { label: "Left limit", key: "limit_left" },
@@ -15,7 +14,9 @@ export function wire() {
     form.setAttribute("aria-label", label);
     if (isAcross) form.dataset.fitted = "diameter_mm";
     write(one(".which", form), label);
-    all("button", form).forEach((button, index) => (button.dataset.line = `limit ${side} ${["$", "here", "clear"][index]}`));
+    all("button", form).forEach(
+      (button, index) => (button.dataset.line = `limit ${side} ${["$", "here", "clear"][index]}`),
+    );
     one("#limits").append(form);
   }
 }
@@ -23,7 +24,7 @@ export function wire() {
 export function render({ figures }) {
   for (const [side, { key }] of Object.entries(SIDES)) {
     const place = figures[key] ?? "none";
-    write(`#limit-${side} .now`, /\d/.test(place) ? `${signed(place)} ${figures.unit}` : place);
+    write(`#limit-${side} .now`, /\d/.test(place) ? `${neat(place)} ${figures.unit}` : place);
   }
   one("#limit-left input").placeholder = figures.unit === "in" ? "such as -0.5" : "such as -12";
 }

@@ -48,7 +48,11 @@ export function isSure(button, question) {
     withdraw();
     return true;
   }
-  asked.set(button, { children: [...button.childNodes], timer: setTimeout(withdraw, SURE_MS), sinceMs: performance.now() });
+  asked.set(button, {
+    children: [...button.childNodes],
+    timer: setTimeout(withdraw, SURE_MS),
+    sinceMs: performance.now(),
+  });
   button.classList.add("asking");
   button.replaceChildren(question);
   return false;
@@ -62,7 +66,10 @@ async function press(button) {
     return say(button, "Type a figure first.");
   }
   if (sure && !isSure(button, sure)) return;
-  const accepted = await send(button, line.replace("$", () => typed(input)));
+  const accepted = await send(
+    button,
+    line.replace("$", () => typed(input)),
+  );
   if (accepted && input && !("keep" in input.dataset)) input.value = "";
 }
 
@@ -71,12 +78,22 @@ export function wire() {
   for (const form of all("form")) form.noValidate = true;
   for (const button of all("[data-line]")) button.addEventListener("click", () => press(button));
   for (const input of all(".field input")) {
-    Object.assign(input, { maxLength: LONGEST_TEXT, autocomplete: "off", autocapitalize: "off", spellcheck: false });
+    Object.assign(input, {
+      maxLength: LONGEST_TEXT,
+      autocomplete: "off",
+      autocapitalize: "off",
+      spellcheck: false,
+    });
     input.setAttribute("autocorrect", "off");
   }
   // A tap must not leave a button that moves the lathe under the space bar.
-  addEventListener("click", ({ detail, target }) => detail && target.closest("#drive button, .go")?.blur());
-  one("#new-work").addEventListener("click", ({ currentTarget }) => request(currentTarget, { do: "new_work" }));
+  addEventListener(
+    "click",
+    ({ detail, target }) => detail && target.closest("#drive button, .go")?.blur(),
+  );
+  one("#new-work").addEventListener("click", ({ currentTarget }) =>
+    request(currentTarget, { do: "new_work" }),
+  );
 }
 
 export function render({ status }) {

@@ -5,7 +5,10 @@ const DEAD_MS = 2500;
 const RETRY_MS = 500;
 const WATCH_MS = 50;
 const UNSENT = { error: "no_link", sentence: "There is no link to els ui, so nothing was sent." };
-const UNANSWERED = { error: "no_link", sentence: "The link broke before an answer came. See what the lathe is doing." };
+const UNANSWERED = {
+  error: "no_link",
+  sentence: "The link broke before an answer came. See what the lathe is doing.",
+};
 
 const name = crypto.getRandomValues(new Uint32Array(4)).join("-");
 const waiting = new Map();
@@ -15,7 +18,12 @@ let heardMs = 0;
 let onChange = () => {};
 
 /** The latest message of each kind, and whether `state` is still to be believed. */
-export const known = { state: null, strokes: { strokes: [] }, rehearsal: { stage: "none" }, isFresh: false };
+export const known = {
+  state: null,
+  strokes: { strokes: [] },
+  rehearsal: { stage: "none" },
+  isFresh: false,
+};
 
 export const newId = () => ++lastId;
 

@@ -23,7 +23,8 @@ function render() {
   const state = known.isFresh ? known.state : null;
   document.body.classList.add("stale"); // and so it stays, if drawing should fail
   if (state?.status) {
-    for (const part of [readouts, lines, drive, limits, picker, cycles, simulator]) part.render(state);
+    for (const part of [readouts, lines, drive, limits, picker, cycles, simulator])
+      part.render(state);
   }
   guide.render(state);
   permits.render(state);
@@ -43,7 +44,8 @@ function changed() {
 // A screen that sleeps has no STOP. Browsers grant this only to a page on the same computer.
 const stayAwake = () => document.hidden || navigator.wakeLock?.request().catch(() => {});
 
-for (const part of [stop, limits, lines, tabs, guide, drive, picker, cycles, simulator, permits]) part.wire();
+for (const part of [stop, limits, lines, tabs, guide, drive, picker, cycles, simulator, permits])
+  part.wire();
 permits.render(null);
 open(changed);
 stayAwake();

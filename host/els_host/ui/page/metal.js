@@ -36,7 +36,8 @@ function tipAt({ points, inside }, z) {
   return deepest;
 }
 
-const deepestPoint = ({ points, inside }) => points.reduce((a, b) => (b[1] > a[1] === inside && b[1] !== a[1] ? b : a));
+const deepestPoint = ({ points, inside }) =>
+  points.reduce((a, b) => (b[1] > a[1] === inside && b[1] !== a[1] ? b : a));
 const flare = ({ angle }) => Math.tan((angle * Math.PI) / 360);
 const crossing = ({ phase, hand, lead }, half) => phase - (half ? 0 : (hand * lead) / 2);
 
@@ -71,19 +72,35 @@ export function turns(stroke, surfaceAt) {
     const radius = tipAt(stroke, z);
     const depth = (surfaceAt(z) - radius) * (inside ? -1 : 1);
     const half = Math.min(tip / 2 + flare(stroke) * depth, pitch / 2) * 0.6;
-    if (depth > 0) found.push([[z - half, radius], [z + half, radius], [z + slant + half, -radius], [z + slant - half, -radius]]);
+    if (depth > 0)
+      found.push([
+        [z - half, radius],
+        [z + half, radius],
+        [z + slant + half, -radius],
+        [z + slant - half, -radius],
+      ]);
   }
   return found;
 }
 
 /** A closed path between two curves, in pixels. It leaves out where they meet. */
 export function between(xs, outer, inner) {
-  const edge = (ys, indexes) => indexes.map((index) => `${xs[index].toFixed(1)} ${ys[index].toFixed(1)}`);
-  const corners = (ys, run) => run.filter((index, at) => !at || at === run.length - 1 || ys[index - 1] !== ys[index] || ys[index + 1] !== ys[index]);
+  const edge = (ys, indexes) =>
+    indexes.map((index) => `${xs[index].toFixed(1)} ${ys[index].toFixed(1)}`);
+  const corners = (ys, run) =>
+    run.filter(
+      (index, at) =>
+        !at || at === run.length - 1 || ys[index - 1] !== ys[index] || ys[index + 1] !== ys[index],
+    );
   const runs = [[]];
-  xs.forEach((_, index) => (outer[index] === inner[index] ? runs.push([]) : runs.at(-1).push(index)));
+  xs.forEach((_, index) =>
+    outer[index] === inner[index] ? runs.push([]) : runs.at(-1).push(index),
+  );
   return runs
     .filter((run) => run.length)
-    .map((run) => `M${[...edge(outer, corners(outer, run)), ...edge(inner, corners(inner, run).reverse())].join("L")}Z`)
+    .map(
+      (run) =>
+        `M${[...edge(outer, corners(outer, run)), ...edge(inner, corners(inner, run).reverse())].join("L")}Z`,
+    )
     .join("");
 }

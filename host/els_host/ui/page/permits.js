@@ -3,8 +3,16 @@
 import { all, one, show, write } from "./dom.js";
 import { letGoIfDisabled } from "./hold.js";
 import { request } from "./lines.js";
+import { jumps } from "./tabs.js";
 
-const WHY_WATCHING = { other: "Another page has control. You can watch, and STOP.", nobody: "No page has control." };
+const WHY_WATCHING = {
+  other: "Another page has control. You can watch, and STOP.",
+  nobody: "No page has control.",
+};
+const SETTLE_MS = 800;
+const MOVERS = ".go, [data-way], #return";
+let scene = { key: null, sinceMs: -Infinity };
+
 const rests = ({ state }) => state === "idle" || state === "at_limit";
 
 // By a button's `data-acts`.
@@ -15,7 +23,8 @@ const WHEN = {
   rest: ({ status }) => rests(status),
   "rest-or-fault": ({ status }) => rests(status) || status.state === "fault",
   engage: ({ status }) => status.state === "idle" && status.mode !== "none",
-  jog: ({ status }) => status.state !== "fault" && (status.engaged === "false" || status.state === "at_limit"),
+  jog: ({ status }) =>
+    status.state !== "fault" && (status.engaged === "false" || status.state === "at_limit"),
   "jog-x": ({ status }) => status.state !== "fault" && status.cycle_state !== "running",
   rehearse: ({ plan }) => plan?.can_rehearse,
 };
@@ -24,11 +33,28 @@ export function wire() {
   one("#take").addEventListener("click", () => request(one("#take"), { do: "take" }));
 }
 
+/** Whether a button may have just come under a finger that was on its way to another. */
+function hasJustShifted() {
+  const key = [
+    jumps,
+    ...["#plan", "#hold", "#fault", "#watching", "#alarm"].map(
+      (part) => one(part).offsetHeight > 0,
+    ),
+  ].join();
+  if (key !== scene.key)
+    scene = { key, sinceMs: scene.key === null ? -Infinity : performance.now() };
+  return performance.now() - scene.sinceMs < SETTLE_MS;
+}
+
 /** With no `state`, the link to the server is down. */
 export function render(state) {
-  const mayAct = state?.live && state.control === "yours";
-  for (const button of all("[data-acts]")) button.toggleAttribute("disabled", !(mayAct && WHEN[button.dataset.acts](state)));
-  letGoIfDisabled();
   show("#watching", state && state.control !== "yours");
   write("#watching-why", WHY_WATCHING[state?.control] ?? "");
+  const [mayAct, mayMove] = [state?.live && state.control === "yours", !hasJustShifted()];
+  for (const button of all("[data-acts]")) {
+    const isAllowed =
+      mayAct && (mayMove || !button.matches(MOVERS)) && WHEN[button.dataset.acts](state);
+    button.toggleAttribute("disabled", !isAllowed);
+  }
+  letGoIfDisabled();
 }

@@ -7,7 +7,8 @@ import { ask, known } from "./link.js";
 const PAUSE_MS = 250; // so that half a designation is not scolded
 const pickers = [];
 
-export const isSet = (found, status) => Object.entries(found.status).every(([key, value]) => status[key] === value);
+export const isSet = (found, status) =>
+  Object.entries(found.status).every(([key, value]) => status[key] === value);
 
 /** A new thread or feed costs the groove of the old one. */
 export const hasGroove = ({ mode, helix }) => mode === "thread" && helix === "set";
@@ -30,7 +31,11 @@ class Picker {
 
   get text() {
     const { text, hand, starts } = this.form.elements;
-    const words = [typed(text), hand.value, starts?.value.trim() && `starts ${starts.value.trim()}`];
+    const words = [
+      typed(text),
+      hand.value,
+      starts?.value.trim() && `starts ${starts.value.trim()}`,
+    ];
     return words[0] && words.filter(Boolean).join(" ");
   }
 
@@ -53,7 +58,8 @@ class Picker {
   async use() {
     const [text, found] = [this.text, this.found ?? (await this.lookUp())];
     if (!found || isSet(found, known.state.status)) return;
-    if (hasGroove(known.state.status) && !isSure(this.button, "Tap again to forget the old groove")) return;
+    if (hasGroove(known.state.status) && !isSure(this.button, "Tap again to forget the old groove"))
+      return;
     await send(this.button, `${this.form.dataset.picks} ${text}`);
   }
 

@@ -1,8 +1,7 @@
 // The work from above, as the operator sees it: the chuck to the left, and the tool in front.
 
-import { figure, fill, one } from "./dom.js";
+import { figure, fill, neat, one } from "./dom.js";
 import { between, cut, turns, uncut } from "./metal.js";
-import { signed } from "./readouts.js";
 import { ticks } from "./ruler.js";
 
 const [RULER_PX, TOOL_PX, LEAST_PITCH_PX] = [30, 44, 3];
@@ -26,19 +25,41 @@ function draw(selector, d) {
 function frame({ stock, tool, limits, reach }, strokes) {
   const { clientWidth: width, clientHeight: height } = svg;
   const chuck = Math.min(84, width * 0.13);
-  const places = [stock.end, tool.z, ...reach, ...strokes.flatMap(({ points }) => [points[0][0], points.at(-1)[0]])];
+  const places = [
+    stock.end,
+    tool.z,
+    ...reach,
+    ...strokes.flatMap(({ points }) => [points[0][0], points.at(-1)[0]]),
+  ];
   const left = Math.min(...places, limits.left ?? Infinity, stock.end - LEAST_BAR_MM);
   let right = Math.max(...places);
   if (limits.right < 2 * right - left) right = Math.max(right, limits.right);
   const key = [width, height, stock.radius].join();
   const room = width - chuck;
-  const scale = Math.min(room / (1.3 * (right - left) + 4), (height - RULER_PX - TOOL_PX) / (2 * stock.radius + ROOM_MM));
-  const holds = view?.key === key && view.x(left) > chuck + 8 && view.x(right) < width - 28 && scale < 1.5 * view.scale;
+  const scale = Math.min(
+    room / (1.3 * (right - left) + 4),
+    (height - RULER_PX - TOOL_PX) / (2 * stock.radius + ROOM_MM),
+  );
+  const holds =
+    view?.key === key &&
+    view.x(left) > chuck + 8 &&
+    view.x(right) < width - 28 &&
+    scale < 1.5 * view.scale;
   if (holds) return view;
   const middle = (left + right) / 2;
   const axis = RULER_PX + (height - RULER_PX - TOOL_PX) / 2 + 4;
   const x = (z) => chuck + room / 2 + (z - middle) * scale;
-  return { key, width, height, chuck, scale, axis, x, y: (radius) => axis + radius * scale, z: (at) => middle + (at - chuck - room / 2) / scale };
+  return {
+    key,
+    width,
+    height,
+    chuck,
+    scale,
+    axis,
+    x,
+    y: (radius) => axis + radius * scale,
+    z: (at) => middle + (at - chuck - room / 2) / scale,
+  };
 }
 
 function bands(strokes, shape) {
@@ -48,9 +69,15 @@ function bands(strokes, shape) {
     .filter(({ pitch }) => pitch * scale >= LEAST_PITCH_PX)
     .flatMap((stroke) => {
       const radii = (stroke.inside ? shape.bore : shape.outside)[0];
-      return turns(stroke, (z) => radii[Math.min(Math.round((z - shape.places[0]) / step), radii.length - 1)]);
+      return turns(
+        stroke,
+        (z) => radii[Math.min(Math.round((z - shape.places[0]) / step), radii.length - 1)],
+      );
     })
-    .map((corners) => `M${corners.map(([z, radius]) => `${x(z).toFixed(1)} ${y(radius).toFixed(1)}`).join("L")}Z`)
+    .map(
+      (corners) =>
+        `M${corners.map(([z, radius]) => `${x(z).toFixed(1)} ${y(radius).toFixed(1)}`).join("L")}Z`,
+    )
     .join("");
 }
 
@@ -60,22 +87,46 @@ function drawWork({ stock, live }, strokes) {
   const key = JSON.stringify([view.key, x(0), view.scale, stock]);
   const liveKey = JSON.stringify(live);
   if (key !== drawn.key || strokes !== drawn.strokes) {
-    const xs = Array.from({ length: Math.ceil(end) + 1 }, (_, index) => (index * end) / Math.ceil(end));
-    const turned = cut(uncut(stock, xs.map(z)), strokes.filter(({ kind }) => kind !== "thread"));
-    drawn = { key, strokes, xs, turned, shape: cut(turned, strokes.filter(({ kind }) => kind === "thread")) };
+    const xs = Array.from(
+      { length: Math.ceil(end) + 1 },
+      (_, index) => (index * end) / Math.ceil(end),
+    );
+    const turned = cut(
+      uncut(
+        stock,
+        xs.map((at) => z(at - 0.5)),
+      ),
+      strokes.filter(({ kind }) => kind !== "thread"),
+    );
+    drawn = {
+      key,
+      strokes,
+      xs,
+      turned,
+      shape: cut(
+        turned,
+        strokes.filter(({ kind }) => kind === "thread"),
+      ),
+    };
     draw("#cut-grooves", bands(strokes, turned));
   } else if (liveKey === drawn.liveKey) {
     return;
   }
   drawn.liveKey = liveKey;
   const { outside, bore } = cut(drawn.shape, live ? [live] : []);
-  const pixels = (halves) => halves.map((radii, half) => radii.map((radius) => y(half ? radius : -radius)));
-  const hole = pixels(bore.map((radii, half) => radii.map((radius, index) => Math.min(radius, outside[half][index]))));
+  const pixels = (halves) =>
+    halves.map((radii, half) => radii.map((radius) => y(half ? radius : -radius)));
+  const hole = pixels(
+    bore.map((radii, half) => radii.map((radius, index) => Math.min(radius, outside[half][index]))),
+  );
   const skin = pixels(outside);
   const isHollow = stock.bore > 0;
   const face = between(drawn.xs, ...(isHollow ? hole : skin));
   one("#bar").classList.toggle("in-section", isHollow);
-  draw("#bar", isHollow ? [0, 1].map((half) => between(drawn.xs, skin[half], hole[half])).join("") : face);
+  draw(
+    "#bar",
+    isHollow ? [0, 1].map((half) => between(drawn.xs, skin[half], hole[half])).join("") : face,
+  );
   draw("#far-wall", isHollow ? face : "");
   draw("#face-shape", face);
   draw("#live-grooves", live ? bands([live], drawn.turned) : "");
@@ -84,7 +135,8 @@ function drawWork({ stock, live }, strokes) {
 function drawChuck({ radius }) {
   const { chuck, y, axis, width, height } = view;
   const [body, jaw] = [chuck * 0.42, Math.min(30, chuck * 0.4)];
-  const oneJaw = (sign) => `M${body} ${y(sign * radius)}H${chuck}v${(sign * jaw) / 2}h${(body - chuck) / 2}v${(sign * jaw) / 2}H${body}z`;
+  const oneJaw = (sign) =>
+    `M${body} ${y(sign * radius)}H${chuck}v${(sign * jaw) / 2}h${(body - chuck) / 2}v${(sign * jaw) / 2}H${body}z`;
   draw("#chuck", `M0 0H${body}V${height}H0z`);
   draw("#jaws", oneJaw(-1) + oneJaw(1));
   draw("#centre-line", `M0 ${axis}H${width}`);
@@ -96,7 +148,10 @@ function drawTool({ tool, inside }) {
   const at = `${view.x(tool.z).toFixed(1)} ${Math.min(view.y(tool.radius), view.height - 12).toFixed(1)}`;
   draw("#insert", insert);
   draw("#shank", inside ? BORING_BAR : shank);
-  one("#tool").setAttribute("transform", `translate(${at}) scale(${size} ${inside ? -size : size})`);
+  one("#tool").setAttribute(
+    "transform",
+    `translate(${at}) scale(${size} ${inside ? -size : size})`,
+  );
 }
 
 function limitMarks({ limits }, figures) {
@@ -104,14 +159,20 @@ function limitMarks({ limits }, figures) {
   const flag = (text, at, top, way) => {
     const half = 4 * text.length + 6;
     const middle = Math.min(Math.max(at + way * half, half), width - half);
-    return [figure("rect", { x: middle - half, y: top, width: 2 * half, height: 22, rx: 4 }), figure("text", { x: middle, y: top + 16 }, text)];
+    return [
+      figure("rect", { x: middle - half, y: top, width: 2 * half, height: 22, rx: 4 }),
+      figure("text", { x: middle, y: top + 16 }, text),
+    ];
   };
   return Object.entries(limits).flatMap(([side, place]) => {
     if (side === "in" || side === "out") {
       const text = `⌀ ${figures[`limit_${side}_diameter`]}`;
-      return [figure("path", { d: `M${chuck} ${y(place)}H${width}` }), ...flag(text, width, y(place) - 11, -1)];
+      return [
+        figure("path", { d: `M${chuck} ${y(place)}H${width}` }),
+        ...flag(text, width, y(place) - 11, -1),
+      ];
     }
-    const text = `limit ${signed(figures[`limit_${side}`])}${x(place) > width ? " ›" : ""}`;
+    const text = `limit ${neat(figures[`limit_${side}`])}${x(place) > width ? " ›" : ""}`;
     const line = figure("path", { d: `M${x(place)} ${RULER_PX - 4}V${height}` });
     return [line, ...flag(text, x(place), height - 26, side === "left" ? -1 : 1)];
   });
@@ -128,5 +189,7 @@ export function render({ sketch, figures }, strokes) {
   fill(one("#ruler"), [x(zero).toFixed(0), view.scale, width, figures.unit], () =>
     ticks(z(chuck) - zero, z(width - 14) - zero, (place) => x(place + zero), figures.unit),
   );
-  fill(one("#limit-marks"), [x(0), view.key, view.scale, sketch.limits, zero, figures.unit], () => limitMarks(sketch, figures));
+  fill(one("#limit-marks"), [x(0), view.key, view.scale, sketch.limits, zero, figures.unit], () =>
+    limitMarks(sketch, figures),
+  );
 }

@@ -1,20 +1,21 @@
-import { all, one, show, write } from "./dom.js";
+import { all, neat, one, show, write } from "./dom.js";
 
-export const signed = (text) => text.replace("-", "−");
+const USUAL_LETTERS = 7;
 
 export function render({ name, port, hands, status, figures, job }) {
   const hasDiameter = "diameter" in figures;
   write("#name", hands ? name : `${name}, on ${port}`);
   write("title", `${name} – leadscrew`);
   show("#simulated", hands);
+  show("#other-lathes", hands && !hasDiameter);
   for (const node of all("[data-fitted]")) show(node, node.dataset.fitted in status);
   for (const node of all("[data-for-unit]")) show(node, node.dataset.forUnit === figures.unit);
   for (const node of all("[data-unit]")) write(node, figures.unit);
   one("#readouts").classList.toggle("one-axis", !hasDiameter);
 
-  write("#z", signed(figures.position));
+  writePlace("#z", figures.position);
   write("#z-note", status.position === "lost" ? "lost" : noteOnZ(status));
-  write("#diameter", !hasDiameter || figures.diameter === "none" ? "–" : signed(figures.diameter));
+  writePlace("#diameter", !hasDiameter || figures.diameter === "none" ? "–" : figures.diameter);
   write("#diameter-note", noteOnDiameter(status));
   write("#rpm", figures.rpm);
   write("#rpm-note", noteOnSpindle(status));
@@ -24,6 +25,11 @@ export function render({ name, port, hands, status, figures, job }) {
 
   write("#job", job || "Nothing set");
   write("#job-facts", factsOfTheJob(status, figures).join(" · "));
+}
+
+function writePlace(selector, text) {
+  write(selector, neat(text));
+  one(selector).classList.toggle("long", text.length > USUAL_LETTERS);
 }
 
 function noteOnZ(status) {
@@ -43,7 +49,7 @@ function noteOnSpindle({ rpm, max_rpm: top }) {
 
 function factsOfTheJob(status, { run_in: runIn, unit }) {
   const facts = Number(status.max_rpm) ? [`up to ${status.max_rpm} rpm`] : [];
-  if (status.mode === "thread" && Number(runIn)) facts.push(`run\u2011in\u00a0${runIn}\u00a0${unit}`);
+  if (status.mode === "thread" && Number(runIn)) facts.push(`run-in ${runIn} ${unit}`);
   if (status.drive) facts.push(status.drive === "half_nut" ? "half-nut in" : "power feed in");
   return facts;
 }

@@ -1,5 +1,4 @@
-import { figure } from "./dom.js";
-import { signed } from "./readouts.js";
+import { figure, neat } from "./dom.js";
 
 const LEAST_GAP_PX = 56;
 const UNIT_MM = { mm: 1, in: 25.4 };
@@ -12,11 +11,16 @@ export function ticks(low, high, x, unit) {
   const step = [1, 2, 5, 10].map((each) => each * decade).find((each) => each >= least);
   const labels = [];
   let d = "";
-  for (let fifths = Math.ceil((5 * low) / unitMm / step); (fifths * step * unitMm) / 5 <= high; fifths++) {
+  for (
+    let fifths = Math.ceil((5 * low) / unitMm / step);
+    (fifths * step * unitMm) / 5 <= high;
+    fifths++
+  ) {
     const place = (fifths * step) / 5;
     const at = x(place * unitMm).toFixed(1);
     d += `M${at} 0v${fifths % 5 ? 4 : 8}`;
-    if (fifths % 5 === 0) labels.push(figure("text", { x: at, y: 21 }, signed(String(Number(place.toFixed(6))))));
+    if (fifths % 5 === 0)
+      labels.push(figure("text", { x: at, y: 21 }, neat(String(Number(place.toFixed(6))))));
   }
   return [figure("path", { class: "mark", d }), ...labels];
 }

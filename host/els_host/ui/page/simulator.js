@@ -19,7 +19,8 @@ function turn(what, to, letGo) {
 }
 
 export function wire() {
-  for (const button of all("[data-spindle]")) button.addEventListener("click", () => hand("spindle", button.dataset.spindle * rpm));
+  for (const button of all("[data-spindle]"))
+    button.addEventListener("click", () => hand("spindle", button.dataset.spindle * rpm));
   for (const button of all("[data-faster]")) {
     button.addEventListener("click", () => {
       rpm = SPEEDS_RPM[SPEEDS_RPM.indexOf(rpm) + Number(button.dataset.faster)] ?? rpm;
@@ -44,7 +45,8 @@ export function render({ hands }) {
   if (hands.rpm !== shownRpm) rpm = Math.abs(hands.rpm) || rpm;
   shownRpm = hands.rpm;
   write("#sim-rpm", String(rpm));
-  for (const button of all("[data-spindle]")) button.setAttribute("aria-pressed", Number(button.dataset.spindle) === Math.sign(hands.rpm));
+  for (const button of all("[data-spindle]"))
+    button.setAttribute("aria-pressed", Number(button.dataset.spindle) === Math.sign(hands.rpm));
   for (const button of all("[data-lever]")) {
     const [note, isOn] = [one("small", button), hands[button.dataset.lever]];
     button.setAttribute("aria-pressed", isOn);

@@ -1,5 +1,7 @@
 import { all, one, show } from "./dom.js";
 
+export let jumps = 0; // how often the page has scrolled itself
+
 export function choose(name) {
   for (const tab of all("[role=tab]")) {
     const panel = tab.getAttribute("aria-controls");
@@ -15,11 +17,13 @@ export function isOpen(name) {
 }
 
 export function reveal(name) {
+  jumps++;
   if (one(`#tab-${name}`)) choose(name);
   one(`#${name}`).closest(".card").scrollIntoView({ block: "nearest" });
 }
 
 export function wire() {
-  for (const tab of all("[role=tab]")) tab.addEventListener("click", () => choose(tab.getAttribute("aria-controls")));
+  for (const tab of all("[role=tab]"))
+    tab.addEventListener("click", () => choose(tab.getAttribute("aria-controls")));
   choose("thread");
 }
