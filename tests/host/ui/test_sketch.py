@@ -1,0 +1,102 @@
+"""The live picture, against where the simulated tool really was."""
+
+import pytest
+
+from els_host.board.client import Client
+from els_host.board.sim_port import SimPort
+from els_host.ui.lookout import Lookout
+from els_host.ui.sketch import Sketch
+from els_host.ui.stroke import MOST_POINTS, Stroke
+from support import lathe_with
+
+
+class Watched:
+    def __init__(self, lathe):
+        self.port, self.sketch, self._lookout = SimPort(lathe), Sketch(lathe), Lookout()
+        self.client = Client(self.port, on_line=self.sketch.hear)
+        self.look()
+
+    def look(self):
+        self.client.listen(0.03)
+        sight = self._lookout.look(self.client, self.client.status())
+        self.sketch.see(sight.status, sight.plan)
+        return sight.status
+
+    def do(self, *lines):
+        for line in lines:
+            self._lookout.hear(reply := self.client.send(line))
+            assert reply.startswith("ok"), reply
+            while self.look()["state"] not in ("idle", "at_limit"):
+                pass
+        return self.sketch.view()
+
+    @property
+    def strokes(self):
+        return self.sketch.finished["strokes"]
+
+
+def apart_mm(one, other):
+    lead_mm = one["lead"]
+    return abs((one["phase"] - other["phase"] + lead_mm / 2) % lead_mm - lead_mm / 2)
+
+
+@pytest.mark.parametrize(("hand", "side", "end_mm"), [("rh", "left", -5), ("lh", "right", 5)])
+def test_passes_lie_in_one_groove_and_a_second_start_lies_between(hand, side, end_mm):
+    lathe = Watched(lathe_with())
+    lathe.do(f"pitch 1mm {hand} starts 2", f"limit {side} {end_mm}mm", "@spindle 300", "@wait 0.3s")
+    lathe.do("engage", "return", "engage start 2", "return", "engage")
+    first, other, second = lathe.strokes
+    assert apart_mm(first, second) < 0.02
+    assert apart_mm(first, other) == pytest.approx(1, abs=0.02)
+    assert first["points"][-1][0] == pytest.approx(end_mm, abs=0.001)
+    assert second["points"][0][1] < first["points"][0][1] == other["points"][0][1]
+    assert lathe.sketch.view()["stock"]["end"] >= max(end_mm, 0) - 0.001
+
+
+def test_a_new_zero_moves_the_ruler_and_a_new_thread_clears_the_work():
+    lathe = Watched(lathe_with())
+    before = lathe.do(
+        "pitch M10", "limit left -4mm", "@spindle 300", "@wait 0.3s", "engage", "stop"
+    )
+    after = lathe.do("zero")
+    assert (after["stock"], after["tool"]["z"]) == (before["stock"], before["tool"]["z"])
+    assert after["zero"] == after["limits"]["left"] == pytest.approx(-4, abs=0.001)
+    assert len(lathe.strokes) == 1
+    assert lathe.do("pitch M16")["stock"]["radius"] == 8 and not lathe.strokes
+
+
+def test_the_tool_is_drawn_where_it_is_through_a_power_feed():
+    lathe = Watched(lathe_with(leadscrew__feed_gearing="1:2", leadscrew__feed_reversed="true"))
+    view = lathe.do("jog -1mm", "feed 0.1mm", "jog -2mm")
+    assert view["tool"]["z"] == pytest.approx(-3, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("cycle", "deepest_mm", "is_inside"),
+    [
+        ("turn to -2mm diameter 9.6mm finish 0mm", 4.8, False),
+        ("turn to -2mm diameter 10.4mm finish 0mm", 5.2, True),
+        ("part diameter 9mm", 4.5, False),
+    ],
+)
+def test_a_cycle_is_drawn_at_its_measured_depth_and_afresh_for_the_next_part(
+    cycle, deepest_mm, is_inside
+):
+    lathe = Watched(lathe_with("two-axis"))
+    lathe.do("diameter 10mm", "feed 0.3mm", "@spindle 600", "@wait 0.3s", f"cycle {cycle}")
+    view = lathe.do("go", "go")
+    (stroke,) = lathe.strokes
+    radii = [radius for _, radius in stroke["points"]]
+    assert (max if is_inside else min)(radii) == pytest.approx(deepest_mm, abs=0.005)
+    assert stroke["inside"] == is_inside
+    assert view["stock"]["bore" if is_inside else "radius"] == 5
+
+
+def test_a_stroke_keeps_its_corners_and_stays_small():
+    stroke = Stroke("turn", False, None, [(0, 0)])
+    for point in [(0, -1), (0, -2), (-1, -2), (-2, -2), (-1, -2)]:
+        stroke.add(point)
+    assert stroke.points == [(0, 0), (0, -2), (-2, -2), (-1, -2)]
+    for number in range(1000):
+        stroke.add((number, number % 2))
+    assert len(stroke.points) <= MOST_POINTS and stroke.points[-1] == (999, 1)

@@ -1,0 +1,131 @@
+"""What the page says."""
+
+import contextlib
+import re
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from els.errors import Refusal
+from els.motion import faults
+from els_host.board.client import Client
+from els_host.board.sim_port import SimPort
+from els_host.ui import guide, picker, station, words
+from screen import Rig, eventually
+from support import els, lathe_with
+
+LATHE = lathe_with()
+
+
+def status_after(*lines, lathe=LATHE):
+    client = Client(SimPort(lathe))
+    for line in lines:
+        client.ask(line)
+    return client.status()
+
+
+@pytest.mark.parametrize("name", faults.FAULTS)
+def test_every_fault_has_its_three_parts_and_sends_nobody_to_a_keyboard(name):
+    (fault,) = words.faults({"faults": name, "position": "kept"}, [])
+    assert fault["cause"].lower() == faults.FAULTS[name][1] + "."
+    assert re.fullmatch("The position .*groove .*(kept|lost).", fault["survived"])
+    assert fault["remedy"].endswith("then press Clear.")
+
+
+def test_a_fault_keeps_the_figures_that_the_board_gave_it():
+    heard = [faults.line("overspeed", "the spindle is at 1000 rpm")]
+    (fault,) = words.faults({"faults": "overspeed", "position": "kept"}, heard)
+    assert fault["cause"] == "The spindle is at 1000 rpm."
+
+
+@pytest.mark.parametrize(
+    ("lines", "sentence"),
+    [
+        (["engage"], "No pitch is set; choose one under Thread."),
+        (["pitch 1mm", "engage", "pitch 2mm"], "press STOP first."),
+        (["goto x 1mm"], "set it under Position."),
+        (["jog -9mm", "engage"], "or press STOP."),
+    ],
+)
+def test_a_refusal_names_the_pages_own_controls(lines, sentence):
+    client = Client(SimPort(lathe_with("two-axis")))
+    reply = [client.send(line) for line in lines][-1]
+    assert words.refusal(reply)["sentence"].endswith(sentence)
+
+
+@pytest.mark.parametrize(
+    ("lines", "advice", "tab"),
+    [
+        ([], "Choose a thread", "thread"),
+        (["pitch M10"], "Set the left limit", "limits"),
+        (["pitch M10 lh"], "Set the right limit", "limits"),
+        (["pitch M10", "limit left -9mm"], "Start the spindle, at up to 940 rpm", ""),
+        (
+            ["pitch M10", "limit left -9mm", "@spindle -99", "@wait 0.3s"],
+            "the right limit",
+            "limits",
+        ),
+        (["pitch M10", "limit left -9mm", "@spindle 999", "@wait 0.3s"], "Slow the spindle", ""),
+        (["pitch M10", "limit left here"], "on the limit", ""),
+        (["feed 9mm/min", "engage"], "no left limit", ""),
+        (["pitch M10", "engage"], "as soon as the spindle turns", ""),
+        (["release"], "position was lost", "limits"),
+    ],
+)
+def test_the_next_step_suits_the_state(lines, advice, tab):
+    found = guide.at_work(status_after(*lines), None)
+    assert advice in found["advice"] and found["tab"] == tab
+
+
+def test_the_figures_follow_the_boards_units():
+    status = status_after("zero -12.7mm", "limit right 25.4mm", "units in")
+    figures = words.figures(status | {"angle_deg": "359.97"})
+    shown = [figures[key] for key in ("position", "limit_right", "limit_left", "unit", "angle")]
+    assert shown == ["-0.5000", "1.0000", "none", "in", "359.9"]
+
+
+@pytest.mark.parametrize(
+    ("text", "lead_mm", "pitch"),
+    [
+        ("m10", Fraction(3, 2), "1.5 mm"),
+        ("1/2-13 UNC lh", Fraction(254, 130), "13 tpi"),
+        ("Tr20x8(P4)", Fraction(8), "4 mm"),
+        ("1 NPT", Fraction(254, 115), "11.5 tpi"),
+    ],
+)
+def test_the_picker_gives_the_top_speed_that_the_motor_allows(text, lead_mm, pitch):
+    screw_rpm = Fraction(LATHE.max_rpm * 20, 60)  # the example's belt, and its 12 tpi screw
+    rows = dict(picker.look_up("pitch", text, LATHE, "mm")["rows"])
+    assert rows["Top speed"] == f"{screw_rpm * Fraction(254, 120) // lead_mm} rpm"
+    assert rows["Pitch"] == pitch
+
+
+@given(st.sampled_from(["pitch", "feed"]), st.text("M1023/-x.,# lhtpimnG°é\ud800"))
+def test_the_picker_reads_or_refuses_anything(command, text):
+    with contextlib.suppress(Refusal):
+        assert picker.look_up(command, text, LATHE, "in")["rows"]
+
+
+def test_a_board_that_falls_silent_is_shown_as_such_and_takes_no_line(monkeypatch):
+    with Rig() as rig:
+        monkeypatch.setattr(rig.port, "read", lambda size: b"")
+        monkeypatch.setattr(station, "STALE_S", 0.05)
+        eventually(lambda: not rig.station.is_live)
+        assert rig.station.view()["guide"]["tone"] == "lost"
+
+
+def test_a_board_with_no_settings_shows_why():
+    with Rig() as rig:
+        rig.at_the_lathe(lambda board: board.files.pop("settings.els"))
+        rig.at_the_lathe(lambda board: board.power_cut())
+        eventually(lambda: rig.station.sight.board.lathe is None)
+        view = rig.station.view()
+        assert "els config push" in view["faults"][0]["remedy"] and view["sketch"] is None
+
+
+def test_too_old_a_firmware_is_refused(monkeypatch):
+    monkeypatch.setattr(Client, "status", lambda self: {"state": "idle", "faults": "none"})
+    outcome = els("ui", "--port", "sim", "--no-browser")
+    assert (outcome.status, outcome.out) == (1, "") and "els flash" in outcome.err
