@@ -30,7 +30,7 @@ COMMANDS = (
     ("units", "mm|in", "marking"),
     ("angle", "[zero]", "marking"),
     ("divide", "N|off", "marking"),
-    ("status", "", "commands"),
+    ("status", "[brief]", "commands"),
     ("clear", "", "commands"),
     ("get", "[KEY]", "setting_up"),
     ("set", "KEY VALUE", "setting_up"),
@@ -85,20 +85,21 @@ def do_stop(els: Context, rest: str) -> "list[str]":
 def do_status(els: Context, rest: str) -> "list[str]":
     carriage, spindle = els.carriage, els.spindle
     count, steps = spindle.count(), els.axis.page.position_steps()  # first, so that they agree
+    pairs = els.state() + [f"rpm={spindle.rpm()}"] + els.position()
+    tally = [f"counts={spindle.forward(count)}", f"steps={steps}"]
+    if rest:
+        if rest.lower() != "brief":
+            raise usage("status")
+        return pairs + tally + els.angle(count) + els.diameter() + els.x_steps()
     return (
-        els.state()
-        + [f"rpm={spindle.rpm()}"]
-        + els.position()
+        pairs
         + els.thread()
         + els.run_in()
         + els.limits()
         + els.trust()
-        + [
-            "faults=" + (",".join(carriage.faults) or "none"),
-            f"counts={spindle.forward(count)}",
-            f"steps={steps}",
-            "saved=" + ("true" if els.config.saved else "false"),
-        ]
+        + ["faults=" + (",".join(carriage.faults) or "none")]
+        + tally
+        + ["saved=" + ("true" if els.config.saved else "false")]
         + ["engaged=" + ("true" if carriage.engagement or carriage.cycle else "false")]
         + els.angle(count)
         + els.units()

@@ -110,6 +110,10 @@ class Context:
         slide = self.carriage.cross_slide
         return ["x_position=" + ("lost" if slide.position_lost else "kept")] if slide else []
 
+    def x_steps(self) -> "list[str]":
+        slide = self.carriage.cross_slide
+        return [f"x_steps={slide.axis.page.position_steps()}"] if slide else []
+
     def cross_slide(self) -> "list[str]":
         slide = self.carriage.cross_slide
         if slide is None:
@@ -117,10 +121,8 @@ class Context:
         return (
             self.diameter()
             + self.x_trust()
-            + [
-                f"x_steps={slide.axis.page.position_steps()}",
-                "x_faults=" + (",".join(self.guard.raised_by(slide)) or "none"),
-            ]
+            + self.x_steps()
+            + ["x_faults=" + (",".join(self.guard.raised_by(slide)) or "none")]
         )
 
     def trust(self) -> "list[str]":

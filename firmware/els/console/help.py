@@ -64,7 +64,8 @@ It is kept over a restart. A length that you type always needs its own unit.""",
 It rises as the spindle turns forward.""",
     "divide": """show the nearest of N divisions
 Division 0 is at angle 0. Turn the chuck until off_deg is 0.""",
-    "status": "state, rpm, position and more",
+    "status": """state, rpm, position and more
+A brief one has only what moves, and is quicker. Try: status brief""",
     "clear": """acknowledge a fault
 See to its cause first. Nothing resumes.""",
     "get": "show settings",

@@ -148,7 +148,7 @@ class Terminal:
             line = self._waiting[0]
             if isinstance(line, str):
                 line = plain_spaces(line).strip()
-                if braking and line.lower() not in ("status", "stop"):
+                if braking and line.lower() not in ("status", "status brief", "stop"):
                     return None
             self._waiting.pop(0)
             return line

@@ -78,3 +78,16 @@ def test_each_command_has_help_that_fits_80_columns_and_whose_examples_run(name)
 
 def test_help_for_a_word_that_is_no_command_names_the_nearest():
     assert "try engage" in Shop().sim.send("help engag")
+
+
+@pytest.mark.parametrize("across", [False, True])
+def test_a_brief_status_is_part_of_the_whole_and_does_not_wait_for_the_brakes(across):
+    shop = Shop(
+        "divide 6; @turn 0.3; jog -1mm; @wait until idle", two_axis_lathe() if across else None
+    )
+    brief = shop.ask("STATUS Brief")
+    keys = "state rpm position_mm counts steps angle_deg divisions division off_deg"
+    assert " ".join(brief) == keys + " diameter_mm x_steps" * across
+    assert brief.items() <= (shop.ask("status") | {"rpm": brief["rpm"]}).items()
+    assert shop.do("jog 50mm; @wait 0.5s; stop").ask("status brief")["state"] == "moving"
+    assert shop.refusal("status please") == "usage"
