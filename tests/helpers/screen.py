@@ -18,6 +18,7 @@ from els_host.ui.station import Station
 from support import lathe_with
 
 PATIENCE_S = 60
+_QUESTIONS = ("status", "status brief", "get", "cycle")
 _QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-sync")
 
 
@@ -95,9 +96,7 @@ class Rig:
     def orders(self):
         """All that reached the board, but for questions."""
         lines = [data.decode().strip() for _, data in list(self.port.writes)]
-        return [
-            line for line in lines if line not in ("status", "get", "cycle") and "hello" not in line
-        ]
+        return [line for line in lines if line not in _QUESTIONS and "hello" not in line]
 
     def at_the_lathe(self, deed):
         """Gives what `deed` makes of the simulated board, between two of its ticks."""

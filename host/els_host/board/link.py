@@ -30,15 +30,15 @@ class _Line:
 class Link:
     """A line is sent now or never: none waits for a replug, a refusal or a stop to pass.
 
-    `show` is given the board's lines, and our own, which begin with `els:`. `look` is given each
-    status, and may put questions of its own to the client. Both are called in the link's thread.
+    `show` is given the board's lines, and our own, which begin with `els:`. `look` gives the
+    status, and may put other questions to the client too. Both are called in the link's thread.
     """
 
     def __init__(
         self,
         connect: Callable[[], Client],
         show: Callable[[str], None],
-        look: Callable[[Client, dict[str, str]], None] = lambda client, status: None,
+        look: Callable[[Client], dict[str, str]] = Client.status,
         status_s: float = _STATUS_S,
     ) -> None:
         self._connect, self._show, self._look, self._status_s = connect, show, look, status_s
@@ -117,8 +117,7 @@ class Link:
             elif time.monotonic() >= due_s:
                 due_s = time.monotonic() + self._status_s
                 with contextlib.suppress(Refused):  # a stop cancels any line, ours too
-                    self.status = client.status()
-                    self._look(client, self.status)
+                    self.status = self._look(client)
                 if closing:
                     return
             elif closing:

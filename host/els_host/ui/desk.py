@@ -110,7 +110,7 @@ class Desk:
     def _require_fresh(self, message: Json, oldest_s: float) -> None:
         """A message that sat in a network, or crossed a stop, is no longer what anyone wants."""
         seen_ms = _field(message, "seen", int)
-        if not self._station.is_live:
+        if not self._station.is_answering:
             raise Refusal(
                 "no_board", "the board is not answering, so nothing was sent; wait for it"
             )

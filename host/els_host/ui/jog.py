@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from els.errors import Refusal
+from els.lathe.figures import Lathe
 from els_host.ui.station import Station
 from els_sim.exact import fraction
 
@@ -25,7 +26,7 @@ class _Press:
     way: str
     asked_s: float
     is_held: bool = True
-    runs: bool = False
+    has_run: bool = False
     awaits_reply: bool = False
 
 
@@ -58,8 +59,7 @@ class Jog:
         press = self._press
         if press.is_held:
             press.is_held = False
-            if not press.awaits_reply:
-                self._brake(press)
+            self._brake(press)
 
     def forget(self, key: object = None) -> None:
         """End that press, or the present one, and leave the board to its own lapse."""
@@ -68,22 +68,32 @@ class Jog:
             self._press = _Press(key, "", 0, is_held=False)
 
     def _answered(self, press: _Press, reply: str, refuse: Callable[[str], None]) -> None:
-        press.awaits_reply, press.runs = False, reply.startswith("ok")
+        press.awaits_reply = False
+        press.has_run |= reply.startswith("ok")
         if not press.is_held:
             self._brake(press)
-        elif not press.runs:
+        elif not reply.startswith("ok"):
             press.is_held = False
             refuse(reply)
 
     def _brake(self, press: _Press) -> None:
-        """`stop` would end a cut too. So in one, the cross-slide crawls until its run lapses."""
+        """A stop ends a cut too, so only a run that the board took may be ended by one."""
         sight = self._station.sight
-        if not (press.runs and sight) or time.monotonic() - press.asked_s > LAPSE_S:
+        is_over = press is not self._press or time.monotonic() - press.asked_s > LAPSE_S
+        if is_over or not (press.has_run and sight):
             return
-        line, slide = "stop", sight.board.lathe and sight.board.lathe.cross_slide
         if press.way in ("in", "out") and sight.status["engaged"] == "true":
-            if not slide:
-                return
-            crawl_um_min = math.ceil(60_000 * _CRAWL_STEPS_PER_S / fraction(slide.steps_per_mm))
-            line = f"run {press.way} {crawl_um_min}/1000mm/min"
-        self._station.send(line, lambda reply: None, LAPSE_S)
+            line = _crawl(press.way, sight.board.lathe)
+        else:
+            self._station.stop()  # a line would wait its turn behind a status
+            line = "stop"  # after which the board takes a new run at once
+        if line and not press.awaits_reply:
+            self._station.send(line, lambda reply: None, LAPSE_S)
+
+
+def _crawl(way: str, lathe: Lathe | None) -> str | None:
+    """A run so slow that the cross-slide all but stands until it lapses."""
+    if not (lathe and lathe.cross_slide):
+        return None
+    um_per_minute = 60_000 * _CRAWL_STEPS_PER_S / fraction(lathe.cross_slide.steps_per_mm)
+    return f"run {way} {math.ceil(um_per_minute)}/1000mm/min"

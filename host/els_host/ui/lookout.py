@@ -1,4 +1,4 @@
-"""What is asked of the board beside its status. This alone runs in the link's thread."""
+"""What the board is asked, over and over. This alone runs in the link's thread."""
 
 import time
 from dataclasses import dataclass
@@ -12,7 +12,8 @@ from els_host.outcome import Failure
 from els_host.ui.sim_hands import SimHands
 from els_sim.text.replies import pairs
 
-_PLAN_S = 0.3  # the run-in follows the spindle, and the panel may plan too
+_STATUS_S, _PLAN_S = 0.5, 0.3
+_RPM_SHARE = 0.02  # a plan's run-in follows the spindle
 
 
 @dataclass(frozen=True)
@@ -33,37 +34,67 @@ class Sight:
 
 
 class Lookout:
+    """A board takes a tenth of a second over a whole status or a plan, so it is asked sparingly."""
+
     def __init__(self) -> None:
         self._client: Client | None = None
         self._board: Board | None = None
+        self._status: Pairs = {}
         self._plan: Pairs | None = None
-        self._plan_due_s = 0.0
+        self._has_brief = True
+        self._status_due_s = self._planned_s = 0.0
+        self._planned_rpm = 0
 
     def hear(self, line: str) -> None:
         """Any line from the board, replies too."""
+        is_a_run = line.startswith("ok state=") and " per_minute_mm=" in line
+        # A run lapses if it is kept waiting. Anything else may have changed the rest of the status.
+        self._status_due_s = time.monotonic() + _STATUS_S if is_a_run else 0.0
         if line.startswith("event ready"):
             self._board = None
         elif line.startswith("ok cycle=") and " side=" in line:
             self._plan = pairs(line)
-        elif line.startswith("event panel"):
-            self._plan_due_s = 0.0
+        elif not (is_a_run or line.startswith("event pass")):
+            self._planned_s = 0.0
 
-    def look(self, client: Client, status: Pairs) -> Sight:
-        time_s = time.monotonic()
-        if client is not self._client or self._board is None:
-            self._board = Board(client.name, _lathe(client), self._hands(client))
-            self._client, self._plan = client, None
+    def look(self, client: Client) -> Sight:
         board = self._board
-        # Any line but `status` waits while the carriage brakes, and the figures would wait too.
-        is_due = status["state"] == "idle" and time_s >= self._plan_due_s
-        if "cycle_state" not in status:
+        if client is not self._client or board is None:
+            hands = SimHands(client.port.board) if isinstance(client.port, PacedSimPort) else None
+            self._board = board = Board(client.name, _lathe(client), hands)
+            self._client, self._plan, self._status_due_s, self._has_brief = client, None, 0.0, True
+        self._status = self._briefly(client) or self._wholly(client)
+        time_s = time.monotonic()
+        if "cycle_state" not in self._status:
             self._plan = None
-        elif self._plan is None or is_due:
-            self._plan, self._plan_due_s = client.ask("cycle"), time_s + _PLAN_S
-        return Sight(board, status, self._plan, time_s)
+        elif self._plan is None or self._plan_may_be_old():
+            self._plan = client.ask("cycle")
+            self._planned_s, self._planned_rpm = time.monotonic(), int(self._status["rpm"])
+        return Sight(board, self._status, self._plan, time_s)
 
-    def _hands(self, client: Client) -> SimHands | None:
-        return SimHands(client.port.board) if isinstance(client.port, PacedSimPort) else None
+    def _briefly(self, client: Client) -> Pairs | None:
+        if not self._has_brief or time.monotonic() >= self._status_due_s:
+            return None
+        try:
+            brief = client.ask("status brief")
+        except Refused as refused:
+            self._has_brief = refused.name != "usage"  # as an older firmware answers
+            return None
+        is_same = self._status_due_s and brief["state"] == self._status["state"]
+        return self._status | brief if is_same else None
+
+    def _wholly(self, client: Client) -> Pairs:
+        self._status_due_s = 0.0
+        status = client.status()
+        self._status_due_s = time.monotonic() + _STATUS_S
+        return status
+
+    def _plan_may_be_old(self) -> bool:
+        """Only at rest: a question waits while the carriage brakes, and the figures would too."""
+        rpm = int(self._status["rpm"])
+        has_changed = abs(rpm - self._planned_rpm) > abs(rpm) * _RPM_SHARE or not self._planned_s
+        is_due = time.monotonic() - self._planned_s >= _PLAN_S
+        return self._status["state"] == "idle" and has_changed and is_due
 
 
 def _lathe(client: Client) -> Lathe | None:

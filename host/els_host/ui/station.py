@@ -35,7 +35,8 @@ class Station:
         self._sketch: Sketch | None = None
         self._faults: list[str] = []  # as the board told them, with their figures
         self._news, self._news_until_s = "", 0.0
-        self._link = Link(connect, self._heard, self._saw, _STATUS_S)
+        self._answered_s = -STALE_S
+        self._link = Link(connect, self._heard, self._look, _STATUS_S)
         if _NEEDED_KEYS - (self._link.status or {}).keys():
             self._link.close()
             raise Failure("the board's firmware is too old for els ui; run els flash")
@@ -54,10 +55,11 @@ class Station:
         self._lookout.hear(line)
         self._soon(lambda: self._hear(line))
 
-    def _saw(self, client: Client, status: Pairs) -> None:
-        if status.keys() >= _NEEDED_KEYS:
-            sight = self._lookout.look(client, status)
+    def _look(self, client: Client) -> Pairs:
+        sight = self._lookout.look(client)
+        if sight.status.keys() >= _NEEDED_KEYS:
             self._soon(lambda: self._see(sight))
+        return sight.status
 
     def _soon(self, work: Callable[[], None]) -> None:
         with contextlib.suppress(RuntimeError):  # the loop has ended
@@ -99,6 +101,11 @@ class Station:
         if self.sight is None or self._link.status is None:
             return False
         return time.monotonic() - self.sight.time_s < STALE_S
+
+    @property
+    def is_answering(self) -> bool:
+        """A line that took the board long leaves the figures old, but the next may follow it."""
+        return self.is_live or time.monotonic() - self._answered_s < STALE_S
 
     @property
     def may_move(self) -> bool:
@@ -144,6 +151,8 @@ class Station:
 
     def send(self, line: str, on_reply: Callable[[str], None], within_s: float) -> None:
         def answered(reply: str) -> None:
+            if reply.startswith("ok"):
+                self._answered_s = time.monotonic()
             self.plans.note(line, reply)
             on_reply(reply)
 

@@ -8,6 +8,9 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
+import time
+import urllib.parse
 import urllib.request
 
 import aiohttp
@@ -179,6 +182,28 @@ def test_a_flood_closes_the_page_but_its_last_stop_is_heeded(rig, web, monkeypat
         tab.tell(last)
         assert tab.close_code() == aiohttp.WSCloseCode.POLICY_VIOLATION
         assert rig.orders == orders
+
+
+def test_only_so_many_pages_may_be_open(rig, web):
+    for _ in range(16):
+        web.open(rig)
+    with pytest.raises(aiohttp.WSServerHandshakeError, match="503"):
+        web.open(rig)
+
+
+def test_a_line_is_dropped_if_the_board_is_slow_to_come_to_it(rig, web, monkeypatch):
+    tab, is_deaf, read = web.open(rig), threading.Event(), rig.port.read
+    monkeypatch.setattr(rig.port, "read", lambda size: is_deaf.set() or time.sleep(0.01) or b"")
+    is_deaf.wait()
+    rig.let_pass(0.2)  # by when it awaits a status
+    replies = []
+    rig.station.send("goto -5mm", replies.append, within_s=0.01)
+    time.sleep(0.05)
+    monkeypatch.setattr(rig.port, "read", read)
+    assert eventually(lambda: replies)[0].startswith("error not_sent")
+    assert rig.orders == []
+    monkeypatch.setattr(station, "STALE_S", 0)
+    assert tab.ask(MOVE)["error"] == "no_board"
 
 
 def test_a_page_sends_only_the_lines_that_it_has_controls_for(rig, web):

@@ -21,7 +21,7 @@ class Planner:
             reply = self.client.send(line)
             assert reply.startswith("ok"), reply
             self.plans.note(line, reply)
-        self.sight = Lookout().look(self.client, self.client.status())
+        self.sight = Lookout().look(self.client)
         self.job, self.view = self.plans.job(self.sight), self.plans.view(self.sight)
 
 

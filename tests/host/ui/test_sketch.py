@@ -13,12 +13,16 @@ from support import lathe_with
 class Watched:
     def __init__(self, lathe):
         self.port, self.sketch, self._lookout = SimPort(lathe), Sketch(lathe), Lookout()
-        self.client = Client(self.port, on_line=self.sketch.hear)
+        self.client = Client(self.port, on_line=self.hear)
         self.look()
+
+    def hear(self, line):
+        self._lookout.hear(line)
+        self.sketch.hear(line)
 
     def look(self):
         self.client.listen(0.03)
-        sight = self._lookout.look(self.client, self.client.status())
+        sight = self._lookout.look(self.client)
         self.sketch.see(sight.status, sight.plan)
         return sight.status
 

@@ -108,7 +108,7 @@ def test_the_picker_reads_or_refuses_anything(command, text):
         assert picker.look_up(command, text, LATHE, "in")["rows"]
 
 
-def test_a_board_that_falls_silent_is_shown_as_such_and_takes_no_line(monkeypatch):
+def test_a_board_that_falls_silent_is_shown_as_such(monkeypatch):
     with Rig() as rig:
         monkeypatch.setattr(rig.port, "read", lambda size: b"")
         monkeypatch.setattr(station, "STALE_S", 0.05)
