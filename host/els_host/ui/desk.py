@@ -178,10 +178,13 @@ class Desk:
         return {}
 
     def _hand(self, page: Page, message: Json) -> Json:
-        hands = self._station.require_sight().board.hands
+        sight = self._station.require_sight()
+        hands, what = sight.board.hands, _field(message, "what", str)
         if hands is None:
             raise Refusal("not_simulated", "this lathe is real; use its own controls")
-        hands.do(_field(message, "what", str), _field(message, "to", int))
+        if what == "wheel" and sight.status.get("wheel") == "off":
+            raise Refusal("wheel_off", "the handwheel is off; give it an axis, under More")
+        hands.do(what, _field(message, "to", int))
         return {}
 
 

@@ -12,11 +12,23 @@ def _say(state: str, tone: str, advice: str, tab: str = "") -> Json:
     return {"state": state, "tone": tone, "advice": advice, "tab": tab}
 
 
-def cut_off(is_there: bool) -> Json:
+def cut_off(is_there: bool, status: Pairs | None) -> Json:
+    """`status` is the last that was heard."""
+    advice = left_alone(status) if status else ""
     if is_there:
-        return _say("Waiting for the board", "lost", "It has not answered, so the figures are old.")
-    advice = "Check its cable. A cut goes on to its limit; if in doubt, use the emergency stop."
-    return _say("No link to the board", "lost", advice)
+        return _say("Waiting for the board", "lost", advice)
+    return _say("No link to the board", "lost", f"{advice} Check the board's cable.")
+
+
+def left_alone(status: Pairs) -> str:
+    """What the lathe does now that nobody can tell it anything."""
+    if status.get("cycle_state") == "running":
+        return "The cycle goes on to its end. If in doubt, use the emergency stop."
+    if status["engaged"] != "true":
+        return "A jog has ended; a rapid goes on to its end." * (status["state"] == "moving")
+    if status[f"limit_{side_ahead(status)}_mm"] == "none":
+        return "It is engaged with NO LIMIT ahead: use the emergency stop."
+    return "The cut goes on to its limit. If in doubt, use the emergency stop."
 
 
 def at_work(status: Pairs, hands: Json | None) -> Json:
@@ -27,7 +39,7 @@ def at_work(status: Pairs, hands: Json | None) -> Json:
     if status.get("cycle_state") == "running":
         return _in_a_cycle(status)
     if status["engaged"] == "true":
-        found = _engaged(status)
+        found = _engaged(status, hands is not None)
     elif status["state"] == "moving":
         found = _say("Moving", "moving", "")
     else:
@@ -50,10 +62,13 @@ def side_ahead(status: Pairs) -> str:
     return "left" if (status["hand"] == "right") != in_reverse else "right"
 
 
-def _engaged(status: Pairs) -> Json:
+def _engaged(status: Pairs, is_simulated: bool) -> Json:
     side = side_ahead(status)
     if status["state"] == "at_limit":
-        return _say("On the limit, still engaged", "live", "Retract the tool, then press Return.")
+        advice = "Retract the tool, then press Return."
+        if is_simulated and status.get("diameter_mm", "none") == "none":
+            advice = "Press Return. On a real lathe, retract the tool first."
+        return _say("On the limit, still engaged", "live", advice)
     if status["rpm"] == "0" and "per_minute_mm" not in status:
         advice = "The carriage moves as soon as the spindle turns. STOP disengages."
         return _say("Engaged, spindle at rest", "live", advice)

@@ -121,6 +121,7 @@ def _suits(plan: Pairs, status: Pairs) -> bool:
 def _doubts(plan: Pairs, status: Pairs) -> list[str]:
     doubts = [
         words.sentence(doubt.removeprefix("CHECK: ").replace("add inside", "choose Inside"))
+        + " Then make another plan."
         for doubt in cycle_text.doubts(plan)
     ]
     if not _suits(plan, status):

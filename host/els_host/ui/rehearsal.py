@@ -70,7 +70,7 @@ def _report(result: Result, plan: dict[str, str], took_s: float, rpm: int) -> Js
     text = f"At {rpm} rpm it is " + ("not sound." if problems else "sound.")
     if not problems:
         text += f" It took {duration.spelt(took_s)}."
-    if float(plan.get("run_out_mm", 0)):
+    if plan.get("cycle") in ("thread", "turn"):
         ramps = [length(rounded(plan), stem) for stem in ("run_in", "run_out")]
         text += f" Run-in {ramps[0]}, run-out {ramps[1]}."
     return {

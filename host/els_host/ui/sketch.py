@@ -96,6 +96,7 @@ class Sketch:
             "reach": [float(plan[key]) + tip.zero_mm for key in ("from_mm", "to_mm")]
             if plan
             else [],
+            "passes": sum(1 for stroke in self._strokes if stroke.groove and not stroke.plan),
             "live": self._live.view() if self._live else None,
         }
 

@@ -2,6 +2,8 @@
 
 import asyncio
 import contextlib
+import math
+import threading
 import time
 from collections.abc import Callable
 
@@ -22,6 +24,8 @@ STALE_S = 0.6
 _STATUS_S = 0.03
 _QUIET_S = 0.1  # with no status for so long, the pages are told as much
 _NEWS_S = 8.0
+_RECALL_S = 1.5  # longer than a line waits for the brakes, or than a seating is silent
+_MOVES = ("engage", "return", "goto", "go", "again", "hold")
 _NEEDED_KEYS = {"engaged", "angle_deg", "units"}
 _NO_STROKES: Json = {"strokes": []}
 
@@ -35,7 +39,7 @@ class Station:
         self._sketch: Sketch | None = None
         self._faults: list[str] = []  # as the board told them, with their figures
         self._news, self._news_until_s = "", 0.0
-        self._answered_s = -STALE_S
+        self._answered_s = self._seating_s = -math.inf
         self._link = Link(connect, self._heard, self._look, _STATUS_S)
         if _NEEDED_KEYS - (self._link.status or {}).keys():
             self._link.close()
@@ -70,8 +74,12 @@ class Station:
     def _hear(self, line: str) -> None:
         if line.startswith("fault "):
             self._faults.append(line)
+        if line.startswith(("fault ", "event at_limit")) or line == "event stop":
+            self._news = ""  # it is of an earlier state
         elif line.startswith("event ") and (news := words.news(line)):
             self._news, self._news_until_s = news, time.monotonic() + _NEWS_S
+        if line == "event seating":
+            self._seating_s = time.monotonic()
         if self._sketch:
             self._sketch.hear(line)
 
@@ -121,7 +129,7 @@ class Station:
     def view(self) -> Json:
         sight = self.sight
         if sight is None:
-            return {"live": False, "guide": guide.cut_off(True)}
+            return {"live": False, "guide": guide.cut_off(True, None)}
         board, status = sight.board, sight.status
         hands = board.hands.view() if board.hands else None
         is_there = self._link.status is not None
@@ -134,7 +142,10 @@ class Station:
             "job": words.job(status),
             "typed_job": board_status.job(status).partition(" ")[2],
             "ahead": None if status["mode"] == "none" else guide.side_ahead(status),
-            "guide": guide.at_work(status, hands) if self.is_live else guide.cut_off(is_there),
+            "guide": guide.at_work(status, hands)
+            if self.is_live
+            else guide.cut_off(is_there, status),
+            "left_alone": guide.left_alone(status),
             "news": self._news if time.monotonic() < self._news_until_s else "",
             "faults": words.faults(status, self._faults),
             "plan": self.plans.view(sight),
@@ -150,6 +161,8 @@ class Station:
     # ---- What the pages do. ----
 
     def send(self, line: str, on_reply: Callable[[str], None], within_s: float) -> None:
+        is_answered = threading.Event()
+
         def answered(reply: str) -> None:
             if reply.startswith("ok"):
                 self._answered_s = time.monotonic()
@@ -157,10 +170,27 @@ class Station:
             on_reply(reply)
 
         def heard(reply: str) -> None:
+            is_answered.set()
             self._lookout.hear(reply)
             self._soon(lambda: answered(reply))
 
+        self._news = ""
+        if line.partition(" ")[0] in _MOVES and not self._is_cutting():
+            self._loop.call_later(_RECALL_S, self._recall, is_answered)
         self._link.submit(line, heard, within_s)
+
+    def _is_cutting(self) -> bool:
+        status = self.require_sight().status
+        return status["engaged"] == "true" and status["state"] != "at_limit"
+
+    def _recall(self, is_answered: threading.Event) -> None:
+        """A move that lies in the cable would start when nobody expects it. A stop cancels it."""
+        if is_answered.is_set():
+            return
+        if (left_s := self._seating_s + _RECALL_S - time.monotonic()) > 0:
+            self._loop.call_later(left_s, self._recall, is_answered)
+        else:
+            self.stop()
 
     def stop(self) -> bool:
         return self._link.stop()

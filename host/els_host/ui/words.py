@@ -6,7 +6,7 @@ from decimal import ROUND_FLOOR, Decimal
 from els_host.board import board_status
 from els_host.console import news as console_news
 from els_host.console import status_text
-from els_host.console.layout import Pairs, length, rounded
+from els_host.console.layout import Pairs, rounded
 from els_host.ui.pages import Json
 
 _SHOWN_AS_STATE = ("stop", "pass", "at_limit", "cycle_done")
@@ -26,6 +26,8 @@ _FOR_A_PAGE = (
     (r"\btype go\b", "press Go"),
     (r"\bgo cuts\b", "Go cuts"),
     (r"type pickup\b", "press Pick up, under Thread"),
+    (r"add groove if there is a relief", "choose End in a relief, under Options, if there is one"),
+    (r"the most is again", "the most is"),
     (r"type it again", "press again"),
     (r"\bmax_rpm\b(?<!\.max_rpm)", "the top speed"),
     (r"\bhelix\b", "groove"),
@@ -77,10 +79,7 @@ def job(status: Pairs) -> str:
     if status["mode"] == "thread":
         starts = f", {status['starts']} starts" * (status["starts"] != "1")
         return status["thread"] + " left hand" * is_left + starts
-    if "per_minute_mm" in status:
-        rate = length(status, "per_minute") + " a minute"
-    else:
-        rate = length(status, "lead") + " a turn"
+    rate = status["thread"] + " a turn" * ("per_minute_mm" not in status)
     return f"Feed {rate}" + ", away from the chuck" * is_left
 
 

@@ -29,6 +29,7 @@ def patient(monkeypatch):
     """A computer that is busy with other tests is slower than any page should be."""
     monkeypatch.setattr(desk, "_OLDEST_VIEW_S", PATIENCE_S)
     monkeypatch.setattr(station, "STALE_S", PATIENCE_S)
+    monkeypatch.setattr(station, "_RECALL_S", PATIENCE_S)
     monkeypatch.setattr(jog, "LAPSE_S", PATIENCE_S)
 
 
@@ -204,6 +205,39 @@ def test_a_line_is_dropped_if_the_board_is_slow_to_come_to_it(rig, web, monkeypa
     assert rig.orders == []
     monkeypatch.setattr(station, "STALE_S", 0)
     assert tab.ask(MOVE)["error"] == "no_board"
+
+
+@pytest.mark.parametrize("is_cutting", [False, True])
+def test_a_move_that_lies_in_the_cable_is_cancelled_unless_that_would_end_a_cut(
+    web, monkeypatch, is_cutting
+):
+    with Rig(lathe_with("two-axis")) as rig:
+        tab, cable, write = web.open(rig), [], rig.port.write
+        tab.do("diameter 9mm", "feed 9mm/min", *["engage"] * is_cutting)
+        tab.sees(lambda state: (state["status"]["engaged"] == "true") == is_cutting)
+        monkeypatch.setattr(station, "_RECALL_S", 0.05)
+        monkeypatch.setattr(
+            rig.port,
+            "write",
+            lambda data: (cable.append if cable or b"goto" in data else write)(data),
+        )
+        tab.tell({"do": "line", "line": "goto x 10mm"})
+        eventually(lambda: len(cable) == 2 - is_cutting)
+        rig.let_pass(0.2)
+        assert b"".join(cable) == b"goto x 10mm\n" + b"!" * (not is_cutting)
+        monkeypatch.setattr(rig.port, "write", write)
+        write(b"".join(cable))
+        rig.let_pass(0.6)
+        assert rig.cross_slide_mm == pytest.approx(0.5 * is_cutting, abs=0.001)
+
+
+def test_news_goes_when_the_next_thing_is_done(web):
+    with Rig() as rig:
+        tab = web.open(rig)
+        tab.do("limit left -9mm", "release", "pitch 1mm", "engage")
+        tab.sees(lambda state: "before the position was lost" in state["news"])
+        tab.do("limit left -8mm")
+        assert tab.next("state")["news"] == ""
 
 
 def test_a_page_sends_only_the_lines_that_it_has_controls_for(rig, web):

@@ -37,6 +37,7 @@ def open_page(browser, monkeypatch):
     # A computer that is busy with other tests is slower than any page should be.
     monkeypatch.setattr(desk, "_OLDEST_VIEW_S", PATIENCE_S)
     monkeypatch.setattr(station, "STALE_S", PATIENCE_S)
+    monkeypatch.setattr(station, "_RECALL_S", PATIENCE_S)
     complaints, rigs = [], {}
     with contextlib.ExitStack() as stack:
 
@@ -146,6 +147,7 @@ def test_a_cycle_is_planned_rehearsed_and_cut(open_page):
     button(page, "Plan").click()
     for fact in ("Passes2", "Time at 300 rpmabout", "Run-in0.2", "Run-out2."):
         expect(page.locator("#plan")).to_contain_text(fact)
+    expect(button(page, "Engage")).to_be_hidden()
 
     button(page, "Rehearse").click()
     expect(page.get_by_text("it is sound")).to_be_visible()
@@ -175,7 +177,7 @@ def test_a_fault_shows_its_cause_what_survived_and_the_remedy(open_page):
     button(page, "Clear").click()
     expect(page.get_by_role("alert")).to_contain_text("still")
     button(page, "E-stop").click()
-    rig.let_pass(0.2)
+    rig.let_pass(0.5)  # or it would be a double tap
     button(page, "Clear").click()
     state_is(page, "At rest")
     assert rig.comes_to_rest() == stopped_mm
@@ -256,6 +258,19 @@ def test_escape_stops_even_while_a_figure_is_being_typed(open_page):
     assert -899 < rig.comes_to_rest() < 0
 
 
+def test_a_figure_keeps_its_unit_when_the_units_change(open_page):
+    rig, page = open_page()
+    page.get_by_role("tab", name="Position").click()
+    type_in(page, "Rapid to Z", "-2")
+    page.get_by_role("tab", name="More").click()
+    button(page, "Inches").click()
+    expect(page.locator("#z")).to_have_text("0.0000")
+    page.get_by_role("tab", name="Position").click()
+    button(page, "Move to that Z").dblclick()
+    expect(page.locator("#z")).to_contain_text("−0.078")
+    assert rig.orders == ["units in", "goto z -2mm"]
+
+
 def test_a_name_stays_text_and_only_fitted_parts_show(open_page):
     name = "<img src=x><b>Old</b> & co"
     _, page = open_page(lathe_with(name=name))
@@ -286,7 +301,7 @@ def test_the_simulated_handwheel_and_half_nut_move_the_metal(open_page):
 
 def test_stop_is_in_view_and_every_button_suits_a_thumb_at_any_size(open_page):
     _, page = open_page(lathe_with("two-axis", handwheel__clicks_per_rev=100), has_touch=True)
-    for width, height in (390, 844), (844, 390), (800, 1280), (1440, 900):
+    for width, height in (390, 844), (800, 480), (800, 1280), (1440, 900):
         page.set_viewport_size({"width": width, "height": height})
         for tab in page.get_by_role("tab").all():
             tab.click()

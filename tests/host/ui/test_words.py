@@ -79,6 +79,18 @@ def test_the_next_step_suits_the_state(lines, advice, tab):
     assert advice in found["advice"] and found["tab"] == tab
 
 
+@pytest.mark.parametrize(
+    ("lines", "sentence"),
+    [
+        (["pitch 1mm", "limit right 9mm", "engage"], "NO LIMIT"),
+        (["pitch 1mm", "limit left -9mm", "engage"], "goes on to its limit"),
+        (["jog 9mm"], "a rapid goes on"),
+    ],
+)
+def test_a_lost_link_promises_only_a_limit_that_there_is(lines, sentence):
+    assert sentence in guide.cut_off(False, status_after(*lines))["advice"]
+
+
 def test_the_figures_follow_the_boards_units():
     status = status_after("zero -12.7mm", "limit right 25.4mm", "units in")
     figures = words.figures(status | {"angle_deg": "359.97"})

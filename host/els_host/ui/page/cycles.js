@@ -4,7 +4,7 @@ import { all, fill, items, neat, one, show, terms, write } from "./dom.js";
 import { isSure, request, say, send, typed } from "./lines.js";
 import { ask, known } from "./link.js";
 import { hasGroove, isSet } from "./picker.js";
-import { choose } from "./tabs.js";
+import { choose, reveal } from "./tabs.js";
 
 const GO_NOTES = {
   planned: "cuts now",
@@ -21,8 +21,17 @@ const chosen = () => form.elements.cycle.value;
 const inUse = (input) => !input.closest("[hidden]") && (input.type !== "radio" || input.checked);
 
 function showFields() {
-  for (const node of all("[data-cycles]"))
-    show(node, node.dataset.cycles.split(" ").includes(chosen()));
+  for (const node of all("[data-cycles]")) {
+    const { cycles, side = form.elements.side.value } = node.dataset;
+    show(node, cycles.split(" ").includes(chosen()) && side === form.elements.side.value);
+  }
+}
+
+export function showPlan() {
+  isEditing = false;
+  show(form, false);
+  show("#plan", true);
+  reveal("cycle");
 }
 
 /** The lines that set the thread, the feed or the diameter, where the form changes them. */
@@ -52,8 +61,11 @@ async function plan() {
   const losesGroove =
     hasGroove(known.state.status) && lines.some((line) => !line.startsWith("diameter"));
   if (losesGroove && !isSure(button, "Tap again to forget the old groove")) return;
-  for (const line of [...lines, `cycle ${chosen()} ${words.join(" ")}`]) {
-    if (!(await send(button, line))) return;
+  for (const line of lines) if (!(await send(button, line))) return;
+  if (!(await send(button, `cycle ${chosen()} ${words.join(" ")}`))) {
+    const refusal = one(".says", form).textContent;
+    if (refusal && lines.length) say(form, `${refusal} The ${lines.join(" and the ")} stayed set.`);
+    return;
   }
   one("[data-first=diameter]").value = "";
   isEditing = false;

@@ -1,5 +1,6 @@
 // Jog, engage, return and hold.
 
+import { showPlan } from "./cycles.js";
 import { all, neat, one, show, write } from "./dom.js";
 import { warn } from "./guide.js";
 import { whileHeld } from "./hold.js";
@@ -26,6 +27,7 @@ function jog(way, letGo) {
 }
 
 export function wire() {
+  one("#see-plan").addEventListener("click", showPlan);
   for (const button of all("[data-way]"))
     whileHeld(button, (letGo) => jog(button.dataset.way, letGo));
   one("#start").addEventListener("click", () => (start = (start % known.state.status.starts) + 1));
@@ -36,14 +38,18 @@ export function wire() {
 
 export function render({ status, figures, ahead }) {
   const inACycle = ["running", "held"].includes(status.cycle_state);
+  // Beside a plan, Engage would be taken for Go.
+  const byHand = !status.cycle_state || (status.engaged === "true" && !inACycle);
   const starts = Number(status.starts ?? 1);
   const limit = figures[`limit_${ahead}`];
   if (start > starts) start = 1;
-  show("#engage", !inACycle);
-  show("#return", !inACycle);
+  show("#engage", byHand);
+  show("#return", byHand);
+  show("#start", byHand && starts > 1);
   show("#hold", inACycle);
-  show("#start", !inACycle && starts > 1);
-  write("#start", `Start ${start} of ${starts}`);
+  show("#see-plan", !byHand && status.cycle_state !== "running");
+  show("#forget-plan", !byHand && !inACycle);
+  write("#start small", `${start} of ${starts}`);
   if (!ahead) write("#engage-note", "nothing is set");
   else write("#engage-note", limit === "none" ? `no ${ahead} limit` : `to ${neat(limit)}`);
 }

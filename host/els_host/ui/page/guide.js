@@ -1,16 +1,16 @@
 // The state in words, the next step, and faults.
 
 import { element, fill, neat, one, show, terms, write } from "./dom.js";
+import { known } from "./link.js";
 import { isOpen, reveal } from "./tabs.js";
 
 const WARNING_MS = 8000;
-const CUT_OFF = {
+const cutOff = () => ({
   state: "No link to els ui",
   tone: "lost",
-  advice:
-    "A cut goes on to its limit. If els ui was started again, open the new address that it printed.",
+  advice: known.state?.left_alone || "If els ui was started again, open its new address.",
   tab: "",
-};
+});
 let warning = { text: "", untilMs: 0 };
 let tab = "";
 
@@ -24,7 +24,7 @@ export function wire() {
 
 /** With no `state`, the link to the server is down. */
 export function render(state) {
-  const guide = state?.guide ?? CUT_OFF;
+  const guide = state?.guide ?? cutOff();
   const refusal = performance.now() < warning.untilMs ? warning.text : "";
   const urgent = state?.live ? refusal || state.news : "";
   one("#top").dataset.tone = guide.tone;

@@ -24,6 +24,7 @@ export function wire() {
 export function render({ figures }) {
   for (const [side, { key }] of Object.entries(SIDES)) {
     const place = figures[key] ?? "none";
+    one(`#limit-${side} [data-line$=here]`).dataset.sure = place === "none" ? "" : "Sure?";
     write(`#limit-${side} .now`, /\d/.test(place) ? `${neat(place)} ${figures.unit}` : place);
   }
   one("#limit-left input").placeholder = figures.unit === "in" ? "such as -0.5" : "such as -12";

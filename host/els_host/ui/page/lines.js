@@ -2,36 +2,47 @@
 
 import { all, one, write } from "./dom.js";
 import { warn } from "./guide.js";
-import { ask, known } from "./link.js";
+import { ask } from "./link.js";
+import { bringIntoView } from "./tabs.js";
 
 const SURE_MS = 3000;
-const DOUBLE_TAP_MS = 300;
+const DOUBLE_TAP_MS = 350;
 const LONGEST_TEXT = 60;
 const asked = new Map();
+let last = { line: "", timeMs: 0 };
+let unit = null;
+
+const isBare = (input) => "length" in input.dataset && /[\d¼-¾⅛-⅞][.,]?\s*$/.test(input.value);
 
 /** A bare length is in the unit that is shown. */
-export function typed(input) {
-  const text = input.value.trim();
-  const isBare = "length" in input.dataset && /[\d¼-¾⅛-⅞][.,]?$/.test(text);
-  return isBare ? text + known.state.figures.unit : text;
-}
+export const typed = (input) => input.value.trim() + (isBare(input) ? unit : "");
 
 /** Puts a sentence beside the control that caused it. */
 export function say(control, sentence) {
   const place = control.closest("form, #fault, #sim")?.querySelector(".says");
   if (!place) return warn(sentence);
   write(place, sentence);
-  if (sentence) place.scrollIntoView({ block: "nearest" });
+  if (sentence) bringIntoView(place);
+}
+
+/** Earlier refusals are no longer true once something else is done. */
+export function hush() {
+  warn("");
+  for (const place of all(".says")) write(place, "");
 }
 
 export async function request(control, message) {
-  say(control, "");
+  hush();
   const answer = await ask(message);
   if (answer.error) say(control, answer.sentence);
   return !answer.error;
 }
 
-export const send = (control, line) => request(control, { do: "line", line });
+export async function send(control, line) {
+  if (line === last.line && performance.now() - last.timeMs < DOUBLE_TAP_MS) return false;
+  last = { line, timeMs: performance.now() };
+  return request(control, { do: "line", line });
+}
 
 /** For what cannot be undone: true at the second tap. A dialogue would cover STOP. */
 export function isSure(button, question) {
@@ -71,6 +82,7 @@ async function press(button) {
     line.replace("$", () => typed(input)),
   );
   if (accepted && input && !("keep" in input.dataset)) input.value = "";
+  if (accepted && button.matches(".go")) bringIntoView(one("#work"));
 }
 
 export function wire() {
@@ -91,12 +103,16 @@ export function wire() {
     "click",
     ({ detail, target }) => detail && target.closest("#drive button, .go")?.blur(),
   );
-  one("#new-work").addEventListener("click", ({ currentTarget }) =>
-    request(currentTarget, { do: "new_work" }),
-  );
+  for (const button of all(".new-work"))
+    button.addEventListener("click", () => request(button, { do: "new_work" }));
 }
 
 export function render({ status }) {
+  if (status.units !== unit) {
+    // What was typed as 12 mm must not become 12 in.
+    for (const input of unit ? all("input").filter(isBare) : []) input.value = typed(input);
+    unit = status.units;
+  }
   for (const button of all("[data-shows]")) {
     const [key, value] = button.dataset.shows.split("=");
     button.setAttribute("aria-pressed", status[key] === value);

@@ -1,6 +1,6 @@
 // The shape that the tool's strokes leave of the bar. Lengths are millimetres; half 0 is the far side.
 
-const BLADE_MM = 2;
+export const BLADE_MM = 2;
 
 /** Radii at each of the evenly spaced `places`. */
 export function uncut({ radius, bore }, places) {

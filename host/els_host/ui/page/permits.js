@@ -10,8 +10,8 @@ const WHY_WATCHING = {
   nobody: "No page has control.",
 };
 const SETTLE_MS = 800;
-const MOVERS = ".go, [data-way], #return";
-let scene = { key: null, sinceMs: -Infinity };
+const WEIGHTY = '.go, [data-way], #return, [data-line="cycle off"]';
+const places = new WeakMap();
 
 const rests = ({ state }) => state === "idle" || state === "at_limit";
 
@@ -33,27 +33,21 @@ export function wire() {
   one("#take").addEventListener("click", () => request(one("#take"), { do: "take" }));
 }
 
-/** Whether a button may have just come under a finger that was on its way to another. */
-function hasJustShifted() {
-  const key = [
-    jumps,
-    ...["#plan", "#hold", "#fault", "#watching", "#alarm"].map(
-      (part) => one(part).offsetHeight > 0,
-    ),
-  ].join();
-  if (key !== scene.key)
-    scene = { key, sinceMs: scene.key === null ? -Infinity : performance.now() };
-  return performance.now() - scene.sinceMs < SETTLE_MS;
+/** Whether it may have just come under a finger that was on its way to another button. */
+function hasJustShifted(button) {
+  const key = [jumps, button.offsetTop, button.offsetLeft, button.offsetWidth].join();
+  if (places.get(button)?.key !== key) places.set(button, { key, sinceMs: performance.now() });
+  return performance.now() - places.get(button).sinceMs < SETTLE_MS;
 }
 
 /** With no `state`, the link to the server is down. */
 export function render(state) {
   show("#watching", state && state.control !== "yours");
   write("#watching-why", WHY_WATCHING[state?.control] ?? "");
-  const [mayAct, mayMove] = [state?.live && state.control === "yours", !hasJustShifted()];
+  const mayAct = state?.live && state.control === "yours";
+  const unsettled = all(WEIGHTY).filter(hasJustShifted);
   for (const button of all("[data-acts]")) {
-    const isAllowed =
-      mayAct && (mayMove || !button.matches(MOVERS)) && WHEN[button.dataset.acts](state);
+    const isAllowed = mayAct && !unsettled.includes(button) && WHEN[button.dataset.acts](state);
     button.toggleAttribute("disabled", !isAllowed);
   }
   letGoIfDisabled();

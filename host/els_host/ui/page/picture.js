@@ -1,7 +1,7 @@
 // The work from above, as the operator sees it: the chuck to the left, and the tool in front.
 
 import { figure, fill, neat, one } from "./dom.js";
-import { between, cut, turns, uncut } from "./metal.js";
+import { BLADE_MM, between, cut, turns, uncut } from "./metal.js";
 import { ticks } from "./ruler.js";
 
 const [RULER_PX, TOOL_PX, LEAST_PITCH_PX] = [30, 44, 3];
@@ -11,6 +11,7 @@ const TOOLS = {
   turn: { insert: "M0 0l22 5 3 20-22-3z", shank: "M3 22l22 3v900H3z" },
   part: { insert: "M0 0l-1 22h-9l-1-22z", shank: "M-1 22v900h-9V22z" },
 };
+const BLADE_PX = 11;
 const BORING_BAR = "M-13 13H2000V27H-13z";
 
 const svg = one("#picture");
@@ -36,10 +37,8 @@ function frame({ stock, tool, limits, reach }, strokes) {
   if (limits.right < 2 * right - left) right = Math.max(right, limits.right);
   const key = [width, height, stock.radius].join();
   const room = width - chuck;
-  const scale = Math.min(
-    room / (1.3 * (right - left) + 4),
-    (height - RULER_PX - TOOL_PX) / (2 * stock.radius + ROOM_MM),
-  );
+  const depth = height - RULER_PX - Math.min(TOOL_PX, height / 4);
+  const scale = Math.min(room / (1.3 * (right - left) + 4), depth / (2 * stock.radius + ROOM_MM));
   const holds =
     view?.key === key &&
     view.x(left) > chuck + 8 &&
@@ -47,7 +46,7 @@ function frame({ stock, tool, limits, reach }, strokes) {
     scale < 1.5 * view.scale;
   if (holds) return view;
   const middle = (left + right) / 2;
-  const axis = RULER_PX + (height - RULER_PX - TOOL_PX) / 2 + 4;
+  const axis = RULER_PX + depth / 2 + 4;
   const x = (z) => chuck + room / 2 + (z - middle) * scale;
   return {
     key,
@@ -145,12 +144,13 @@ function drawChuck({ radius }) {
 function drawTool({ tool, inside }) {
   const { insert, shank } = TOOLS[tool.kind] ?? TOOLS.turn;
   const size = Math.min(Math.max(view.scale / 14, 0.7), 1.3);
+  const width = tool.kind === "part" ? (BLADE_MM * view.scale) / BLADE_PX : size;
   const at = `${view.x(tool.z).toFixed(1)} ${Math.min(view.y(tool.radius), view.height - 12).toFixed(1)}`;
   draw("#insert", insert);
   draw("#shank", inside ? BORING_BAR : shank);
   one("#tool").setAttribute(
     "transform",
-    `translate(${at}) scale(${size} ${inside ? -size : size})`,
+    `translate(${at}) scale(${width} ${inside ? -size : size})`,
   );
 }
 
@@ -179,7 +179,7 @@ function limitMarks({ limits }, figures) {
 }
 
 export function render({ sketch, figures }, strokes) {
-  if (!sketch || svg.clientHeight <= RULER_PX + TOOL_PX) return;
+  if (!sketch || svg.clientHeight <= 2 * RULER_PX) return;
   view = frame(sketch, strokes);
   const { x, z, chuck, width } = view;
   const { zero } = sketch;

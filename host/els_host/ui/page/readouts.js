@@ -2,7 +2,7 @@ import { all, neat, one, show, write } from "./dom.js";
 
 const USUAL_LETTERS = 7;
 
-export function render({ name, port, hands, status, figures, job }) {
+export function render({ name, port, hands, status, figures, job, sketch }) {
   const hasDiameter = "diameter" in figures;
   write("#name", hands ? name : `${name}, on ${port}`);
   write("title", `${name} – leadscrew`);
@@ -24,7 +24,7 @@ export function render({ name, port, hands, status, figures, job }) {
   write("#wheel-now", figures.wheel && `Now: ${figures.wheel}.`);
 
   write("#job", job || "Nothing set");
-  write("#job-facts", factsOfTheJob(status, figures).join(" · "));
+  write("#job-facts", factsOfTheJob(status, figures, sketch?.passes).join(" · "));
 }
 
 function writePlace(selector, text) {
@@ -47,8 +47,9 @@ function noteOnSpindle({ rpm, max_rpm: top }) {
   return rpm < 0 ? "reverse" : "";
 }
 
-function factsOfTheJob(status, { run_in: runIn, unit }) {
+function factsOfTheJob(status, { run_in: runIn, unit }, passes) {
   const facts = Number(status.max_rpm) ? [`up to ${status.max_rpm} rpm`] : [];
+  if (status.mode === "thread" && passes) facts.push(passes > 1 ? `${passes} passes` : "1 pass");
   if (status.mode === "thread" && Number(runIn)) facts.push(`run-in ${runIn} ${unit}`);
   if (status.drive) facts.push(status.drive === "half_nut" ? "half-nut in" : "power feed in");
   return facts;

@@ -2,6 +2,7 @@
 
 import { one, show, write } from "./dom.js";
 import { letGoOfAll } from "./hold.js";
+import { hush } from "./lines.js";
 import { ask } from "./link.js";
 
 const PATIENCE_MS = 600;
@@ -20,6 +21,7 @@ function alarm(text) {
 async function stop() {
   const answered = ask({ do: "stop" });
   letGoOfAll();
+  hush();
   one("#stop").classList.add("down");
   setTimeout(() => one("#stop").classList.remove("down"), FLASH_MS);
   const doubting = setTimeout(alarm, PATIENCE_MS, IN_DOUBT);

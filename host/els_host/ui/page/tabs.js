@@ -16,10 +16,15 @@ export function isOpen(name) {
   return height > 0 && top >= 0 && top + Math.min(height, 160) < innerHeight;
 }
 
+export function bringIntoView(node) {
+  const before = node.getBoundingClientRect().top;
+  node.scrollIntoView({ block: "nearest" });
+  if (node.getBoundingClientRect().top !== before) jumps++;
+}
+
 export function reveal(name) {
-  jumps++;
   if (one(`#tab-${name}`)) choose(name);
-  one(`#${name}`).closest(".card").scrollIntoView({ block: "nearest" });
+  bringIntoView(one(`#${name}`).closest(".card"));
 }
 
 export function wire() {
