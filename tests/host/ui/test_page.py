@@ -1,6 +1,7 @@
 """The page in Chromium, worked by its labels. What moved is measured on the simulated metal."""
 
 import contextlib
+import itertools
 import re
 
 import pytest
@@ -315,3 +316,6 @@ def test_stop_is_in_view_and_every_button_suits_a_thumb_at_any_size(open_page):
                 .map((each) => each.outerHTML)"""
             )
             assert not small
+        boxes = [each.bounding_box() for each in page.locator("#drive button:visible").all()]
+        for one, other in itertools.combinations(boxes, 2):
+            assert one["x"] + one["width"] <= other["x"] or one["y"] + one["height"] <= other["y"]

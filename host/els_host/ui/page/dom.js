@@ -5,7 +5,10 @@ export const all = (selector, within = document) => [...within.querySelectorAll(
 
 /** A minus that shows at arm's length, and no unit parted from its figure. */
 export const neat = (text) =>
-  text.replace(/(^| )-(?=\d)/g, "$1−").replace(/(\d) (mm|in|rpm|s)\b/g, "$1\u00a0$2");
+  text
+    .replace(/(un)-(in|out)\b/g, "$1\u2011$2")
+    .replace(/(^| )-(?=\d)/g, "$1−")
+    .replace(/(\d) (mm|in|rpm|s)\b/g, "$1\u00a0$2");
 
 export function write(target, text) {
   const node = typeof target === "string" ? one(target) : target;

@@ -4,7 +4,7 @@ import { figure, fill, items, neat, one, show, terms, write } from "./dom.js";
 import { between } from "./metal.js";
 import { ticks } from "./ruler.js";
 
-const [WIDTH, HEIGHT, MARGIN, RULER] = [400, 190, 14, 26];
+const [WIDTH, HEIGHT, MARGIN, RULER] = [400, 160, 10, 26];
 let shown = null;
 
 export function render(rehearsal, unit) {
