@@ -59,7 +59,8 @@ class Jog:
         press = self._press
         if press.is_held:
             press.is_held = False
-            self._brake(press)
+            if time.monotonic() - press.asked_s <= LAPSE_S:
+                self._brake(press)
 
     def forget(self, key: object = None) -> None:
         """End that press, or the present one, and leave the board to its own lapse."""
@@ -71,7 +72,7 @@ class Jog:
         press.awaits_reply = False
         press.has_run |= reply.startswith("ok")
         if not press.is_held:
-            self._brake(press)
+            self._brake(press)  # however late: the board has only now taken that run
         elif not reply.startswith("ok"):
             press.is_held = False
             refuse(reply)
@@ -79,8 +80,7 @@ class Jog:
     def _brake(self, press: _Press) -> None:
         """A stop ends a cut too, so only a run that the board took may be ended by one."""
         sight = self._station.sight
-        is_over = press is not self._press or time.monotonic() - press.asked_s > LAPSE_S
-        if is_over or not (press.has_run and sight):
+        if self._press.is_held or not (press.has_run and sight):  # a newer press takes over
             return
         if press.way in ("in", "out") and sight.status["engaged"] == "true":
             line = _crawl(press.way, sight.board.lathe)

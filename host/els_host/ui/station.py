@@ -25,7 +25,7 @@ _STATUS_S = 0.03
 _QUIET_S = 0.1  # with no status for so long, the pages are told as much
 _NEWS_S = 8.0
 _RECALL_S = 1.5  # longer than a line waits for the brakes, or than a seating is silent
-_MOVES = ("engage", "return", "goto", "go", "again", "hold")
+_MOVES = ("engage", "return", "goto", "run", "go", "again", "hold")
 _NEEDED_KEYS = {"engaged", "angle_deg", "units"}
 _NO_STROKES: Json = {"strokes": []}
 

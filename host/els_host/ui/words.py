@@ -28,6 +28,7 @@ _FOR_A_PAGE = (
     (r"type pickup\b", "press Pick up, under Thread"),
     (r"add groove if there is a relief", "choose End in a relief, under Options, if there is one"),
     (r"the most is again", "the most is"),
+    (r"that line; retype it", "that; press again"),
     (r"type it again", "press again"),
     (r"\bmax_rpm\b(?<!\.max_rpm)", "the top speed"),
     (r"\bhelix\b", "groove"),

@@ -231,6 +231,25 @@ def test_a_move_that_lies_in_the_cable_is_cancelled_unless_that_would_end_a_cut(
         assert rig.cross_slide_mm == pytest.approx(0.5 * is_cutting, abs=0.001)
 
 
+@pytest.mark.parametrize("recall_s", [0.05, PATIENCE_S])
+def test_a_jog_that_lies_in_the_cable_does_not_run_its_course(rig, web, monkeypatch, recall_s):
+    tab, cable, write = web.open(rig), [], rig.port.write
+    monkeypatch.setattr(station, "_RECALL_S", recall_s)
+    monkeypatch.setattr(
+        rig.port, "write", lambda data: (cable.append if cable or b"run" in data else write)(data)
+    )
+    tab.tell({"do": "run", "way": "left", "speed": "rapid", "id": 1})
+    eventually(lambda: cable)
+    monkeypatch.setattr(jog, "LAPSE_S", 0)
+    tab.ask({"do": "take"})  # which ends any press
+    eventually(lambda: len(cable) == 1 + (recall_s < 1))
+    monkeypatch.setattr(rig.port, "write", write)
+    write(b"".join(cable))
+    eventually(lambda: "!" in "".join(rig.orders))
+    if recall_s < 1:
+        assert rig.comes_to_rest() == 0
+
+
 def test_news_goes_when_the_next_thing_is_done(web):
     with Rig() as rig:
         tab = web.open(rig)

@@ -91,6 +91,11 @@ def test_a_lost_link_promises_only_a_limit_that_there_is(lines, sentence):
     assert sentence in guide.cut_off(False, status_after(*lines))["advice"]
 
 
+def test_a_cancelled_press_is_not_called_a_line():
+    client = Client(SimPort(LATHE))
+    assert "press again" in words.refusal(client.send("engage!"))["sentence"]
+
+
 def test_the_figures_follow_the_boards_units():
     status = status_after("zero -12.7mm", "limit right 25.4mm", "units in")
     figures = words.figures(status | {"angle_deg": "359.97"})
