@@ -3,6 +3,7 @@
 import { figure, fill, items, neat, one, show, terms, write } from "./dom.js";
 import { between } from "./metal.js";
 import { ticks } from "./ruler.js";
+import { bringIntoView } from "./tabs.js";
 
 const [WIDTH, HEIGHT, MARGIN, RULER] = [400, 160, 10, 26];
 let shown = null;
@@ -19,8 +20,7 @@ export function render(rehearsal, unit) {
   show("#rehearsal-more", rows.length > 0);
   show("#part", part);
   if (part) one("#part").replaceChildren(...section(part, unit));
-  if (part && one("#plan").contains(document.activeElement))
-    one("#part").scrollIntoView({ block: "nearest" });
+  if (part && one("#plan").contains(document.activeElement)) bringIntoView(one("#part"));
 }
 
 function section({ z, outside, bore, stock }, unit) {
