@@ -5,9 +5,9 @@ import contextlib
 import os
 import shutil
 import threading
-import time
 
 import pytest
+from playwright import sync_api
 
 from els_host.board.client import Client
 from els_host.board.sim_port import PacedSimPort
@@ -15,19 +15,11 @@ from els_host.ui import server
 from els_host.ui.desk import Desk
 from els_host.ui.door import Door
 from els_host.ui.station import Station
-from support import lathe_with
+from support import eventually, lathe_with
 
 PATIENCE_S = 60
 _QUESTIONS = ("status", "status brief", "get", "cycle")
 _QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-sync")
-
-
-def eventually(condition):
-    give_up_s = time.monotonic() + PATIENCE_S
-    while not (found := condition()):
-        assert time.monotonic() < give_up_s
-        time.sleep(0.01)
-    return found
 
 
 class Tap(PacedSimPort):
@@ -37,12 +29,12 @@ class Tap(PacedSimPort):
 
     def __init__(self, lathe):
         super().__init__(lathe)
-        self.writes = []  # when, and what
+        self.writes = []
 
     def write(self, data):
         if self.pulled:
             raise OSError("no such device")
-        self.writes.append((time.monotonic(), data))
+        self.writes.append(data)
         return super().write(data)
 
     def read(self, size=1):
@@ -55,11 +47,10 @@ class Tap(PacedSimPort):
 
 
 class Rig:
-    """The server runs in a thread. `port` is the simulated board, unless `connect` is given."""
+    """The server runs in a thread."""
 
-    def __init__(self, lathe=None, listen=None, connect=None):
-        self.port = None if connect else Tap(lathe or lathe_with())
-        self._connect = connect or (lambda: Client(self.port, "bench"))
+    def __init__(self, lathe=None, listen=None):
+        self.port = Tap(lathe or lathe_with())
         self.door = Door(listen)
         self.origin = f"http://127.0.0.1:{self.door.port}"
         self.address = f"{self.origin}/?token={self.door.token}"
@@ -75,14 +66,13 @@ class Rig:
     def __exit__(self, *_):
         self._loop.call_soon_threadsafe(self._ended.set)
         self._thread.join()
-        if self.port:
-            PacedSimPort.close(self.port)
+        PacedSimPort.close(self.port)
         assert not self.errors
 
     async def _serve(self):
         self._loop, self._ended = asyncio.get_running_loop(), asyncio.Event()
         self._loop.set_exception_handler(lambda loop, error: self.errors.append(error))
-        station = Station(self._connect)
+        station = Station(lambda: Client(self.port, "bench"))
         async with server.serving(self.door, Desk(station)):
             self.station = station
             await self._ended.wait()
@@ -95,7 +85,7 @@ class Rig:
     @property
     def orders(self):
         """All that reached the board, but for questions."""
-        lines = [data.decode().strip() for _, data in list(self.port.writes)]
+        lines = [data.decode().strip() for data in list(self.port.writes)]
         return [line for line in lines if line not in _QUESTIONS and "hello" not in line]
 
     def at_the_lathe(self, deed):
@@ -132,7 +122,6 @@ class Rig:
 @contextlib.contextmanager
 def chromium():
     """The one on the PATH, or else Playwright's own."""
-    sync_api = pytest.importorskip("playwright.sync_api")
     with sync_api.sync_playwright() as playwright:
         found = [shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome")]
         found.append(playwright.chromium.executable_path)

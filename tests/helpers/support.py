@@ -4,6 +4,9 @@ import contextlib
 import io
 import json
 import os
+import subprocess
+import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -61,3 +64,28 @@ def refused(*argv):
     assert (outcome.status, outcome.out) == (2, "")
     assert outcome.err.count("\n") == 1
     return outcome.err
+
+
+@contextlib.contextmanager
+def started(*argv, **options):
+    """An `els` command that runs on, in a process of its own."""
+    with subprocess.Popen(
+        [sys.executable, "-m", "els_host", *argv],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        env=os.environ | {"PYTHONPATH": SOURCES},
+        **options,
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def eventually(condition):
+    give_up_s = time.monotonic() + 30
+    while not (found := condition()):
+        assert time.monotonic() < give_up_s
+        time.sleep(0.005)
+    return found

@@ -1,14 +1,12 @@
 import os
 import signal
-import subprocess
-import sys
 from collections.abc import Sized
 
 import pytest
 
 from els_host.board.client import Client
 from els_host.board.sim_port import SimPort
-from support import SOURCES, els, lathe_with, refused
+from support import els, lathe_with, refused, started
 
 
 def converse(port, *pieces):
@@ -84,21 +82,12 @@ def test_a_live_board_keeps_no_record_that_could_grow(port):
 @pytest.mark.slow
 def test_a_served_board_outlives_its_clients_and_ends_cleanly(ending, monkeypatch):
     monkeypatch.setenv("ELS_TIMEOUT", "30")
-    with subprocess.Popen(
-        [sys.executable, "-m", "els_host", "sim", "--serve", "--lathe", "mx210"],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        env=os.environ | {"PYTHONPATH": SOURCES},
-    ) as server:
-        try:
-            path = server.stdout.readline().strip()
-            assert els("send", "--port", path, "pitch 2mm", "engage", "@turn 0.25").status == 0
-            assert els("status", "--port", path, "--json").json["position_mm"] == -0.5
-            server.send_signal(ending)
-            assert server.wait(30) == 0
-        finally:
-            server.kill()
+    with started("sim", "--serve", "--lathe", "mx210") as server:
+        path = server.stdout.readline().strip()
+        assert els("send", "--port", path, "pitch 2mm", "engage", "@turn 0.25").status == 0
+        assert els("status", "--port", path, "--json").json["position_mm"] == -0.5
+        server.send_signal(ending)
+        assert server.wait(30) == 0
         assert "Traceback" not in server.stderr.read()
 
 

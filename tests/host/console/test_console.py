@@ -1,6 +1,5 @@
 import contextlib
 import threading
-import time
 
 import pytest
 from prompt_toolkit.application import create_app_session
@@ -12,14 +11,7 @@ from els_host.board.client import Client
 from els_host.board.link import Link
 from els_host.console import screen
 from els_host.console.completion import completions
-from support import els
-
-
-def eventually(condition):
-    give_up_s = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < give_up_s
-        time.sleep(0.005)
+from support import els, eventually
 
 
 class Plug(Cable):

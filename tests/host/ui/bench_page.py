@@ -10,7 +10,6 @@ import os
 import random
 import select
 import statistics
-import subprocess
 import sys
 import threading
 import time
@@ -21,9 +20,9 @@ sys.path.insert(0, str(Path(__file__).parents[2] / "helpers"))
 
 from playwright.sync_api import expect
 
-from screen import chromium, eventually
+from screen import chromium
+from support import els, eventually, started
 
-ELS = [sys.executable, "-m", "els_host"]
 WATCH = """
 window.changes = []; window.touches = [];
 new MutationObserver(() => changes.push(performance.now()))
@@ -35,11 +34,8 @@ for (const type of ["pointerdown", "keydown"]) addEventListener(type, note, true
 
 @contextlib.contextmanager
 def running(*words):
-    with subprocess.Popen([*ELS, *words], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as it:
-        try:
-            yield it.stdout.readline().decode().strip()
-        finally:
-            it.terminate()
+    with started(*words) as process:
+        yield process.stdout.readline().strip()
 
 
 class Relay:
@@ -118,9 +114,7 @@ def main(duration_s=20, count=100):
             print("Z refreshes, --port sim:   ", refresh(page, duration_s))
             page.close()
         with running("sim", "--serve") as path:
-            subprocess.run(
-                [*ELS, "send", "--port", path, "@spindle 300 in 1s"], capture_output=True
-            )
+            els("send", "--port", path, "@spindle 300 in 1s")
             relay = Relay(path)
             with running("ui", "--port", relay.path, "--no-browser") as address:
                 page = open_page(browser, address)

@@ -6,8 +6,6 @@ import json
 import os
 import signal
 import socket
-import subprocess
-import sys
 import threading
 import time
 import urllib.parse
@@ -18,8 +16,8 @@ import pytest
 
 from els_host.ui import desk, jog, pages, station
 from els_host.ui.door import Door
-from screen import PATIENCE_S, Rig, eventually
-from support import SOURCES, lathe_with, refused
+from screen import PATIENCE_S, Rig
+from support import eventually, lathe_with, refused, started
 
 MOVE = {"do": "line", "line": "goto -5mm"}
 
@@ -376,24 +374,15 @@ def test_listening_to_all_takes_the_address_that_was_reached_but_no_strange_name
 
 @pytest.mark.skipif(os.name == "nt", reason="it sends a signal")
 def test_the_command_prints_the_address_first_and_ends_quietly_on_ctrl_c():
-    with subprocess.Popen(
-        [sys.executable, "-m", "els_host", "ui", "--port", "sim", "--no-browser"],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        env=os.environ | {"PYTHONPATH": SOURCES},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        try:
-            address = process.stdout.readline().strip()
-            direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-            assert b"STOP" in direct.open(address).read()
-            with socket.create_connection(
-                ("127.0.0.1", urllib.parse.urlsplit(address).port)
-            ) as raw:
-                raw.sendall(b"\x16\x03\x01 not http\r\n\r\n")  # as from a browser that tries https
-                assert b"400" in raw.recv(100)
-            process.send_signal(signal.SIGINT)
-            assert (process.wait(PATIENCE_S), process.stderr.read()) == (0, "")
-        finally:
-            process.kill()
+    def heed_ctrl_c():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with started("ui", "--port", "sim", "--no-browser", preexec_fn=heed_ctrl_c) as process:
+        address = process.stdout.readline().strip()
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        assert b"STOP" in direct.open(address).read()
+        with socket.create_connection(("127.0.0.1", urllib.parse.urlsplit(address).port)) as raw:
+            raw.sendall(b"\x16\x03\x01 not http\r\n\r\n")  # as from a browser that tries https
+            assert b"400" in raw.recv(100)
+        process.send_signal(signal.SIGINT)
+        assert (process.wait(PATIENCE_S), process.stderr.read()) == (0, "")

@@ -8,8 +8,8 @@ import pytest
 from playwright.sync_api import expect
 
 from els_host.ui import desk, station
-from screen import PATIENCE_S, Rig, chromium, eventually
-from support import lathe_with
+from screen import PATIENCE_S, Rig, chromium
+from support import eventually, lathe_with
 
 pytestmark = pytest.mark.slow
 

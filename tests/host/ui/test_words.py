@@ -13,8 +13,8 @@ from els.motion import faults
 from els_host.board.client import Client
 from els_host.board.sim_port import SimPort
 from els_host.ui import guide, picker, station, words
-from screen import Rig, eventually
-from support import els, lathe_with
+from screen import Rig
+from support import els, eventually, lathe_with
 
 LATHE = lathe_with()
 
