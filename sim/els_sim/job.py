@@ -17,6 +17,10 @@ _SPIN_UP_S = 0.25
 _GENTLE = Fraction(1, 4)  # the share of the carriage's acceleration that a spin-up may ask for
 
 
+def usual_rpm(top_rpm: int) -> int:
+    return max(1, min(USUAL_RPM, top_rpm * 4 // 5))
+
+
 @dataclass(frozen=True)
 class Job:
     """With `passes`, so many to a shoulder. Without, one cut with the half-nut closed.
@@ -43,7 +47,7 @@ class Job:
     ) -> "Job":
         thread = parse_thread(text)
         if rpm is None:
-            rpm = max(1, min(USUAL_RPM, lathe.max_spindle_rpm(thread) * 4 // 5))
+            rpm = usual_rpm(lathe.max_spindle_rpm(thread))
         lead_mm = fraction(thread.lead_mm)
         speed_mm_s = abs(rpm) / 60 * lead_mm
         acceleration = fraction(lathe.acceleration_steps_s2 / lathe.steps_per_mm)

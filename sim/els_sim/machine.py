@@ -15,7 +15,7 @@ from els_sim.lathe.encoder import Flaws
 from els_sim.lathe.spindle import Spindle
 from els_sim.lathe.wires import Wires
 from els_sim.signals.trace import Changes, Probe
-from els_sim.text.replies import pairs
+from els_sim.text.replies import pairs, side_ahead
 
 CATCH_UP_NS = 200_000_000  # for what the board could not say while USB was suspended
 REPLY_TIMEOUT_NS = 2_000_000_000
@@ -236,10 +236,8 @@ class Machine(ABC):
         return False
 
     def _endless(self, status: dict[str, str], timed: bool) -> bool:
-        in_reverse = status.get("rpm", "").startswith("-") and not timed
-        leftward = (status.get("hand") == "right") != in_reverse
-        limit = status.get("limit_left_mm" if leftward else "limit_right_mm")
-        return (timed or status.get("state") == "following") and limit == "none"
+        cuts = timed or status.get("state") == "following"
+        return cuts and status[f"limit_{side_ahead(status)}_mm"] == "none"
 
     # ---- Time, and the pins. ----
 

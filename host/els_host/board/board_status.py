@@ -45,6 +45,19 @@ def fault_lines(status: dict[str, str]) -> list[str]:
     ]
 
 
+def may_move(status: dict[str, str]) -> bool:
+    return status.get("state") not in ("idle", "fault")
+
+
+def limits_mm(status: dict[str, str]) -> dict[str, str]:
+    """By side, those whose place is known. The cross-slide's are diameters."""
+    keys = {side: f"limit_{side}_mm" for side in ("left", "right")}
+    keys |= {side: f"limit_{side}_diameter_mm" for side in ("in", "out")}
+    return {
+        side: status[key] for side, key in keys.items() if not status.get(key, "none").isalpha()
+    }
+
+
 def runs_a_cycle(status: dict[str, str]) -> bool:
     return status.get("cycle_state") == "running"
 
@@ -56,7 +69,7 @@ def way_to_rest(status: dict[str, str]) -> str:
 
 def left_running(status: dict[str, str] | None) -> str | None:
     """For someone who leaves the board to itself."""
-    if status is None or status["state"] in ("idle", "fault"):
+    if status is None or not may_move(status):
         return None
     still = "A cycle is still running" if runs_a_cycle(status) else "The carriage is still engaged"
     return f"{still}. To stop it: {way_to_rest(status)}"

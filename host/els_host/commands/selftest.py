@@ -6,7 +6,7 @@ import json
 from els.errors import Refusal
 from els_build import boards
 from els_host.board import ports
-from els_host.board.board_status import way_to_rest
+from els_host.board.board_status import may_move, way_to_rest
 from els_host.board.client import Client, connect
 from els_host.flash import repl
 from els_host.outcome import FAILED, SOUND
@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
 def _resting_board(client: Client) -> boards.Board:
     """The test restarts the firmware, so it must cost neither a cut nor a setting."""
     status = client.status()
-    if status["state"] not in ("idle", "fault"):
+    if may_move(status):
         raise Refusal(
             "engaged", f"the carriage can move; stop it first, with {way_to_rest(status)}"
         )

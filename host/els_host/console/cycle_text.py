@@ -30,8 +30,12 @@ def plan(values: Pairs) -> str:
             "The spindle is at rest; once it runs, cycle gives the run-in and run-out."
         )
     elif name in ("thread", "turn") and float(values["run_out_mm"]):
-        sentences.append(f"Run-in {length(values, 'run_in')}, run-out {length(values, 'run_out')}.")
+        sentences.append(ramps(values))
     return " ".join(sentences + needs(values) + doubts(values))
+
+
+def ramps(values: Pairs) -> str:
+    return f"Run-in {length(values, 'run_in')}, run-out {length(values, 'run_out')}."
 
 
 def needs(values: Pairs) -> list[str]:

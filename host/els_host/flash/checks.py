@@ -3,7 +3,7 @@
 from els import __version__
 from els.errors import Refusal
 from els.lathe.figures import Lathe
-from els_host.board.board_status import way_to_rest
+from els_host.board.board_status import may_move, way_to_rest
 from els_host.board.client import Client, NoAnswer
 from els_host.board.ports import Port
 from els_host.outcome import Failure
@@ -17,7 +17,7 @@ def require_rest(port: Port, name: str) -> None:
     except NoAnswer:
         return  # a bare MicroPython, or another program
     status = client.status()
-    if status.get("state") not in ("idle", "fault"):
+    if may_move(status):
         raise Refusal(
             "engaged",
             f"the carriage can move (state {status.get('state')}); "

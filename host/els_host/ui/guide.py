@@ -2,9 +2,11 @@
 
 from decimal import Decimal
 
+from els_host.board.board_status import runs_a_cycle
 from els_host.console import cycle_text
 from els_host.console.layout import Pairs, length, rounded
 from els_host.ui.pages import Json
+from els_sim.text.replies import side_ahead
 
 
 def _say(state: str, tone: str, advice: str, tab: str = "") -> Json:
@@ -22,7 +24,7 @@ def cut_off(is_there: bool, status: Pairs | None) -> Json:
 
 def left_alone(status: Pairs) -> str:
     """What the lathe does now that nobody can tell it anything."""
-    if status.get("cycle_state") == "running":
+    if runs_a_cycle(status):
         return "The cycle goes on to its end. If in doubt, use the emergency stop."
     if status["engaged"] != "true":
         return "A jog has ended; a rapid goes on to its end." * (status["state"] == "moving")
@@ -36,7 +38,7 @@ def at_work(status: Pairs, hands: Json | None) -> Json:
     status = rounded(status)
     if status["state"] == "fault":
         return _say("Stopped by a fault", "fault", "See to the cause, then press Clear.")
-    if status.get("cycle_state") == "running":
+    if runs_a_cycle(status):
         return _in_a_cycle(status)
     if status["engaged"] == "true":
         found = _engaged(status, hands is not None)
@@ -55,11 +57,6 @@ def _in_a_cycle(status: Pairs) -> Json:
         advice = "It goes on when the spindle starts. Press Hold before you reach in."
         return _say(f"{state}: waiting for the spindle", "live", advice)
     return _say(state, "live", "Hold pulls the tool out and waits. STOP only brakes.")
-
-
-def side_ahead(status: Pairs) -> str:
-    in_reverse = status["rpm"].startswith("-") and "per_minute_mm" not in status
-    return "left" if (status["hand"] == "right") != in_reverse else "right"
 
 
 def _engaged(status: Pairs, is_simulated: bool) -> Json:

@@ -35,8 +35,6 @@ class Page:
         """Counts one message against its allowance."""
         now_s = time.monotonic()
         earned = (now_s - self._counted_s) * MESSAGES_PER_S
-        self._allowance, self._counted_s = (
-            min(self._allowance + earned, MESSAGES_AT_ONCE) - 1,
-            now_s,
-        )
+        self._allowance = min(self._allowance + earned, MESSAGES_AT_ONCE) - 1
+        self._counted_s = now_s
         return self._allowance >= 0

@@ -8,6 +8,7 @@ from els.mailbox.gear import Gear
 from els.threads.forms import Form
 from els.threads.pitch import parse_feed, parse_thread
 from els.threads.thread import Thread
+from els_host.ui import words
 from els_host.ui.pages import Json
 
 
@@ -21,11 +22,13 @@ def look_up(command: str, text: str, lathe: Lathe | None, unit: str) -> Json:
     else:
         rows = [["A turn", _spelt(thread.lead_mm, unit)]] if thread.is_feed else _rows(thread, unit)
         rows.append(["Top speed", f"{Gear(thread, lathe).max_rpm} rpm"])
-    name = thread.name + " left hand" * (thread.left_hand and not thread.is_feed)
-    starts = f", {thread.starts} starts" * (thread.starts > 1)
     same = {"thread": thread.name, "hand": thread.hand, "starts": str(thread.starts)}
     same["mode"] = "feed" if thread.is_feed else "thread"
-    return {"name": name + starts, "rows": rows, "status": same}
+    return {
+        "name": thread.name if thread.is_feed else words.job(same),
+        "rows": rows,
+        "status": same,
+    }
 
 
 def _rows(thread: Thread, unit: str) -> list[list[str]]:

@@ -10,17 +10,11 @@ from els_host.ui import duration, words
 from els_host.ui.lookout import Sight
 from els_host.ui.pages import Json
 from els_host.ui.rehearsal import Job
-from els_sim.job import USUAL_RPM
+from els_sim.job import usual_rpm
 from els_sim.script import MOST_RPM
 from els_sim.text.replies import pairs
 
 _WITH_THE_SPINDLE = ("rpm", "max_rpm", "run_in", "run_out", "cycle_state")
-_LIMITS = {
-    "left": "limit_left_mm",
-    "right": "limit_right_mm",
-    "in": "limit_in_diameter_mm",
-    "out": "limit_out_diameter_mm",
-}
 
 
 def identity(plan: Pairs) -> Pairs:
@@ -55,8 +49,7 @@ class Plans:
     def _rpm(self, status: Pairs, plan: Pairs) -> int:
         """As the spindle turns; or if it rests, as it is expected to."""
         top_rpm = int(plan.get("max_rpm", "0")) or MOST_RPM
-        usual_rpm = max(1, min(USUAL_RPM, top_rpm * 4 // 5))
-        return abs(int(status["rpm"])) or self._assumed_rpm or usual_rpm
+        return abs(int(status["rpm"])) or self._assumed_rpm or usual_rpm(top_rpm)
 
     def job(self, sight: Sight) -> Job | None:
         plan, status, lathe = sight.plan, sight.status, sight.board.lathe
@@ -67,11 +60,7 @@ class Plans:
         lines = [board_status.job(status), f"zero {plan['from_mm']}mm"]
         if plan["from_diameter_mm"] != "none":
             lines.append(f"diameter {plan['from_diameter_mm']}mm")
-        lines += [
-            f"limit {side} {status[key]}mm"
-            for side, key in _LIMITS.items()
-            if not status[key].isalpha()
-        ]
+        lines += [f"limit {side} {at}mm" for side, at in board_status.limits_mm(status).items()]
         way = -1 if plan.get("spindle") == "reverse" else 1
         rpm = way * self._rpm(status, plan)
         return Job(lathe.values, [*lines, "units " + status["units"]], rpm, self._typed.line)
@@ -95,7 +84,6 @@ class Plans:
             if not is_known:
                 sentences.insert(0, "Start the spindle, or rehearse, for the run-in and run-out.")
         return {
-            "cycle": plan["cycle"],
             "title": words.sentence(cycle_text.extent(plan).removeprefix("Planned: ")),
             "text": " ".join(sentences),
             "doubts": _doubts(plan, status),

@@ -14,7 +14,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from els.lathe.figures import Lathe
-from els_host.console.layout import length, rounded
+from els_host.console import cycle_text
+from els_host.console.layout import rounded
 from els_host.reports import cycle_report
 from els_host.ui import duration, words
 from els_host.ui.pages import Json
@@ -71,8 +72,7 @@ def _report(result: Result, plan: dict[str, str], took_s: float, rpm: int) -> Js
     if not problems:
         text += f" It took {duration.spelt(took_s)}."
     if plan.get("cycle") in ("thread", "turn"):
-        ramps = [length(rounded(plan), stem) for stem in ("run_in", "run_out")]
-        text += f" Run-in {ramps[0]}, run-out {ramps[1]}."
+        text += " " + cycle_text.ramps(rounded(plan))
     return {
         "stage": "unsound" if problems else "sound",
         "text": text,
@@ -97,7 +97,6 @@ def _section(part: Workpiece) -> Json:
         "outside": [thinned(half) for half in outline.outside],
         "bore": [thinned(half) for half in outline.bore],
         "stock": [thinned(side) for side in outline.stock],
-        "measured": outline.is_measured,
     }
 
 

@@ -8,6 +8,7 @@ from els.lathe.figures import Lathe
 from els.threads.forms import Form
 from els.threads.pitch import parse_thread
 from els.threads.thread import Thread
+from els_host.board import board_status
 from els_host.console.layout import Pairs
 from els_host.ui import plans, stock
 from els_host.ui.pages import Json
@@ -78,20 +79,14 @@ class Sketch:
         if status["state"] == "at_limit" and self._strokes:
             radius_mm = self._strokes[-1].shown_mm or radius_mm
         limits = {
-            side: float(status[key]) + tip.zero_mm
-            for side in ("left", "right")
-            if status[key := f"limit_{side}_mm"] != "none"
-        } | {
-            side: float(status[key]) / 2
-            for side in ("in", "out")
-            if not status.get(key := f"limit_{side}_diameter_mm", "none").isalpha()
+            side: float(place) / 2 if side in ("in", "out") else float(place) + tip.zero_mm
+            for side, place in board_status.limits_mm(status).items()
         }
         return {
             "zero": tip.zero_mm,
             "stock": {"end": bar.end_mm, "radius": bar.radius_mm, "bore": bar.bore_mm},
-            "measured": bar.is_measured,
-            "tool": {"z": tip.z_mm, "radius": radius_mm, "kind": self._kind(plan is not None)},
-            "inside": plan["side"] == "inside" if plan else self._is_in_the_bore(),
+            "tool": {"z": tip.z_mm, "radius": radius_mm, "kind": self._kind(plan)},
+            "inside": self._is_inside(plan),
             "limits": limits,
             "reach": [float(plan[key]) + tip.zero_mm for key in ("from_mm", "to_mm")]
             if plan
@@ -123,35 +118,37 @@ class Sketch:
             return surface_mm + self._tip.x_mm - self._surface_mm
         return max(self._stock.radius_mm + _SHOWN_CLEAR_MM + self._tip.x_mm, 0)
 
-    def _is_in_the_bore(self) -> bool:
+    def _is_inside(self, plan: Pairs | None) -> bool:
+        if plan:
+            return plan["side"] == "inside"
         bar = self._stock
         return bar.bore_mm > 0 and self._radius_mm() < (bar.bore_mm + bar.radius_mm) / 2
 
     # ---- A pass. ----
 
-    def _runs_a_cycle(self) -> bool:
-        return self._plan is not None and self._status.get("cycle_state") == "running"
+    def _running_plan(self) -> Pairs | None:
+        return self._plan if board_status.runs_a_cycle(self._status) else None
 
-    def _kind(self, of_the_plan: bool) -> str:
-        if self._plan and of_the_plan:
-            return self._plan["cycle"]
+    def _kind(self, plan: Pairs | None) -> str:
+        if plan:
+            return plan["cycle"]
         return "thread" if self._thread else "turn"
 
     def _is_cutting(self) -> bool:
-        status, in_a_cycle = self._status, self._runs_a_cycle()
-        self._is_in_a_pass &= in_a_cycle
+        status, plan = self._status, self._running_plan()
+        self._is_in_a_pass &= plan is not None
         if status["engaged"] != "true" or status["rpm"] == "0":
             return False
         if status["state"] == "following":
             return True
-        if self._kind(in_a_cycle) == "thread":
+        if self._kind(plan) == "thread":
             return False  # only on the helix is the groove's place known
-        return self._is_in_a_pass if in_a_cycle else status["state"] == "moving"
+        return self._is_in_a_pass if plan else status["state"] == "moving"
 
     def _begin(self, before: Point) -> Stroke | None:
-        plan, z_mm = self._plan if self._runs_a_cycle() else None, self._tip.z_mm
-        is_inside = plan["side"] == "inside" if plan else self._is_in_the_bore()
-        stroke = Stroke(self._kind(plan is not None), is_inside, plan, [before])
+        plan, z_mm = self._running_plan(), self._tip.z_mm
+        is_inside = self._is_inside(plan)
+        stroke = Stroke(self._kind(plan), is_inside, plan, [before])
         if self._thread and stroke.kind == "thread":
             stroke.groove = self._groove(self._thread, is_inside)
         if plan is None:

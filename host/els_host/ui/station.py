@@ -19,6 +19,7 @@ from els_host.ui.pages import Json
 from els_host.ui.plans import Plans
 from els_host.ui.sketch import Sketch
 from els_host.ui.stage import Stage
+from els_sim.text.replies import side_ahead
 
 STALE_S = 0.6
 _STATUS_S = 0.03
@@ -117,7 +118,7 @@ class Station:
 
     @property
     def may_move(self) -> bool:
-        return self.sight is not None and self.sight.status["state"] not in ("idle", "fault")
+        return self.sight is not None and board_status.may_move(self.sight.status)
 
     def require_sight(self) -> Sight:
         if self.sight is None:
@@ -141,7 +142,7 @@ class Station:
             "figures": words.figures(status),
             "job": words.job(status),
             "typed_job": board_status.job(status).partition(" ")[2],
-            "ahead": None if status["mode"] == "none" else guide.side_ahead(status),
+            "ahead": None if status["mode"] == "none" else side_ahead(status),
             "guide": guide.at_work(status, hands)
             if self.is_live
             else guide.cut_off(is_there, status),

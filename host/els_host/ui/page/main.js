@@ -21,14 +21,18 @@ let isDue = false;
 function render() {
   isDue = false;
   const state = known.isFresh ? known.state : null;
-  document.body.classList.add("stale"); // and so it stays, if drawing should fail
-  if (state?.status) {
-    for (const part of [readouts, lines, drive, limits, picker, cycles, simulator])
-      part.render(state);
+  let isLive = false; // and so it stays, if the figures cannot be written
+  try {
+    if (state?.status) {
+      for (const part of [readouts, lines, drive, limits, picker, cycles, simulator])
+        part.render(state);
+    }
+    guide.render(state);
+    permits.render(state);
+    isLive = state?.live;
+  } finally {
+    document.body.classList.toggle("stale", !isLive);
   }
-  guide.render(state);
-  permits.render(state);
-  document.body.classList.toggle("stale", !state?.live);
   if (state?.status) {
     picture.render(state, known.strokes.strokes);
     rehearsal.render(known.rehearsal, state.figures.unit);
