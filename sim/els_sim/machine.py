@@ -16,6 +16,7 @@ from els_sim.lathe.spindle import Spindle
 from els_sim.lathe.wires import Wires
 from els_sim.signals.trace import Changes, Probe
 from els_sim.text.replies import pairs, side_ahead
+from els_work.stock import Stock
 
 CATCH_UP_NS = 200_000_000  # for what the board could not say while USB was suspended
 REPLY_TIMEOUT_NS = 2_000_000_000
@@ -180,6 +181,10 @@ class Machine(ABC):
     def change_work(self) -> None:
         """Only a judge knows what is in the chuck."""
         self.wait(_MS)
+
+    def put_in_stock(self, stock: Stock | None) -> None:
+        """Its end is a position, as the board reads them. None leaves it to be guessed."""
+        self.change_work()
 
     def power_cut(self) -> None:
         self.engine.power_cut()

@@ -20,6 +20,7 @@ from els_sim.machine import Machine
 from els_sim.signals.trace import ENC_A, ENC_B
 from els_sim.simulation import Simulation
 from els_sim.text.textfile import read_text, unreadable
+from els_work.stock import Stock
 
 Action = Callable[[Simulation], object]
 Directive = Callable[[Machine], object]
@@ -244,6 +245,26 @@ def _new_work(rest: str) -> Directive | None:
     return None if rest else methodcaller("change_work")
 
 
+def _stock(rest: str) -> Directive | None:
+    if rest == "none":
+        return lambda sim: sim.put_in_stock(None)
+    diameter, *words = re.split(r"\b(long|bore|end)\b", rest)
+    given = dict(zip(words[::2], words[1::2], strict=True), diameter=diameter)
+    if (
+        "long" not in given
+        or 2 * len(given) != len(words) + 2
+        or not all(map(str.strip, given.values()))
+    ):
+        return None
+    mm = {key: float(fraction(units.length_mm(text.strip()))) for key, text in given.items()}
+    if max(map(abs, mm.values())) > _LONGEST_WINDING_MM or min(mm["diameter"], mm["long"]) <= 0:
+        raise Refusal("bad_script", "no bar has that size; keep it above 0, and within 5000 mm")
+    if not 0 <= mm.get("bore", 0) < mm["diameter"]:
+        raise Refusal("bad_script", "the bore must lie within the bar; give a smaller diameter")
+    stock = Stock(mm.get("end", 0), mm["long"], mm["diameter"] / 2, mm.get("bore", 0) / 2)
+    return lambda sim: sim.put_in_stock(stock)
+
+
 def _replay(rest: str, folder: Path) -> Directive:
     name, _, mapped = rest.partition(" --map ")
     if not name:
@@ -283,5 +304,6 @@ _DIRECTIVES: dict[str, tuple[str, Callable[[str], Directive | None]]] = {
     "@scale": ("unplug|plug", _scale),
     "@key": ("|".join(keypad.NAMES) + " [for TIME]", _key),
     "@power-cut": ("", _power_cut),
+    "@stock": ("DIAMETER long LENGTH [bore D] [end Z], or @stock none", _stock),
     "@new-work": ("", _new_work),
 }

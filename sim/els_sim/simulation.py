@@ -10,10 +10,12 @@ from els_sim.judge.recording import Recording
 from els_sim.judge.result import Exchange, Result
 from els_sim.judge.tally import Tally
 from els_sim.judge.two_axes import WorkJudge
+from els_sim.judge.work.chuck import Part
 from els_sim.lathe.encoder import Flaws
 from els_sim.machine import CATCH_UP_NS, Machine
 from els_sim.signals.trace import Changes
 from els_sim.text.replies import is_reply, pairs
+from els_work.stock import Stock
 
 __all__ = ["Exchange", "Result", "Simulation"]
 
@@ -194,6 +196,22 @@ class Simulation(Machine):
             self._work.foreman.work_changed(self.now_ns)
         super().change_work()
 
+    def put_in_stock(self, stock: Stock | None) -> None:
+        if not self._work:
+            self.problems.append(
+                "@stock needs a lathe with a cross-slide, to know the tool's depth"
+            )
+        elif self.usb_suspended:
+            self.problems.append("@stock must read the board's position; put @usb resume first")
+        else:
+            self.wait(_MS)
+            self._work.foreman.stock_put_in(self.now_ns, stock, self.status())
+
+    def allow_keyways(self) -> None:
+        """Work that stands may be cut by hand."""
+        if self._work:
+            self._work.foreman.allows_keyways = True
+
     def power_cut(self) -> None:
         self._claims.forget_groove(self.now_ns)
         if self._work:
@@ -230,6 +248,14 @@ class Simulation(Machine):
         assert self._work, "this lathe has no cross-slide"
         self.wait(1)
         return self._work.cross_slide_mm
+
+    @property
+    def last_part(self) -> Part | None:
+        """That a cycle has cut. It is whole once it has been out of the chuck for a moment."""
+        assert self._work, "this lathe has no cross-slide"
+        self._work.slide.catch_up()
+        self._judge.catch_up()
+        return self._work.foreman.chuck.last_part
 
     @property
     def diameter_mm(self) -> float | None:

@@ -18,7 +18,8 @@ from els_host import cli
 from els_host.lathes import lathefile
 
 ROOT = Path(__file__).resolve().parents[2]
-SOURCES = os.pathsep.join(str(ROOT / folder) for folder in ("firmware", "builder", "sim", "host"))
+_FOLDERS = ("firmware", "builder", "work", "sim", "host")
+SOURCES = os.pathsep.join(str(ROOT / folder) for folder in _FOLDERS)
 SHARED = ROOT.parent / "shared"
 
 

@@ -8,7 +8,7 @@ from els.console.context import Context
 from els.errors import Refusal, nearest
 
 COMMANDS = (
-    ("pitch", "THREAD [lh] [starts N]", "cutting"),
+    ("pitch", "THREAD [lh] [starts N], last", "cutting"),
     ("starts", "N", "cutting"),
     ("feed", "LENGTH|SPEED [lh]", "cutting"),
     ("engage", "[start N]", "cutting"),
@@ -104,6 +104,9 @@ def do_status(els: Context, rest: str) -> "list[str]":
         + els.angle(count)
         + els.units()
         + els.driver()
+        + [f"start={carriage.start}"]
+        + els.in_work()
+        + els.old_groove()
         + els.cross_slide()
         + [pair for fitting in carriage.readiness.fittings for pair in fitting.pairs()]
     )

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from els.cycles.cycle import Cycle
     from els.fittings.fittings import Fittings
     from els.motion.cross_slide import CrossSlide
+    from els.motion.helix import Helix
     from els.motion.traverse import Traverse
 
 
@@ -130,6 +131,17 @@ class Context:
             "helix=" + ("set" if self.carriage.helix else "none"),
             "position=" + ("lost" if self.carriage.position_lost else "kept"),
         ]
+
+    def groove_name(self, helix: "Helix") -> str:
+        return "last" if self.carriage.grooves.is_last(helix) else "earlier"
+
+    def old_groove(self) -> "list[str]":
+        helix = self.carriage.old_groove()
+        return ["groove=" + self.groove_name(helix)] if helix else []
+
+    def in_work(self) -> "list[str]":
+        is_in = self.carriage.is_left_in_a_cut() or (self.cycle and self.cycle.is_stuck())
+        return ["in_work=" + ("true" if is_in else "false")]
 
     def units(self) -> "list[str]":
         return ["units=" + ("in" if self.axis.ruler.inches else "mm")]

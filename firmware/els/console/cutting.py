@@ -14,13 +14,17 @@ def _select(els: Context, thread: Thread) -> "list[str]":
     els.last_pitch.remember()
     if thread.note:
         els.say("# " + thread.note)
-    return els.thread() + (["helix=forgotten"] if had_helix else [])
+    return els.thread() + (["helix=forgotten"] if had_helix else []) + els.old_groove()
 
 
 def do_pitch(els: Context, rest: str) -> "list[str]":
     els.require_lathe()
     els.carriage.require("pitch")  # before the tables are loaded, which is too slow for mid-cut
-    return _select(els, parse_thread(rest))
+    if rest.lower() != "last":
+        return _select(els, parse_thread(rest))
+    els.carriage.select_last()
+    els.last_pitch.remember()
+    return els.thread() + ["helix=set", "groove=last"]
 
 
 def do_starts(els: Context, rest: str) -> "list[str]":
@@ -40,8 +44,18 @@ def do_engage(els: Context, rest: str) -> "list[str]":
     if words and (len(words) != 2 or words[0] != "start"):
         raise usage("engage")
     start = units.whole_number(words[1], "the start", 1, MOST_STARTS) if words else 1
-    els.carriage.engage(start)
-    return els.state() + [f"start={start}"] + els.run_in()
+    carriage = els.carriage
+    old = carriage.old_groove()
+    carriage.engage(start)
+    pairs = els.state() + [f"start={start}"] + els.run_in()
+    if not (old and carriage.helix):
+        return pairs
+    if old.record()[1] == carriage.helix.record()[1]:
+        return pairs + ["groove=" + els.groove_name(old)]
+    is_last = carriage.grooves.is_last(old)
+    way = "type stop, then pitch last" if is_last else "stop, set the pitch, and engage it running"
+    els.say("# engaged at rest, so this is a new groove; for the one already cut, " + way)
+    return pairs + ["groove=new"]
 
 
 def do_pickup(els: Context, rest: str) -> "list[str]":

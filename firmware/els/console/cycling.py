@@ -2,21 +2,26 @@
 
 from els.console.context import Context
 from els.cycles.cycle import Cycle
-from els.cycles.plan import Plan
+from els.cycles.plan import NO_REAR_TOOLS, Plan
 from els.errors import Refusal
 from els.exact import units
 from els.exact.ratio import Ratio
 from els.threads import tapers
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from els.cycles.lengthwise import Lengthwise
+    from els.motion.axis import Axis
+
 # For each cycle: the words that it needs, and those that it may have. In capitals, their values.
 FORMS = {
-    "thread": ("to Z", "passes N spring N depth D infeed I taper T clear C inside groove"),
-    "turn": ("to Z diameter D", "cut C finish F taper T clear C"),
-    "face": ("to Z diameter D", "cut C finish F clear C"),
-    "part": ("diameter D", "peck P clear C"),
+    "thread": ("to Z", "passes N spring N depth D infeed I taper T at Z clear C inside groove"),
+    "turn": ("to Z diameter D", "cut C finish F taper T at Z clear C keyway"),
+    "face": ("to Z diameter D", "cut C finish F clear C keyway"),
+    "part": ("diameter D", "peck P clear C keyway"),
 }
 _HINTS = {"thread": "; pitch sets the thread and its hand", "turn": "; a larger diameter bores"}
-_FLAGS = ("inside", "groove")
+_FLAGS = ("inside", "groove", "keyway")
 _USUAL = {"clear": "0.5mm", "cut": "0.5mm", "finish": "0.1mm", "spring": "1", "infeed": "flank"}
 _MOST_SPRING_PASSES = 20
 
@@ -66,20 +71,32 @@ class _Options:
     def length_mm(self, key: str, may_be_zero: bool = False) -> Ratio:
         length_mm = units.length_mm(self.text(key))
         if length_mm < 0 or not (length_mm or may_be_zero):
-            name = "through_axis" if key == "diameter" else "bad_value"
             least = "0 or more" if may_be_zero else "more than 0"
-            raise Refusal(name, f"{key} cannot be {self.text(key)}; give {least}")
+            raise Refusal("bad_value", f"{key} cannot be {self.text(key)}; give {least}")
         return length_mm
+
+    def travel_mm(self, key: str, axis: "Axis") -> Ratio:
+        """One that would round to no move at all is refused."""
+        length_mm, step_mm = self.length_mm(key), axis.ruler.length_mm(1)
+        if length_mm < step_mm:
+            least = axis.ruler.spelt(step_mm + Ratio(1, 700 if axis.ruler.inches else 2000))
+            raise Refusal(
+                "bad_value", f"{key} is less than a step of the {axis.name}; give {least} or more"
+            )
+        return length_mm
+
+    def place_mm(self, key: str) -> "Ratio | None":
+        return units.length_mm(self.given[key]) if key in self.given else None
 
     def taper(self, usual: Ratio) -> Ratio:
         return tapers.parse_taper(self.given["taper"]) if "taper" in self.given else usual
 
 
-def _plan_thread(els: Context, options: _Options, to_mm: "Ratio | None") -> Plan:
+def _plan_thread(els: Context, options: _Options) -> "Lengthwise":
     from els.cycles.threading import Threading
     from els.threads import forms
 
-    thread, given = els.carriage.thread, options.given
+    thread, given, slide = els.carriage.thread, options.given, els.require_cross_slide()
     if thread is None or thread.is_feed:
         raise Refusal("no_pitch", "no thread is set; type one like pitch M10 first")
     infeed = options.text("infeed").lower()
@@ -91,40 +108,58 @@ def _plan_thread(els: Context, options: _Options, to_mm: "Ratio | None") -> Plan
             "usage", f"{thread.name} is a Dryseal thread; add depth, as the insert's maker gives it"
         )
     if "depth" in given:
-        form.depth_mm = options.length_mm("depth")
+        form.depth_mm = options.travel_mm("depth", slide.axis)
     cuts = form.usual_passes()
     if "passes" in given:
         cuts = units.whole_number(given["passes"], "passes", 1, forms.MOST_PASSES)
     spring = units.whole_number(options.text("spring"), "spring", 0, _MOST_SPRING_PASSES)
-    plan = Threading(els.carriage, els.require_cross_slide(), to_mm, options.length_mm("clear"))
+    clear_mm = options.travel_mm("clear", slide.axis)
+    plan = Threading(els.carriage, slide, options.place_mm("to"), clear_mm)
+    plan.at_mm = options.place_mm("at")
     ways = [flag for flag in _FLAGS if flag in given] + [infeed]
     plan.lay_out(form, cuts, spring, options.taper(tapers.of_thread(thread)), ways)
     return plan
 
 
-def _plan_feed(els: Context, name: str, options: _Options, to_mm: "Ratio | None") -> Plan:
+def _plan_feed(els: Context, name: str, options: _Options) -> Plan:
     thread, slide = els.carriage.thread, els.require_cross_slide()
     slide.require_diameter()
     if thread is None or not thread.is_feed:
         raise Refusal("no_pitch", "no feed is set; type one like feed 0.1mm first")
-    place = (els.carriage, slide, to_mm, options.length_mm("clear"))
-    diameter_mm = options.length_mm("diameter", True)
+    if "keyway" in options.given and not thread.per_minute_mm:
+        raise Refusal("no_pitch", "a keyway needs a feed per minute; type one like feed 200mm/min")
+    place = (els.carriage, slide, options.place_mm("to"), options.travel_mm("clear", slide.axis))
+    diameter_mm = units.length_mm(options.text("diameter"))
     cut_mm, finish_mm = options.length_mm("cut"), options.length_mm("finish", True)
     if name == "turn":
         from els.cycles.turning import Turning
 
         turning = Turning(*place)
+        turning.at_mm = options.place_mm("at")
+        if diameter_mm < 0:
+            raise Refusal("through_axis", "a turned diameter cannot be minus, " + NO_REAR_TOOLS)
         turning.lay_out(diameter_mm, options.taper(Ratio(0)), cut_mm, finish_mm)
         return turning
     from els.cycles.crosswise import Facing, Parting
 
     if name == "face":
+        options.travel_mm("clear", els.axis)  # by which it lifts off the face
         facing = Facing(*place)
         facing.lay_out(diameter_mm, cut_mm, finish_mm)
         return facing
     parting = Parting(*place)
     parting.lay_out(diameter_mm, options.length_mm("peck") if "peck" in options.given else None)
     return parting
+
+
+def _warn_of_stand_off(els: Context, name: str) -> None:
+    """A thread is always begun off the work's end, and a turning cut unless that is at Z 0."""
+    here_mm = els.axis.position_mm()
+    if name == "thread" or here_mm.decimal(2) != "0":
+        els.say(
+            f"# the diameter holds at the tool's Z, {els.axis.ruler.spelt(here_mm)}; "
+            + "if it is that of the work's end, add the end's Z, as in at 0mm"
+        )
 
 
 def _planned(els: Context) -> Cycle:
@@ -152,13 +187,11 @@ def do_cycle(els: Context, rest: str) -> "list[str]":
         if els.cycle:
             els.cycle.require_out()  # or the groove's floor would be taken for the surface
         options = _Options(name, words)
-        to_mm = units.length_mm(options.text("to")) if "to" in options.given else None
-        plan = (
-            _plan_thread(els, options, to_mm)
-            if name == "thread"
-            else _plan_feed(els, name, options, to_mm)
-        )
+        plan = _plan_thread(els, options) if name == "thread" else _plan_feed(els, name, options)
+        plan.is_keyway = "keyway" in options.given
         plan.check()
+        if "at" not in options.given and getattr(plan, "taper", None):
+            _warn_of_stand_off(els, name)
     if els.cycle:
         els.cycle.forget()
     els.cycle = Cycle(plan) if plan else None

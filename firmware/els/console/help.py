@@ -7,10 +7,12 @@ from els.console.context import Context
 # The build leaves these texts in flash, so on the board only `HELP[name]` gives one.
 HELP = {
     "pitch": """1.5mm, 12tpi, M10, 1/2-13
-Sets the thread, and forgets the groove. lh is a left hand.
+Sets the thread. lh is a left hand. pitch last goes back to the last thread
+that was cut, with its groove. Set again by name, a thread that was cut keeps
+its groove only for a cycle, or an engage with the spindle running.
 Try: pitch 1.25mm, pitch 3/8 BSW lh, pitch 2mm starts 3""",
     "starts": """the same pitch with N starts
-Forgets the groove. Cut the second start with engage start 2.""",
+That is another thread. Cut the second start with engage start 2.""",
     "feed": """for each turn, or each minute
 It goes toward the headstock, or with lh away. It may be changed in a cut.
 A feed per minute needs no spindle, and goes on if the spindle stops.
@@ -25,11 +27,12 @@ Stop the spindle, and put the tool in the old thread's groove first.""",
     "cycle": """plan a job for both axes
 It moves nothing. Stand the tool where a pass begins, at the work's surface.
 cycle thread to Z [passes N] [spring N] [depth D] [infeed flank|radial]
-  [taper T] [clear C] [inside] [groove]
-cycle turn to Z diameter D [cut C] [finish F] [taper T] [clear C]
+  [taper T] [at Z] [clear C] [inside] [groove]
+cycle turn to Z diameter D [cut C] [finish F] [taper T] [at Z] [clear C]
 cycle face to Z diameter D [cut C] [finish F] [clear C]
 cycle part diameter D [peck P] [clear C]
-A taper is on the diameter: 1:16, MT2, JT33, 3deg. cycle off drops the plan.""",
+A taper is on the diameter: 1:16, MT2, JT33, 3deg. Its size holds at the Z
+after at. Add keyway to cut work that stands. cycle off drops the plan.""",
     "go": """run the cycle, or resume it
 Its first move is out of the work.""",
     "hold": """pull out, return and wait

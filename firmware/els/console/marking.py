@@ -17,7 +17,11 @@ def do_zero(els: Context, rest: str) -> "list[str]":
 def do_diameter(els: Context, rest: str) -> "list[str]":
     slide, diameter_mm = els.require_cross_slide(), units.length_mm(rest)
     if diameter_mm < 0:
-        raise Refusal("bad_value", "a diameter cannot be minus; type what the work measures")
+        raise Refusal(
+            "bad_value",
+            "a diameter cannot be minus, and a tool behind the work is not supported yet; "
+            + "touch off in front, and type what the work measures",
+        )
     slide.set_diameter(diameter_mm)
     return els.diameter() + els.x_limits()
 

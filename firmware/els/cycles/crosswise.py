@@ -6,7 +6,6 @@ from els.cycles.plan import NO_ROOM_TO_CUT, Plan, Roughing, equal_cuts
 from els.errors import Refusal
 from els.exact.ratio import Ratio
 from els.motion.axis import Axis
-from els.threads.thread import Thread
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,6 +17,8 @@ _GAP_MM = Ratio(1, 10)  # a rapid back into a groove ends so far above its floor
 class Crosswise(Plan):
     """A larger diameter is cut from a bore outward."""
 
+    overrun_mm = 2  # so that a nose or a blade's slanted edge leaves no pip
+
     def aim_at(self, diameter_mm: Ratio) -> None:
         self._to_steps = self.x.ruler.position_steps(diameter_mm).round()
         if self._to_steps == self.surface_steps:
@@ -25,10 +26,6 @@ class Crosswise(Plan):
                 "nothing_to_cut", "the tool is already on that diameter; give where the cut ends"
             )
         self.out = -1 if self._to_steps > self.surface_steps else 1
-
-    def _feed(self) -> Thread:
-        assert self.carriage.thread
-        return self.carriage.thread
 
     def deepest_steps(self) -> int:
         return self._to_steps
@@ -42,20 +39,20 @@ class Crosswise(Plan):
         self._check_speed()
 
     def _check_speed(self) -> None:
-        stroke.feed_speed(self.x, self._feed())
+        stroke.feed_speed(self.x, self.feed())
 
     def pairs(self) -> "list[str]":
         return super().pairs() + ["to_diameter_mm=" + self.slide.diameter(self.deepest_steps())]
 
     def _feed_across(
-        self, pilot: Pilot, depth_mm: Ratio, from_steps: int, to_steps: int
+        self, pilot: Pilot, z_steps: int, depth_mm: Ratio, from_steps: int, to_steps: int
     ) -> "Iterator[None]":
         yield from pilot.make_ready(self.slide, -self.out, True)
-        yield from stroke.await_feed(pilot, self._feed())
+        yield from self.line_up(pilot, z_steps, True)
         pilot.insist(self._check_speed)
         pilot.announce(["depth_mm=" + depth_mm.decimal(4)])
         yield from pilot.move(self.slide, from_steps, None, True)
-        yield from stroke.feed_along(pilot, self.slide, self._feed(), to_steps)
+        yield from stroke.feed_along(pilot, self.slide, self.feed(), to_steps, self.is_keyway)
 
 
 class Facing(Crosswise):
@@ -87,9 +84,8 @@ class Facing(Crosswise):
 
     def cut(self, pilot: Pilot, number: int, start: int) -> "Iterator[None]":
         left_mm = self._roughing.left_mm(number) - self.deeper_mm
-        yield from pilot.move(self.carriage, self._z_steps(left_mm), None, True)
-        depth_mm = self.depth_mm - left_mm
-        yield from self._feed_across(pilot, depth_mm, self.clear_steps(), self._to_steps)
+        z_steps, depth_mm = self._z_steps(left_mm), self.depth_mm - left_mm
+        return self._feed_across(pilot, z_steps, depth_mm, self.clear_steps(), self._to_steps)
 
 
 class Parting(Crosswise):
@@ -114,5 +110,5 @@ class Parting(Crosswise):
         if self.deeper_mm:
             before_mm = self.depth_mm + self.was_deeper_mm
         from_steps = self._x_steps(before_mm - min(_GAP_MM, self.clear_mm / 2))
-        yield from pilot.move(self.carriage, self.start_steps, None, True)
-        yield from self._feed_across(pilot, depth_mm, from_steps, self._x_steps(depth_mm))
+        to_steps = self._x_steps(depth_mm)
+        return self._feed_across(pilot, self.start_steps, depth_mm, from_steps, to_steps)

@@ -2,8 +2,10 @@
 
 from els.cycles.pilot import Held, Pilot
 from els.cycles.plan import Plan
+from els.cycles.way_back import WayBack
 from els.errors import Refusal
 from els.exact.ratio import Ratio
+from els.motion import checks
 from els.motion.axis import Axis
 from els.motion.fitting import Fitting
 
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from els.mailbox.motor import Motor
+    from els.motion.slide import Slide
 
 #   stage    the tool                                   leaves by
 #   planned  has not moved                              go -> running
@@ -21,13 +24,13 @@ if TYPE_CHECKING:
 
 
 class Barrier(Fitting):
-    """One on each slide. After a stop, the first move must be out of the work."""
+    """One on each slide, to hear of every move. After a stop, the first must lead out."""
 
-    def __init__(self, axis: Axis, permit: "Callable[[Axis, int], None]") -> None:
+    def __init__(self, axis: Axis, permit: "Callable[[Axis, int, bool], None]") -> None:
         self._axis, self._permit = axis, permit
 
     def permit(self, heading: int, cutting: bool) -> None:
-        self._permit(self._axis, heading)
+        self._permit(self._axis, heading, cutting)
 
 
 class Cycle(Fitting):
@@ -35,6 +38,8 @@ class Cycle(Fitting):
         self.plan, self._carriage, self.stage = plan, plan.carriage, "planned"
         self._losses = self._count_losses()
         self._strokes = 0  # that are finished
+        self._has_begun = False  # a pass, on this piece of work
+        self._way_back = WayBack(plan)
         self._was_stopped = self._is_barred = False
         self._work: Iterator[None] | None = None
         self._pilot = Pilot(plan.carriage, self._announce)
@@ -46,6 +51,8 @@ class Cycle(Fitting):
             readiness.fittings.append(fitting)
 
     def forget(self) -> None:
+        if self.is_stuck():
+            self._carriage.note_cut(True)
         for readiness, fitting in self._fittings:
             readiness.fittings.remove(fitting)
 
@@ -63,6 +70,7 @@ class Cycle(Fitting):
         return [f"pass={self.number()}", f"passes={self.plan.passes}"]
 
     def _announce(self, pairs: "list[str]") -> None:
+        self._has_begun = True
         self._carriage.say(" ".join(["event pass"] + self._progress() + pairs))
 
     def state(self) -> str:
@@ -70,6 +78,12 @@ class Cycle(Fitting):
 
     def is_braking(self) -> bool:
         return self._pilot.stopped
+
+    def is_waiting_clear(self) -> bool:
+        return self._pilot.state == "waiting" and not self._pilot.is_lined_up
+
+    def is_in_a_pass(self) -> bool:
+        return self._pilot.is_lined_up
 
     def is_holding(self) -> bool:
         """On its way out and back, with the pass given up."""
@@ -87,10 +101,18 @@ class Cycle(Fitting):
 
     def go(self) -> None:
         anew = self.stage == "done"
+        self._require_places()
+        if (anew or not self._has_begun) and self.plan.has_new_marks(anew):
+            raise Refusal(  # they are probably those of another bar
+                "stale_cycle",
+                "the zero or the diameter has changed since the cycle was planned; "
+                + "stand the tool at its start, and type the cycle again",
+            )
+        moves = self._way_back.moves()
         self._require_sound(Ratio(0) if anew else None, not anew)
         if anew:
-            self._strokes = 0
-        self._start("")
+            self._strokes, self._has_begun = 0, False
+        self._start("", moves)
 
     def again(self, deeper_mm: Ratio) -> None:
         self._carriage.require("engage")
@@ -103,17 +125,22 @@ class Cycle(Fitting):
                 "that is a heavier cut than any in this cycle; the most is again "
                 + self.plan.spelt(most_mm, -1),
             )
+        self._require_places()
+        moves = self._way_back.moves()
         self._require_sound(self.plan.deeper_mm + deeper_mm, True)
         self._strokes = (self.plan.passes - 1) * self.plan.starts
-        self._start("")
+        self._start("", moves)
 
     def hold(self) -> None:
         """After a stop, it takes the tool out and back, and cuts nothing."""
         if self.stage == "running":
-            self._pilot.hold = self._pilot.hold or "hold"
+            self.give_up_pass("hold")
         elif self.stage == "held" and self._was_stopped:
             self._require_places()
-            self._start("hold")
+            self._start("hold", self._way_back.moves())
+
+    def give_up_pass(self, cause: str) -> None:
+        self._pilot.hold = self._pilot.hold or cause
 
     def _count_losses(self) -> int:
         return self._carriage.losses + self.plan.slide.losses
@@ -130,7 +157,6 @@ class Cycle(Fitting):
     def _require_sound(self, deeper_mm: "Ratio | None", resuming: bool) -> None:
         """With a depth, that is how far `again` has now taken the last pass."""
         plan = self.plan
-        self._require_places()
         if not plan.is_for_this_cut():
             raise Refusal("stale_cycle", "the cycle was for another pitch; type the cycle again")
         plan.require_spindle(resuming)
@@ -143,8 +169,11 @@ class Cycle(Fitting):
             plan.was_deeper_mm, plan.deeper_mm = old
             raise
 
-    def _start(self, hold: str) -> None:
+    def _start(self, hold: str, way_back: "list[tuple[Slide, int]]") -> None:
         carriage, plan = self._carriage, self.plan
+        if not hold and plan.has_new_marks(False):
+            carriage.say("# the zero or the diameter has changed; this cuts where it was planned")
+        carriage.note_cut(False)
         for slide in carriage.slides():
             slide.disengage()
         carriage.last_pass.end()
@@ -154,7 +183,8 @@ class Cycle(Fitting):
             self._ramp_as(plan.z_motor)
         self._pilot = Pilot(carriage, self._announce)
         self._pilot.hold, self._was_stopped, self._is_barred = hold, False, False
-        self.stage, self._work, carriage.cycle = "running", self._run(self._pilot), self
+        self._work = self._run(self._pilot, way_back)
+        self.stage, carriage.cycle = "running", self
 
     def _ramp_as(self, motor: "Motor") -> None:
         axis = self.plan.z
@@ -168,18 +198,23 @@ class Cycle(Fitting):
         self._pilot.elapsed_us, work = elapsed_us, self._work
         try:
             if work:
+                if self.plan.is_keyway and checks.is_turning(self._pilot.spindle):
+                    self.give_up_pass("turning")
                 next(work)
         except Refusal as refusal:  # as a half-nut that is open
             if not self._pilot.stopped:
                 self._carriage.stop()
                 self._tell_of_hold(refusal.name)
 
-    def _run(self, pilot: Pilot) -> "Iterator[None]":
+    def _run(self, pilot: Pilot, way_back: "list[tuple[Slide, int]]") -> "Iterator[None]":
         plan = self.plan
+        for slide, steps in way_back:
+            yield from pilot.move(slide, steps)
         yield from plan.withdraw(pilot)
         while self._strokes < plan.passes * plan.starts and not pilot.hold:
             try:
-                yield from plan.cut(pilot, self.number(), self._strokes % plan.starts + 1)
+                self._carriage.start = self._strokes % plan.starts + 1
+                yield from plan.cut(pilot, self.number(), self._carriage.start)
                 self._strokes += 1
             except Held:
                 pass
@@ -218,10 +253,14 @@ class Cycle(Fitting):
         """The drive has changed, and with it what a step is."""
         self._losses = -1
 
-    def _permit(self, axis: Axis, heading: int) -> None:
+    def _permit(self, axis: Axis, heading: int, cutting: bool) -> None:
         self._is_barred = self.is_stuck()
         if not self.plan.leads_out(axis, heading):
             self.require_out()
+        if axis is self.plan.x:
+            self._way_back.note()
+        elif cutting:
+            self._way_back.is_cutting = True
 
     def require_out(self) -> None:
         if self.is_stuck():

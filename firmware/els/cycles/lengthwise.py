@@ -20,12 +20,20 @@ _COARSEST_GRAIN = Ratio(3, 2)  # and above this, those of any ramp
 class Lengthwise(Plan):
     """A cylinder is a cone with no `slope`: steps of the cross-slide for one of the carriage."""
 
+    at_mm: "Ratio | None" = None  # the Z at which the given diameter holds, if not the tool's
+    feed_share = Ratio(1)  # of the feed, that goes along the bed
+
     def set_cone(self, finish_steps: Ratio, taper: Ratio) -> None:
-        """Where the last pass has the cross-slide at the starting Z, and how it goes on."""
+        """Where the last pass has the cross-slide at the given Z, and how it goes on."""
         if self.end_steps == self.start_steps:
             raise Refusal("too_short", "the tool is already there; give the Z where the cut ends")
-        self._finish_steps, self.taper = finish_steps, taper
+        self.taper = taper
         self.slope = -taper * self.out * self.x.ruler.steps_per_mm / self.z.ruler.steps_per_mm / 2
+        self._require_gentle()  # first, as all else that is wrong would follow from it
+        self._at_steps = Ratio(self.start_steps)
+        if self.at_mm is not None:
+            self._at_steps = self.z.ruler.position_steps(self.at_mm)
+        self._finish_steps = finish_steps - self.slope * (self._at_steps - self.start_steps)
         onward = self.slope * self.heading
         self.x_heading = self.out if not onward else 1 if onward > 0 else -1
 
@@ -42,18 +50,23 @@ class Lengthwise(Plan):
     def deepest_steps(self) -> int:
         return self.furthest(-self.deeper_mm, -self.out).round()
 
+    def wall_steps(self) -> int:
+        return self.deepest_steps()
+
+    def _require_gentle(self) -> None:
+        slope, steepest = abs(self.slope), self.steepest_slope()
+        if slope > steepest:
+            most = (abs(self.taper) * steepest / slope - Ratio(1, 200)).decimal(2)
+            raise Refusal(
+                "too_steep", f"the cross-slide cannot follow that; the steepest taper is {most}:1"
+            )
+
     def check(self) -> None:
         """The carriage ramps so gently that the cross-slide can follow it."""
+        self._require_gentle()
         super().check()
         slope, x = abs(self.slope), self.x
         if slope:
-            steepest = self.steepest_slope()
-            if slope > steepest:
-                most = (abs(self.taper) * steepest / slope - Ratio(1, 200)).decimal(2)
-                raise Refusal(
-                    "too_steep",
-                    f"the cross-slide cannot follow that; the steepest taper is {most}:1",
-                )
             creep = max(1, (Ratio(x.motor.creep_speed) / slope).floor())
             gentleness = max(Ratio(1), self.grain() + 1 - FINE_GRAIN)  # it lags by a grain
             steps_s2 = x.drive.acceleration_steps_s2 / slope / gentleness
@@ -75,8 +88,8 @@ class Lengthwise(Plan):
         feed = self.carriage.thread
         if feed and self.slope and z_speed > self._most_z_speed(most_x_speed):
             if feed.per_minute_mm:
-                most = self.spelt(self.z.ruler.length_mm(60 * self._most_z_speed(most_x_speed)), -1)
-                cause = f"above {most}/min; lower the feed"
+                most_mm = self.z.ruler.length_mm(60 * self._most_z_speed(most_x_speed))
+                cause = f"above {self.spelt(most_mm / self.feed_share, -1)}/min; lower the feed"
             else:
                 cause = f"above {self.most_rpm(most_x_speed)} rpm; slow the spindle"
                 cause += ", or lower the feed" if feed.is_feed else ""
@@ -87,12 +100,17 @@ class Lengthwise(Plan):
         gear = self.carriage.gear
         if gear is None or not self.slope:
             return gear.max_rpm if gear else 0
-        x_bound = Ratio(60 * self._most_z_speed(most_x_speed)) / gear.lead_steps
+        x_bound = Ratio(60 * self._most_z_speed(most_x_speed)) / gear.lead_steps / self.feed_share
         return min(gear.max_rpm, (x_bound * 99 / 100).floor())  # an rpm is measured, and so rough
+
+    def _at_now_mm(self) -> Ratio:
+        ruler = self.z.ruler
+        return ruler.position_mm(0) + self._at_steps / ruler.steps_per_mm
 
     def pairs(self) -> "list[str]":
         return super().pairs() + [
             f"taper={self.taper}",
+            "at_mm=" + ("none" if self.at_mm is None else self._at_now_mm().decimal(4)),
             "to_diameter_mm="
             + self.slide.diameter(self.line_at(self.end_steps, -self.deeper_mm).round()),
         ]

@@ -18,6 +18,13 @@ if TYPE_CHECKING:
 
 _STEADY_US, _STEADY_PERCENT = 150_000, 4
 _UNSTEADY_US = 3_000_000  # a spindle that is cranked by hand never settles
+_MOST_LINE_UPS = 4
+
+
+def nearest_pace(axis: Axis, per_minute_mm: Ratio) -> "Pace":
+    """That the motor can keep. A feed was checked for the slide that cuts, not for the infeed."""
+    speed = per_minute_mm * axis.ruler.steps_per_mm / 60
+    return pace_of(max(Ratio(1), min(speed, Ratio(axis.motor.top_speed))))
 
 
 class Held(Exception):
@@ -30,18 +37,43 @@ class Pilot:
     def __init__(self, carriage: Carriage, announce: "Callable[[list[str]], None]") -> None:
         self._carriage, self.spindle, self.announce = carriage, carriage.axis.master, announce
         self.hold, self.stopped = "", False
+        self.is_lined_up = False  # for a pass, and until that is over
         self.state, self.elapsed_us = "moving", 0
 
     def heed(self) -> None:
         if self.hold:
             raise Held
 
-    def make_ready(self, slide: Slide, heading: int, cutting: bool) -> "Iterator[None]":
+    def line_up(
+        self, steps: int, heading: int, way: "int | None", stays: bool = False
+    ) -> "Iterator[None]":
+        """Have the carriage there, and the spindle turning that way; with None, standing.
+
+        A hand may be on the lathe while the spindle is waited for. So the screw is seated last,
+        which proves the half-nut and the place, even for a pass in which the carriage `stays`.
+        """
+        carriage, tries = self._carriage, 0
+        while not self.is_lined_up:
+            yield from self.move(carriage, steps, None, True)
+            if way is not None:
+                yield from self.await_spindle(way)
+            yield from self.make_ready(carriage, heading, True, stays)
+            if carriage.axis.page.position_steps() == steps:
+                self.is_lined_up = way is None or checks.is_turning(self.spindle, way)
+            else:
+                tries += 1
+                self.hold = self.hold or ("moved" if tries == _MOST_LINE_UPS else "")
+            self.heed()
+
+    def make_ready(
+        self, slide: Slide, heading: int, cutting: bool, stays: bool = False
+    ) -> "Iterator[None]":
         """Wake the drivers and seat the screw, as for any move: see readiness.py."""
         readiness = slide.readiness
 
         def ask() -> bool:
-            readiness.permit(heading, cutting)
+            if not stays:
+                readiness.permit(heading, cutting)
             if self.stopped:  # by the stop switch, as it was asked
                 raise Refusal("cancelled", "a stop came first")
             readiness.require(heading, cutting, cutting)
@@ -66,10 +98,13 @@ class Pilot:
         if approaching:
             self.heed()
 
-    def plunge(self, slide: Slide, steps: int, per_turn_mm: Ratio) -> "Iterator[None]":
+    def plunge(
+        self, slide: Slide, steps: int, feed_mm: Ratio, per_minute: bool = False
+    ) -> "Iterator[None]":
         """A cut by the clock, at that feed. It slows and waits as the spindle does.
 
-        It never goes faster than it set off, which is the speed that was checked.
+        It never goes faster than it set off, which is the speed that was checked. A feed per
+        minute slows only with a spindle that has lost half of its speed.
         """
         axis, spindle = slide.axis, self.spindle
         if axis.limits.clamp(steps) == axis.page.position_steps():
@@ -77,10 +112,11 @@ class Pilot:
         if not checks.is_turning(spindle):
             yield from self.await_spindle(0)
         way, most_rpm = 1 if spindle.rpm() > 0 else -1, abs(spindle.rpm())
+        most_rpm = max(1, most_rpm // 2 if per_minute else most_rpm)
+        per_turn_mm = feed_mm / most_rpm if per_minute else feed_mm
 
         def pace(rpm: int) -> "Pace":
-            speed = per_turn_mm * axis.ruler.steps_per_mm * rpm / 60
-            return pace_of(max(Ratio(1), min(speed, Ratio(axis.motor.top_speed))))
+            return nearest_pace(axis, per_turn_mm * rpm)
 
         while axis.limits.clamp(steps) != axis.page.position_steps():
             if not checks.is_turning(spindle, way):
@@ -142,7 +178,7 @@ class Pilot:
 
     def come_to_rest(self) -> "Iterator[None]":
         """The carriage first, as on a cone the cross-slide must follow it to the last step."""
-        slide, self.state = self._carriage.cross_slide, "moving"
+        slide, self.state, self.is_lined_up = self._carriage.cross_slide, "moving", False
         assert slide
         z, x = self._carriage.axis, slide.axis
         z.page.set_stop(True)

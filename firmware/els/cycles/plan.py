@@ -4,6 +4,7 @@ from els.cycles.pilot import Pilot
 from els.errors import Refusal
 from els.exact.ratio import Ratio
 from els.exact.units import MM_PER_INCH
+from els.motion import checks
 from els.motion.axis import Axis
 from els.motion.carriage import Carriage
 from els.motion.cross_slide import CrossSlide
@@ -13,8 +14,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from els.threads.thread import Thread
+
 MOST_PASSES = 1000
 NO_ROOM_TO_CUT = "the tool has no room to cut; check the limits and the diameter"
+NO_REAR_TOOLS = "and a tool behind the work is not supported yet; cut from the front"
 
 
 class Plan:
@@ -26,6 +30,8 @@ class Plan:
 
     name = ""
     starts = 1
+    is_keyway = False  # it is cut with the spindle at rest
+    overrun_mm = 0  # by so much, on the diameter, the tool may pass the centre
     passes: int
     depth_mm: Ratio
     heaviest_mm: "Ratio | None" = None  # of its cuts, unless it is one that feeds all the way
@@ -45,13 +51,37 @@ class Plan:
         self.z_motor = self.z.motor  # with which the carriage ramps in this cycle
         # By how much `again` has deepened the last pass: in all, and before its latest cut.
         self.deeper_mm = self.was_deeper_mm = Ratio(0)
+        self._start_mm = self.z.position_mm()
+        self._surface_mm = self.x.position_mm() if slide.has_diameter else None
+        if self._surface_mm is not None and self._surface_mm < -self.overrun_mm:
+            raise Refusal("through_axis", "the tool is behind the centre, " + NO_REAR_TOOLS)
+
+    def has_new_marks(self, has_ended: bool) -> bool:
+        """Whether its places now read otherwise. A first diameter counts once it `has_ended`."""
+        z, x = self.z.ruler, self.x.ruler
+        if abs(z.position_steps(self._start_mm) - self.start_steps) > 1:
+            return True
+        if self._surface_mm is None:
+            return has_ended and self.slide.has_diameter
+        return abs(x.position_steps(self._surface_mm) - self.surface_steps) > 1
+
+    def feed(self) -> "Thread":
+        assert self.carriage.thread
+        return self.carriage.thread
 
     def is_for_this_cut(self) -> bool:
-        """Whether the pitch or the feed that is set will do. Any feed does."""
-        return bool(self.carriage.thread and self.carriage.thread.is_feed)
+        """Whether the pitch or the feed that is set will do. Any feed does, but for a keyway."""
+        feed = self.carriage.thread
+        return bool(feed and (feed.per_minute_mm if self.is_keyway else feed.is_feed))
 
     def require_spindle(self, resuming: bool) -> None:
         """Before a run, which may be `resuming` work on the same part."""
+        if self.is_keyway and checks.is_turning(self.z.master):
+            raise Refusal("turning", "a keyway is cut in work that stands; stop the spindle")
+
+    def line_up(self, pilot: Pilot, steps: int, stays: bool = False) -> "Iterator[None]":
+        """For a feed, with which the spindle may turn either way."""
+        return pilot.line_up(steps, self.heading, None if self.is_keyway else 0, stays)
 
     def check(self) -> None:
         """Refuses it if it could not run now. The limits and the spindle may have changed."""
@@ -67,10 +97,11 @@ class Plan:
             side = self._side_passed(x, steps)
             bound = x.limits.clamp(steps)
             if self.slide.has_diameter:
-                centre = x.ruler.position_steps(Ratio(0)).round()
+                centre = x.ruler.position_steps(Ratio(-self.overrun_mm)).round()
                 if bound < centre:
-                    advice = self._advice(steps, centre)
-                    raise Refusal("through_axis", "the tool would pass the centre; " + advice)
+                    too_far = " too far; " if self.overrun_mm else "; "
+                    advice = too_far + self._advice(steps, centre)
+                    raise Refusal("through_axis", "the tool would pass the centre" + advice)
             if side:
                 raise self._past_limit(x, side, self._advice(steps, bound))
 
@@ -84,6 +115,8 @@ class Plan:
 
     def _past_limit(self, axis: Axis, side: int, advice: str) -> Refusal:
         name = axis.limits.names[side]
+        if axis.limits.steps(side) is None:
+            return Refusal("bad_value", f"the {axis.name} cannot go so far; check the figures")
         return Refusal("past_limit", f"the cycle would pass the {name} limit; {advice}")
 
     def _advice(self, steps: int, bound: int) -> str:
@@ -123,7 +156,7 @@ class Plan:
             "to_mm=" + ruler.position_mm(self.end_steps).decimal(4),
             "from_diameter_mm=" + self.slide.diameter(self.surface_steps),
             "clear_mm=" + self.clear_mm.decimal(4),
-        ]
+        ] + (["keyway=true"] if self.is_keyway else [])
 
     # ---- The way out. ----
 
@@ -131,6 +164,10 @@ class Plan:
         """The cross-slide's place for every move along the bed that cuts nothing."""
         steps = max(1, self.x.ruler.length_steps(self.clear_mm).floor())
         return self.outermost_steps + self.out * steps
+
+    def wall_steps(self) -> int:
+        """A tool that moves along the bed beyond this is on the work's other side."""
+        return self.surface_steps
 
     def surface_at(self, z_steps: int) -> Ratio:
         return Ratio(self.surface_steps)

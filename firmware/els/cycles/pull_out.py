@@ -64,9 +64,22 @@ class PullOut:
                 plan.slide.pair.pull_now()
             elif leaving:
                 page.set_stop(True)
+                x.settle()
+                if page.is_at_rest():
+                    self._retract()
         elif page.is_at_rest():
-            x.move_to(plan.clear_steps())
+            self._retract()
         elif page.is_cornering():  # it has crept up to its fence
             page.set_stop(True)
         elif page.heading() == plan.out:
             x.orders.keep_to(x.motor.rapid_pace)
+
+    def _retract(self) -> None:
+        """Like the cam, it crosses the backlash within its own ramp, which saves a stop."""
+        plan = self._plan
+        x, steps = plan.x, (plan.clear_steps() - plan.x.page.position_steps()) * plan.out
+        if steps > 0 and 0 < self._slack_steps == x.page.slack_steps(plan.out):
+            x.page.set_stop(False)
+            x.orders.travel(plan.out, steps + self._slack_steps, x.motor.rapid_pace, -plan.out)
+        else:
+            x.move_to(plan.clear_steps())

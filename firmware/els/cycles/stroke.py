@@ -1,6 +1,7 @@
 """The cutting stroke of a pass, in step with the spindle or by the minute, on either axis."""
 
-from els.cycles.pilot import Pilot
+from els.cycles.pilot import Pilot, nearest_pace
+from els.exact.ratio import Ratio
 from els.mailbox.gear import Gear
 from els.motion import checks
 from els.motion.axis import Axis
@@ -13,6 +14,8 @@ from els.threads.thread import Thread
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+
+_LEAST_RUN_BACK_DEG, _LEAST_RUN_BACK_DEG_PER_S = Ratio(1, 2), 30  # any less is a chuck that settles
 
 
 class Stroke:
@@ -27,6 +30,24 @@ class Stroke:
         axis.page.set_stop(False)
         axis.page.set_gliding(False)
         self._engagement = Engagement(axis, helix, cam, start)
+        self._heading, self._furthest_counts, self._back_us = heading, self._onward_counts(), 0
+
+    def _onward_counts(self) -> int:
+        spindle = self._axis.master
+        return spindle.forward(spindle.count()) * self._helix.way
+
+    def _is_reversed(self, elapsed_us: int) -> bool:
+        """By the count, as the measured speed lags a reversal by tens of milliseconds."""
+        spindle, counts = self._axis.master, self._onward_counts()
+        back_counts = self._furthest_counts - counts
+        if back_counts <= 1:  # one may be an edge that chatters
+            self._furthest_counts, self._back_us = max(counts, self._furthest_counts), 0
+            return False
+        self._back_us += elapsed_us
+        back_deg = Ratio(360 * back_counts) / spindle.counts_per_turn
+        is_brisk = back_deg * 1_000_000 > _LEAST_RUN_BACK_DEG_PER_S * self._back_us
+        is_running = checks.is_turning(spindle, -self._helix.way)
+        return is_running or (back_deg >= _LEAST_RUN_BACK_DEG and is_brisk)
 
     def advance(self, pilot: Pilot) -> bool:
         """Once a round, until it gives False at the end. A reversed spindle holds the cycle."""
@@ -36,10 +57,10 @@ class Stroke:
         if state == "at_limit" and self._axis.page.position_steps() == self._to_steps:
             return False
         checks.watch_speed(self._helix.gear, spindle, state == "waiting")
-        if spindle.counts_per_s * spindle.forward(self._helix.way) < 0 and checks.is_turning(
-            spindle
-        ):
+        if self._is_reversed(pilot.elapsed_us):
             pilot.hold = pilot.hold or "wrong_way"
+            if self._axis.page.is_locked():  # it is no rock, so the slide need not wait to follow
+                self._axis.page.take_up_toward(-self._heading)
         pilot.state = "waiting" if state == "at_limit" else state
         return True
 
@@ -54,32 +75,30 @@ def feed_speed(axis: Axis, feed: Thread) -> int:
     return gear.speed(axis.master.counts_per_s)
 
 
-def feed_in(pilot: Pilot, slide: Slide, feed: Thread, to_steps: int) -> "Iterator[None]":
-    """A cut too short for ramps in spindle angle."""
-    if feed.per_minute_mm:
-        pace = slide.axis.pace(feed.per_minute_mm, slide.axis.travel)
-        return pilot.move(slide, to_steps, pace, True)
-    return pilot.plunge(slide, to_steps, feed.lead_mm)
+def feed_in(
+    pilot: Pilot, slide: Slide, feed: Thread, to_steps: int, is_keyway: bool
+) -> "Iterator[None]":
+    """A cut by the clock: by the minute, or too short for ramps in spindle angle."""
+    if feed.per_minute_mm and is_keyway:
+        return pilot.move(slide, to_steps, nearest_pace(slide.axis, feed.per_minute_mm), True)
+    return pilot.plunge(slide, to_steps, feed.per_minute_mm or feed.lead_mm, not feed.lead_mm)
 
 
 def feed_along(
-    pilot: Pilot, slide: Slide, feed: Thread, to_steps: int, evenly: bool = False
+    pilot: Pilot, slide: Slide, feed: Thread, to_steps: int, is_keyway: bool, evenly: bool = False
 ) -> "Iterator[None]":
     """The spindle may turn either way. On a hold the slide brakes where it is.
 
     Steps come `evenly` only by the clock.
     """
     axis, spindle = slide.axis, pilot.spindle
-    if not (feed.per_minute_mm or checks.is_turning(spindle)):
+    if not (is_keyway or checks.is_turning(spindle)):
         yield from pilot.await_spindle(0)
     distance, way = to_steps - axis.page.position_steps(), 1 if spindle.rpm() > 0 else -1
-    gear = None if feed.per_minute_mm else Gear(feed.cut_as(1, distance * way > 0), axis.drive)
+    is_timed = evenly or feed.per_minute_mm
+    gear = None if is_timed else Gear(feed.cut_as(1, distance * way > 0), axis.drive)
     cam = Cam(axis.motor, gear)
-    if (
-        gear
-        and not evenly
-        and abs(distance) > 2 * cam.least_room_steps(gear.speed(spindle.counts_per_s))
-    ):
+    if gear and abs(distance) > 2 * cam.least_room_steps(gear.speed(spindle.counts_per_s)):
         helix = Helix(gear, spindle.count(), axis.page.position_steps())
         helix.way = way
         stroke = Stroke(axis, helix, cam, 1, to_steps)
@@ -88,11 +107,6 @@ def feed_along(
             yield
         axis.page.set_stop(True)
     else:
-        yield from feed_in(pilot, slide, feed, to_steps)
+        yield from feed_in(pilot, slide, feed, to_steps, is_keyway)
     pilot.state = "moving"
     yield from pilot.dwell()
-
-
-def await_feed(pilot: Pilot, feed: Thread) -> "Iterator[None]":
-    if not feed.per_minute_mm:
-        yield from pilot.await_spindle(0)

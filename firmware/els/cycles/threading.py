@@ -2,6 +2,7 @@
 
 from els.cycles.lengthwise import FINE_GRAIN, Lengthwise
 from els.cycles.pilot import Held, Pilot
+from els.cycles.plan import NO_ROOM_TO_CUT
 from els.cycles.pull_out import PullOut
 from els.cycles.stroke import Stroke
 from els.errors import Refusal
@@ -42,8 +43,8 @@ class Threading(Lengthwise):
 
     def is_for_this_cut(self) -> bool:
         old, new = self._thread, self.carriage.thread
-        mine = (old.name, old.starts, old.left_hand, False)
-        return new is not None and mine == (new.name, new.starts, new.left_hand, new.is_feed)
+        mine = (old.lead_mm, old.starts, old.left_hand, False)
+        return new is not None and mine == (new.lead_mm, new.starts, new.left_hand, new.is_feed)
 
     def surface_at(self, z_steps: int) -> Ratio:
         return self.line_at(z_steps, self.depth_mm)
@@ -52,15 +53,17 @@ class Threading(Lengthwise):
         return min(super().steepest_slope(), self.x.drive.steps_per_full_step * FINE_GRAIN)
 
     def shallower(self, excess_mm: Ratio) -> str:
-        if excess_mm >= self.depth_mm:
+        if excess_mm < self.depth_mm:
+            return "the most is depth " + self.spelt(self.depth_mm - excess_mm, -1)
+        if self.slope and self.x_heading != self.out:
             return "the taper alone takes it there; cut a shorter thread"
-        return "the most is depth " + self.spelt(self.depth_mm - excess_mm, -1)
+        return NO_ROOM_TO_CUT
 
     # ---- What the spindle's speed allows. ----
 
     def require_spindle(self, resuming: bool) -> None:
-        spindle = self.z.master
-        if resuming and self._has_cut and self.carriage.helix is None:
+        spindle, carriage = self.z.master, self.carriage
+        if resuming and self._has_cut and not (carriage.helix or carriage.old_groove()):
             raise Refusal("no_helix", "the groove is lost; put the tool in it, and type pickup")
         if checks.is_turning(spindle) and spindle.rpm() * self.way < 0:
             way = "forward" if self.way > 0 else "in reverse"
@@ -132,9 +135,7 @@ class Threading(Lengthwise):
         left_mm = self.depth_mm - depth_mm
         behind_mm = Ratio(0) if "radial" in self._ways or left_mm < 0 else form.behind_mm(left_mm)
 
-        yield from pilot.move(carriage, self.start_steps, None, True)
-        yield from pilot.make_ready(carriage, self.heading, True)
-        yield from pilot.await_spindle(self.way)
+        yield from pilot.line_up(self.start_steps, self.heading, self.way)
         pilot.insist(self._check_speed)
         self._cam.fit(self._speed())
         facts = ["depth_mm=" + depth_mm.decimal(4), "offset_mm=" + behind_mm.decimal(4)]
@@ -145,9 +146,10 @@ class Threading(Lengthwise):
         yield from pilot.plunge(slide, self.line_at(self.start_steps, left_mm).round(), _PLUNGE_MM)
         pull = PullOut(self, self._cam.design_speed())
         yield from self.join_cone(pilot, left_mm, pull.slope)
-        carriage.helix = carriage.helix or Helix(self._gear(), 0, self.start_steps)
-        carriage.helix.way, self._has_cut = self.way, True
-        helix = carriage.helix.shifted(-self.z.ruler.length_steps(behind_mm) * self.heading)
+        helix = carriage.helix or carriage.old_groove() or Helix(self._gear(), 0, self.start_steps)
+        carriage.helix, helix.way, self._has_cut = helix, self.way, True
+        carriage.grooves.keep(helix)
+        helix = helix.shifted(-self.z.ruler.length_steps(behind_mm) * self.heading)
         yield from self._follow(
             pilot, Stroke(self.z, helix, self._cam, start, self.end_steps), pull, depth_mm
         )

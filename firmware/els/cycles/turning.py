@@ -5,13 +5,16 @@ from els.cycles.lengthwise import FINE_GRAIN, Lengthwise
 from els.cycles.pilot import Pilot
 from els.cycles.plan import NO_ROOM_TO_CUT, Roughing
 from els.errors import Refusal
-from els.exact.ratio import Ratio
+from els.exact.ratio import Ratio, isqrt
+from els.mailbox.gear import Gear
 from els.motion.cam import Cam
-from els.threads.thread import Thread
+from els.threads.thread import FINEST_FEED_MM, FeedPerMinute, Thread
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+
+_SHARE_PARTS = 256  # the feed is held to half of one, so a machine taper leaves its ratio alone
 
 
 class Turning(Lengthwise):
@@ -24,6 +27,8 @@ class Turning(Lengthwise):
         finish_steps = ruler.position_steps(diameter_mm)
         self.out = -1 if finish_steps.round() > self.surface_steps else 1
         self.set_cone(finish_steps, taper)
+        secant_parts = (isqrt(((taper * taper + 4) * _SHARE_PARTS * _SHARE_PARTS).floor()) + 1) // 2
+        self.feed_share = Ratio(_SHARE_PARTS, secant_parts)
         depth_steps = (-self.furthest(Ratio(0), -self.out) + self.surface_steps) * self.out
         if depth_steps.round() <= 0:
             raise Refusal(
@@ -35,9 +40,20 @@ class Turning(Lengthwise):
         if self.out > 0:  # the last pass goes the whole way, even where the stock is too small
             self.outermost_steps = max(self.surface_steps, self.furthest(Ratio(0), 1).round())
 
-    def _feed(self) -> Thread:
-        assert self.carriage.thread
-        return self.carriage.thread
+    def _z_feed(self) -> Thread:
+        """The carriage's part of the feed, which holds along the surface."""
+        feed = self.feed()
+        if feed.per_minute_mm:
+            return FeedPerMinute(feed.name, feed.per_minute_mm * self.feed_share, False)
+        return Thread(feed.name, max(FINEST_FEED_MM, feed.lead_mm * self.feed_share), is_feed=True)
+
+    def _goes_by_the_clock(self, z_feed: Thread) -> bool:
+        try:
+            if z_feed.lead_mm:
+                Gear(z_feed, self.z.drive)
+        except Refusal:  # the ratio's terms have grown too long
+            return True
+        return self.grain() > FINE_GRAIN
 
     def shallower(self, excess_mm: Ratio) -> str:
         offer = self.offer_diameter(self._diameter_mm, excess_mm)
@@ -61,12 +77,13 @@ class Turning(Lengthwise):
         )
 
     def _check_speed(self) -> None:
-        self.require_pace(stroke.feed_speed(self.z, self._feed()), self._most_x_speed())
+        speed = (self.feed_share * stroke.feed_speed(self.z, self.feed())).floor()
+        self.require_pace(speed, self._most_x_speed())
 
     def ramp_steps(self) -> "tuple[int, int]":
         gear = self.carriage.gear
         speed = gear.speed(self.z.master.counts_per_s) if gear else 0
-        steps = Cam(self.z_motor, gear).steps_for(speed)[1]
+        steps = Cam(self.z_motor, gear).steps_for((self.feed_share * speed).floor())[1]
         return steps, steps
 
     def pairs(self) -> "list[str]":
@@ -82,23 +99,23 @@ class Turning(Lengthwise):
         return (first, steps) if self.x_heading == self.out else (steps, last)
 
     def cut(self, pilot: Pilot, number: int, start: int) -> "Iterator[None]":
-        carriage, slide, feed = self.carriage, self.slide, self._feed()
+        slide, z_feed, is_keyway = self.slide, self._z_feed(), self.is_keyway
         left_mm = self._roughing.left_mm(number) - self.deeper_mm
         before_mm = -self.was_deeper_mm if self.deeper_mm else self._roughing.left_mm(number - 1)
         first, last = self._in_the_stock(left_mm)
 
-        yield from pilot.move(carriage, first, None, True)
-        yield from pilot.make_ready(carriage, self.heading, True)
-        yield from stroke.await_feed(pilot, feed)
+        yield from self.line_up(pilot, first)
         pilot.insist(self._check_speed)
-        evenly = self.grain() > FINE_GRAIN
+        evenly = self._goes_by_the_clock(z_feed)
         facts = ["depth_mm=" + (self.depth_mm - left_mm).decimal(4)]
+        facts += [f"feed_share={self.feed_share}"] if self.feed_share != 1 else []
         pilot.announce(facts + ["paced=clock"] if evenly else facts)
 
         old_steps = self.line_at(first, before_mm).round()
         in_stock = (self.surface_steps - old_steps) * self.out > 0
         yield from pilot.move(slide, old_steps if in_stock else self.surface_steps, None, True)
-        yield from stroke.feed_in(pilot, slide, feed, self.line_at(first, left_mm).round())
+        to_steps = self.line_at(first, left_mm).round()
+        yield from stroke.feed_in(pilot, slide, self.feed(), to_steps, is_keyway)
         if self.slope:
             yield from self.join_cone(pilot, left_mm, Ratio(0))
-        yield from stroke.feed_along(pilot, carriage, feed, last, evenly)
+        yield from stroke.feed_along(pilot, self.carriage, z_feed, last, is_keyway, evenly)

@@ -71,8 +71,13 @@ class Scale(Fitting):
             carriage.say("event disengaged")
         elif strayed:
             raise Trip("following_error")
-        if carriage.at_rest():
+        cycle = carriage.cycle
+        if carriage.at_rest() or (cycle and cycle.is_waiting_clear()):
             self._track(count, elapsed_us)
+        elif cycle and cycle.is_in_a_pass() and self._axis.page.is_at_rest():
+            if self._has_settled(count, elapsed_us) and self._is_wound(count, self._rest_count):
+                self._seating.unseat()
+                cycle.give_up_pass("moved")
         else:
             self._rested_us, self._rest_count = 0, None
 
@@ -97,20 +102,28 @@ class Scale(Fitting):
             return False
         if self._limit_count is None:
             self._limit_count = count
-        wound = abs(count - self._limit_count)
-        return strayed or (wound > 1 and abs(self.reading.count_mm) * wound > _WOUND_MM)
+        return strayed or self._is_wound(count, self._limit_count)
 
-    def _track(self, count: int, elapsed_us: int) -> None:
-        seating = self._seating
+    def _is_wound(self, count: int, from_count: "int | None") -> bool:
+        wound = 0 if from_count is None else abs(count - from_count)
+        return wound > 1 and abs(self.reading.count_mm) * wound > _WOUND_MM
+
+    def _has_settled(self, count: int, elapsed_us: int) -> bool:
         if self._rest_count is None:
             self._rested_us += elapsed_us
-            if self._rested_us < _SETTLING_US:
-                return
-        elif abs(count - self._rest_count) >= (
-            self.reading.sure_counts if seating.is_seated else 1
-        ):
-            seating.unseat()  # it has been moved, so who knows which flank bears
-        else:
+            if self._rested_us >= _SETTLING_US:
+                self._rest_count = count
+        return self._rest_count is not None
+
+    def _track(self, count: int, elapsed_us: int) -> None:
+        seating, rest_count = self._seating, self._rest_count
+        if not self._has_settled(count, elapsed_us):
             return
+        if rest_count is not None:
+            if abs(count - rest_count) < (self.reading.sure_counts if seating.is_seated else 1):
+                return
+            seating.unseat()  # it has been moved, so who knows which flank bears
+            if abs(count - rest_count) >= self.reading.sure_counts:
+                self._carriage.stands_in_a_cut = False
         self._rest_count = count
         self.reading.correct(exactly=not seating.is_seated)

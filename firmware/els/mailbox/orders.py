@@ -69,13 +69,16 @@ class Orders:
             order, f.CRUISE + 1 - f.GAIN, mode, position_steps, count + first, last - first
         )
 
-    def travel(self, heading: int, distance_steps: int, pace: "Pace") -> bool:
-        """Start a timed move from rest. With no distance, it only takes up the backlash."""
+    def travel(self, heading: int, distance_steps: int, pace: "Pace", flank: int = 0) -> bool:
+        """Start a timed move from rest. With no distance, it only takes up the backlash.
+
+        If the other `flank` is to stay the loaded one, the distance must include the backlash.
+        """
         words = self._words
         move = {
             f.MODE: f.TIMED,
             f.HEADING: heading,
-            f.WANT_FLANK: heading,
+            f.WANT_FLANK: flank or heading,
             f.TO_GO: distance_steps,
             f.CRUISE: pace[0],
             f.PACE_COST: pace[1],

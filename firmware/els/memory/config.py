@@ -87,6 +87,6 @@ class Config:
         self._hardware.configure(lathe)
         axis.master.configure(lathe)
         if old and bool(old.filter_ns) != bool(lathe.filter_ns):  # counts may have been lost
-            carriage.helix = None
+            carriage.forget_grooves()
         self.lathe = lathe
         self._on_change(lathe)

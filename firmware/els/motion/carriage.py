@@ -7,6 +7,7 @@ from els.motion import checks, faults
 from els.motion.axis import Axis
 from els.motion.cam import Cam
 from els.motion.engagement import Engagement
+from els.motion.grooves import Grooves
 from els.motion.helix import Helix
 from els.motion.herald import Herald
 from els.motion.slide import Slide
@@ -24,6 +25,9 @@ if TYPE_CHECKING:
     class RunningCycle(Protocol):
         def state(self) -> str: ...
         def is_braking(self) -> bool: ...
+        def is_waiting_clear(self) -> bool: ...
+        def is_in_a_pass(self) -> bool: ...
+        def give_up_pass(self, cause: str) -> None: ...
 
 
 class Carriage(Slide):
@@ -37,6 +41,9 @@ class Carriage(Slide):
         self.thread: Thread | None = None
         self.gear: Gear | None = None
         self.helix: Helix | None = None
+        self.grooves, self.start = Grooves(), 1
+        self._engaged_at_steps = 0
+        self._groove_is_kept = True  # else not until this engagement has cut some of it
         self.engagement: Engagement | TimedFeed | None = None
         self.cam: Cam
 
@@ -90,6 +97,17 @@ class Carriage(Slide):
         """A feed has a helix too, but nothing is lost with it."""
         return self.helix is not None and not self.helix.gear.thread.is_feed
 
+    def old_groove(self) -> "Helix | None":
+        """That of this same thread, if it was cut earlier and no other has been fixed since."""
+        return None if self.helix else self.grooves.find(self.gear)
+
+    def is_left_in_a_cut(self) -> bool:
+        return not self.engagement and all(slide.stands_in_a_cut for slide in self.slides())
+
+    def note_cut(self, stands_in_it: bool) -> None:
+        for slide in self.slides():
+            slide.stands_in_a_cut = stands_in_it
+
     def run_in_steps(self) -> int:
         if self.gear is None:
             return 0
@@ -130,11 +148,21 @@ class Carriage(Slide):
         else:
             self.require("pitch")
             self._drive(thread)
-            self.helix, self.cam = None, Cam(self.axis.motor, gear)
+            self.helix, self.cam, self.start = None, Cam(self.axis.motor, gear), 1
             self.herald.new_thread()
             if not still_feeds:
                 self.last_pass.end()
         self.thread, self.gear = thread, gear
+
+    def select_last(self) -> None:
+        """The last thread that was cut, with its groove."""
+        thread = self.grooves.thread
+        if thread is None or not self.grooves.find(self._gear_for(thread)):
+            raise Refusal(
+                "no_helix", "no groove is kept; set the thread's pitch, and for an old one pickup"
+            )
+        self.select(thread)
+        self.helix = self.old_groove()
 
     def pick_up(self) -> None:
         self.require("pickup")
@@ -143,6 +171,9 @@ class Carriage(Slide):
         if checks.is_turning(self.axis.master):
             raise Refusal("turning", "the spindle is turning; stop it, with the tool in the groove")
         self.helix = self._helix_here(self.gear)
+        self.note_cut(True)
+        if self.has_groove():
+            self.grooves.keep(self.helix)
 
     def engage(self, start: int) -> None:
         """May raise NotYet: see readiness.py."""
@@ -155,6 +186,8 @@ class Carriage(Slide):
             raise Refusal("bad_start", f"this thread's last start is {starts}; type 1 to {starts}")
         slow = gear is None or checks.require_start(axis, gear, self.cam)
         helix = None if thread.is_feed else self.helix
+        if checks.is_turning(axis.master):  # at rest, the tool may stand in a groove of its own
+            helix = helix or self.old_groove()
         way = (gear is not None and (rpm > 0) - (rpm < 0)) or (helix.way if helix else 1)
         heading = way if thread.left_hand else -way
         self.readiness.permit(heading, True)
@@ -162,7 +195,8 @@ class Carriage(Slide):
 
         self.last_pass.engage_at(self.readiness.from_steps())
         self.herald.new_pass()
-        self.mover = None
+        self.mover, self.start = None, start
+        self._engaged_at_steps, self._groove_is_kept = axis.page.position_steps(), thread.is_feed
         if self.position_lost and axis.limits.any_set():
             self.say("event stale_limits")
         if gear is None:
@@ -193,12 +227,22 @@ class Carriage(Slide):
             herald.announce_ramps(self.run_in_steps())
         engagement.update(elapsed_us)
         state = engagement.state()
+        self._note_progress(state)
         herald.note_limit(state == "at_limit", self.cam.ramp_steps)
         if herald.outgrows_last_pass(self.cam.ramp_steps):
             herald.announce_ramps(self.run_in_steps())
         if gear and state != "at_limit":
             checks.watch_speed(gear, self.axis.master, state == "waiting")
             herald.note_speed(gear)
+
+    def _note_progress(self, state: str) -> None:
+        """Under a quarter of a turn is only a chuck that was nudged, and replaces no groove."""
+        steps = abs(self.axis.page.position_steps() - self._engaged_at_steps)
+        if steps and self.stands_in_a_cut == (state == "at_limit"):
+            self.note_cut(state != "at_limit")
+        if not self._groove_is_kept and self.helix and self.helix.gear.lead_steps <= 4 * steps:
+            self._groove_is_kept = True
+            self.grooves.keep(self.helix)
 
     def _gear_for(self, thread: Thread) -> "Gear | None":
         """Refuses what this lathe cannot cut."""
@@ -232,6 +276,7 @@ class Carriage(Slide):
         """Between half-nut and feed shaft a step changes; every mark keeps its place."""
         self.thread, travel = thread, self.axis.drive.travel(thread)
         if travel != self.axis.travel:
+            self.grooves.regear(self.axis.page.position_steps(), self.axis.travel)
             moved = self.axis.change_drive(travel)
             if self.last_pass.began_steps is not None:
                 self.last_pass.began_steps = moved(self.last_pass.began_steps)
@@ -251,11 +296,15 @@ class Carriage(Slide):
 
     def latch(self, fault: str, cause: "str | None") -> str:
         if faults.survives(fault, self.axis.has_scale) < faults.ALL:
-            self.helix = None
+            self.forget_grooves()
         if fault == "overspeed" and self.gear:
             self.herald.warn_of_speed(self.gear)
         return super().latch(fault, cause)
 
     def forget_places(self) -> None:
         super().forget_places()
+        self.forget_grooves()
+
+    def forget_grooves(self) -> None:
         self.helix = None
+        self.grooves.forget()

@@ -8,6 +8,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from els.mailbox.orders import Order
 
+    Record = tuple[tuple[int, ...], int, int]  # its shape, a step's length first; origin; way
+
 
 class Helix:
     """position = origin + gain * count, modulo the lead, for each start.
@@ -23,6 +25,16 @@ class Helix:
         self._lead = (gear.lead_steps * self._step).floor()
         self._gain = gear.sense * gear.gain * self._fineness
         self._origin = position_steps * self._step - count * self._gain
+
+    def record(self) -> "Record":
+        """All that there is to keep of it, without its gear."""
+        return (self._step, self._lead, self._gain, self.gear.thread.starts), self._origin, self.way
+
+    def take_up(self, record: "Record") -> bool:
+        """Lie in that groove, if it is of the same thread."""
+        if record[0] == self.record()[0]:
+            _, self._origin, self.way = record
+        return record == self.record()
 
     def shifted(self, steps: Ratio) -> "Helix":
         """The same thread, so much further toward the tailstock."""

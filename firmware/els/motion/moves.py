@@ -56,6 +56,7 @@ class Moves:
         # Outside a limit, seating may have come further in than a short move, and cannot go back.
         target_steps = self._axis.limits.clamp(target_steps)
         self._axis.move_to(target_steps, pace)
+        slide.stands_in_a_cut = slide.stands_in_a_cut and not heading
         return target_steps
 
     def release(self, slides: "tuple[Slide, ...]") -> None:

@@ -36,6 +36,7 @@ class Slide:
         self.axis, self.say, self.faults = axis, say, faults
         self.readiness, self.last_pass = Readiness(axis, say), Pass()
         self.position_lost = False
+        self.stands_in_a_cut = False  # it has not been moved since one was left unfinished
         self.losses = 0  # how often a step has ceased to lead to where it did
         self.mover: object = None  # the run or the handwheel, from its move until any stop
 

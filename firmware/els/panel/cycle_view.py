@@ -71,6 +71,7 @@ class CycleView:
             return cycle
         drift = abs(z.page.position_steps() - plan.start_steps) * _DRIFTS_PER_MM
         moved = z.ruler.steps_per_mm < drift or plan.x.page.position_steps() != plan.surface_steps
+        moved = moved or plan.has_new_marks(False)
         return None if moved or (self._recipe and self._recipe.changed) else cycle
 
     def _has_begun(self) -> bool:
@@ -148,7 +149,7 @@ class CycleView:
         return texts[self._scans // _BEAT_SCANS % len(texts)]
 
     def _texts(self, cycle: "Cycle") -> "list[str]":
-        plan, thread = cycle.plan, self._els.carriage.thread
+        plan = cycle.plan
         if cycle.stage == "planned":
             return self._gist(cycle)
         if cycle.stage == "done":
@@ -167,7 +168,7 @@ class CycleView:
         progress = f"{number} oF {passes}" if passes < 100 else f"{number}-{passes}"
         if cycle.stage == "held":
             return ["HELd", progress] + ([self.cause] if self.cause else [])
-        waits = not (checks.is_turning(self._els.spindle) or (thread and thread.per_minute_mm))
+        waits = not (checks.is_turning(self._els.spindle) or plan.is_keyway)
         return ["SPIndLE", progress] if waits else [progress]
 
     def _gist(self, cycle: "Cycle") -> "list[str]":

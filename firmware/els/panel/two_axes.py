@@ -23,6 +23,7 @@ WORDS = {
     "too_steep": "StEEP",
     "nothing_to_cut": "no Cut",
     "bad_taper": "no Good",
+    "no_way_back": "no routE",
     "x_at_limit": "At End",
 }
 _X_ENDS = ("In End", "out End")

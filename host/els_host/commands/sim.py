@@ -41,6 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--passes", metavar="N", help="cut N passes to a shoulder, with a return between them")
     add("--cycle", action="store_true", help="cut the whole thread, with a driven cross-slide")
     add("--script", type=Path, metavar="FILE", help="console lines and @ directives to run")
+    add("--keyway", action="store_true", help="the script may cut standing work by hand")
     add("--serve", action="store_true", help="offer the simulated board on a pseudo-terminal")
     add("--json", action="store_true", help="print one JSON object")
     add("--vcd", type=Path, metavar="FILE", help="write the pins as a trace")
@@ -56,6 +57,8 @@ def run(args: argparse.Namespace) -> int:
         raise Refusal("usage", "--rpm, --length and --passes go with a THREAD; leave them out")
     if args.cycle and not args.thread:
         raise Refusal("usage", "--cycle goes with a THREAD; try els sim M10x1.5 --cycle")
+    if args.keyway and not args.script:
+        raise Refusal("usage", "--keyway goes with --script; leave it out")
     chosen = args.cycle and args.lathe is None
     file = lathefile.load(lathefile.TWO_AXIS if chosen else args.lathe)
     if args.cycle and not file.lathe.cross_slide:
@@ -123,6 +126,8 @@ def _simulate(args: argparse.Namespace, lathe: Lathe, actions: list[script.Actio
         picture = plot.Plot(f"{' '.join(args.thread) or args.script.name}, simulated")
     with contextlib.ExitStack() as stack:
         sim = Simulation(lathe, args.engine, plot=picture, storage=args.storage)
+        if args.keyway:
+            sim.allow_keyways()
         if args.vcd:
             trace = stack.enter_context(outfile.writing(args.vcd))
             vcd = VcdWriter(trace, _sensors(lathe), lathe.cross_slide is not None)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from els_host.console.layout import Pairs, length
 
 PLAN_KEYS = (
-    "cycle passes depth run_in run_out from to from_diameter to_diameter clear taper "
+    "cycle passes depth run_in run_out from to from_diameter to_diameter clear taper at keyway "
     "spring starts infeed groove spindle max_rpm rpm nominal_diameter pitch"
 )
 _NAMES = {"thread": "threading", "turn": "turning", "face": "facing", "part": "parting"}
@@ -18,6 +18,8 @@ _WHY_HELD = {
     "hold": "The tool is clear, and go cuts that pass.",
     "wrong_way": "The spindle turns the wrong way; reverse it, then type go.",
     "half_nut_open": "The half-nut is open; close it, then type go.",
+    "moved": "The carriage was moved by hand; let go of it, then type go.",
+    "turning": "A keyway is cut in work that stands; stop the spindle, then type go.",
 }
 
 
@@ -43,6 +45,8 @@ def needs(values: Pairs) -> list[str]:
     sentences = []
     if values.get("groove") == "true":
         sentences.append("Full depth to the end, so the work needs a relief groove.")
+    if values.get("keyway") == "true":
+        sentences.append("The spindle must be at rest.")
     sentences.append(f"The tool comes {length(values, 'clear')} clear.")
     if values.get("max_rpm", "0") != "0":
         way = {"forward": " forward,", "reverse": " in reverse,"}.get(values.get("spindle", ""), "")
@@ -83,6 +87,8 @@ def extent(values: Pairs) -> str:
     if taper:
         wider = "headstock" if (taper > 0) == (side == "outside") else "tailstock"
         text += f", on a taper of 1:{float(1 / abs(taper)):.5g} that widens toward the {wider}"
+        if values.get("at_mm", "none") != "none":
+            text += f", with its size at {length(values, 'at')}"
     return text + "."
 
 

@@ -14,6 +14,7 @@ _STATES = {
     "fault": "stopped by a fault",
 }
 _IN_A_CYCLE = {"waiting": "waiting for the spindle", "following": "cutting"}
+OLD_GROOVE = "a cycle, or engage with the spindle running, takes its groove"
 _SWITCH = {"on": "the stop switch is on", "off": "the stop switch is clear"}
 
 
@@ -83,6 +84,12 @@ def for_people(status: Pairs) -> str:
     if status["mode"] == "thread" and status["rpm"] != "0":
         rows["Cutting"] += f"; run-in {length(status, 'run_in')}"
     rows["Helix"] = "set: the next pass follows it" if status["helix"] == "set" else "not set"
+    if "groove" in status:
+        rows["Helix"] = f"cut before: {OLD_GROOVE}"
+    if status.get("starts", "1") != "1" and "start" in status:
+        rows["Cutting"] += f"; on start {status['start']}"
+    if status.get("in_work") == "true":
+        rows["Tool"] = "left in the work; take it out before any move along the bed"
     if status["mode"] != "thread":
         del rows["Helix"]
     if "Diameter" in rows:  # beside the other axis's place

@@ -11,7 +11,7 @@ _DRIVES = {"half_nut": " Use the half-nut.", "feed_shaft": " Use the power feed.
 # Pairs that are a sentence by themselves. An empty one is no news.
 _PLAIN = {
     ("helix", "set"): "The groove is set.",
-    ("helix", "forgotten"): "The old groove is forgotten.",
+    ("helix", "forgotten"): "The groove is set aside; pitch last goes back to the last one cut.",
     ("helix", "none"): "",
     ("driver", "off"): "The motor is released; the next move switches it on.",
     ("position", "lost"): "The position is lost: set the zero and the limits again.",
@@ -81,7 +81,14 @@ def _cut(values: Pairs) -> str:
 def _engaged(values: Pairs) -> str:
     start = "" if values["start"] == "1" else f" on start {values['start']}"
     run_in = f" Run-in {length(values, 'run_in')}." if float(values["run_in_mm"]) else ""
-    return f"Engaged{start}.{run_in}"
+    groove = ", in the groove that was cut" if values.get("groove", "new") != "new" else ""
+    return f"Engaged{start}{groove}.{run_in}"
+
+
+def _old_groove(values: Pairs) -> str:
+    if values.get("helix") == "set":
+        return "The groove is the one that was cut."
+    return f"This thread has been cut; {status_text.OLD_GROOVE}."
 
 
 def _running(values: Pairs) -> str:
@@ -123,7 +130,8 @@ _TELLERS: dict[str, tuple[Callable[[Pairs], str], str]] = {
         _cut,
         "thread lead starts hand ratio steps_per_count max_rpm per_minute drive pi_error_ppb",
     ),
-    "start": (_engaged, "state run_in"),
+    "start": (_engaged, "state run_in groove"),
+    "groove": (_old_groove, "helix"),
     "per_minute_mm": (_running, "state position diameter"),
     "to_diameter_mm": (_moving_across, "state"),
     "to_mm": (lambda values: f"Moving to {length(values, 'to')}.", "state"),

@@ -1,4 +1,4 @@
-"""What a thread or a feed would be, before it is set: `pitch` itself forgets the groove."""
+"""What a thread or a feed would be, before it is set: `pitch` itself leaves the groove."""
 
 from els.errors import Refusal
 from els.exact.ratio import Ratio

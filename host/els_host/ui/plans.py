@@ -114,6 +114,11 @@ def _doubts(plan: Pairs, status: Pairs) -> list[str]:
     ]
     if not _suits(plan, status):
         doubts.append("This plan was for another thread or feed. Plan it again.")
+    if plan.get("at_mm") == "none" and plan["taper"] != "0" and plan["cycle"] == "thread":
+        doubts.append(
+            "The diameter holds at the tool's Z. If it is that of the work's end, give the end's Z "
+            "under Options."
+        )
     if plan["cycle"] == "turn" and plan["side"] == "inside":
         doubts.append("This is a bore: the tool retracts toward the centre.")
     return doubts

@@ -11,22 +11,16 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from els.lathe.figures import Lathe
 from els_host.console import cycle_text
 from els_host.console.layout import rounded
 from els_host.reports import cycle_report
-from els_host.ui import duration, words
+from els_host.ui import drawing, duration, words
 from els_host.ui.pages import Json
-from els_sim.judge.work.workpiece import Workpiece
-from els_sim.lathe.encoder import Floats
-from els_sim.plots.outline import Outline
 from els_sim.simulation import Result, Simulation
 from els_sim.text.replies import pairs
 
 _SPIN_UP_NS, _STEADY_NS = 250_000_000, 200_000_000
-_MOST_POINTS = 2000
 
 
 @dataclass(frozen=True)
@@ -80,23 +74,7 @@ def _report(result: Result, plan: dict[str, str], took_s: float, rpm: int) -> Js
         "took_s": took_s,
         "plan": plan,
         "rows": cycle_report.rows(cycle) if cycle else [],
-        "part": _section(result.part) if result.part and result.part.surfaces else None,
-    }
-
-
-def _section(part: Workpiece) -> Json:
-    outline = Outline.of(part)
-    known = np.flatnonzero(~np.isnan(outline.outside[0]))
-    kept = known[:: 1 + len(known) // _MOST_POINTS]
-
-    def thinned(values_mm: Floats) -> list[float]:
-        return list(np.nan_to_num(values_mm[kept]).round(4).tolist())
-
-    return {
-        "z": thinned(outline.z_mm),
-        "outside": [thinned(half) for half in outline.outside],
-        "bore": [thinned(half) for half in outline.bore],
-        "stock": [thinned(side) for side in outline.stock],
+        "part": result.part and drawing.section(result.part.work, result.part.zero_mm),
     }
 
 

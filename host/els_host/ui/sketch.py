@@ -1,7 +1,10 @@
-"""The live picture's memory: where the tool has cut, from one status to the next."""
+"""The live picture: it follows the tool from one status to the next, and cuts the work with it."""
 
 import functools
+import time
 from dataclasses import replace
+
+import numpy as np
 
 from els.errors import Refusal
 from els.lathe.figures import Lathe
@@ -10,15 +13,19 @@ from els.threads.pitch import parse_thread
 from els.threads.thread import Thread
 from els_host.board import board_status
 from els_host.console.layout import Pairs
-from els_host.ui import plans, stock
+from els_host.ui import drawing, plans, stock
 from els_host.ui.pages import Json
-from els_host.ui.stock import Stock
-from els_host.ui.stroke import Point, Stroke
+from els_host.ui.stroke import STRAIGHT_MM, Point, Stroke
 from els_host.ui.tip import Tip
 from els_sim.exact import fraction
 from els_sim.text.replies import pairs
+from els_work.groove import Groove
+from els_work.stock import Stock
+from els_work.tools import BLADE_MM, Vee
+from els_work.work import Work
 
 _MOST_STROKES = 200
+_REDRAW_S = 0.1  # in a cut
 _SHOWN_FEED_MM, _SHOWN_CLEAR_MM = 0.15, 0.8  # where nothing measures them
 _FAR_MM = 15.0  # a first cut that begins so far from the guessed work is taken to be on it
 
@@ -39,25 +46,44 @@ class Sketch:
         self._plan: Pairs | None = None  # as `plans.identity` gives it
         self._thread: Thread | None = None
         self._surface_mm = 0.0  # the cross-slide's place, when the plan was made
-        self._stock = Stock(0, 0, 0, False)
+        self._stock, self._is_measured = Stock(0, 1, 1), False
         self._point: Point | None = None
         self._is_in_a_pass = False
         self.clear()
 
     def clear(self) -> None:
         self._live: Stroke | None = None
-        self._keep([])
+        self._strokes: list[Stroke] = []
+        self._before_the_plan: tuple[Pairs | None, Work] | None = None
+        self.work = Work(STRAIGHT_MM, self._stock)  # without the pass that is being cut
+        self._drawn: Json | None = None
+        self._drawn_s = 0.0
 
-    def _keep(self, strokes: list[Stroke]) -> None:
-        self._strokes = strokes[-_MOST_STROKES:]
-        self.finished: Json = {"strokes": [stroke.view() for stroke in self._strokes]}
+    def drawn(self) -> Json:
+        """The same object, until the work has changed."""
+        now_s = time.monotonic()
+        if self._drawn is None or (self._live and now_s - self._drawn_s > _REDRAW_S):
+            work = self.work.copy()
+            if self._live:
+                self._live.cut(work)
+            drawn = drawing.live(work)
+            self._drawn = self._drawn if drawn == self._drawn else drawn
+            self._drawn_s = 2 * time.monotonic() - now_s  # a long thread is drawn less often
+        return self._drawn or {}
 
     def hear(self, line: str) -> None:
         if line.startswith("event pass "):
             self._end_stroke()
             self._is_in_a_pass, said = True, pairs(line)
             if said.get("pass") == said.get("start", "1") == "1":  # perhaps on the next part
-                self._keep([stroke for stroke in self._strokes if stroke.plan != self._plan])
+                self._begin_plan()
+
+    def _begin_plan(self) -> None:
+        if self._before_the_plan and self._before_the_plan[0] == self._plan:
+            self._strokes = [stroke for stroke in self._strokes if stroke.plan != self._plan]
+            self.work, self._drawn = self._before_the_plan[1], None
+            self.work.restock(self._stock.bar)
+        self._before_the_plan = self._plan, self.work.copy()
 
     def see(self, status: Pairs, plan: Pairs | None, true_mm: float | None = None) -> None:
         self._status = status
@@ -82,31 +108,36 @@ class Sketch:
             side: float(place) / 2 if side in ("in", "out") else float(place) + tip.zero_mm
             for side, place in board_status.limits_mm(status).items()
         }
+        places_mm = [float(plan[key]) + tip.zero_mm for key in ("from_mm", "to_mm")] if plan else []
+        places_mm += [stroke.points[end][0] for stroke in self._strokes for end in (0, -1)]
         return {
             "zero": tip.zero_mm,
-            "stock": {"end": bar.end_mm, "radius": bar.radius_mm, "bore": bar.bore_mm},
+            "stock": {"end": bar.end_mm, "radius": bar.radius_mm, "bore": bar.bore_radius_mm},
             "tool": {"z": tip.z_mm, "radius": radius_mm, "kind": self._kind(plan)},
+            "blade": BLADE_MM,
             "inside": self._is_inside(plan),
             "limits": limits,
-            "reach": [float(plan[key]) + tip.zero_mm for key in ("from_mm", "to_mm")]
-            if plan
-            else [],
+            "reach": [min(places_mm), max(places_mm)] if places_mm else [],
             "passes": sum(1 for stroke in self._strokes if stroke.groove and not stroke.plan),
-            "live": self._live.view() if self._live else None,
         }
 
     # ---- The work. ----
 
     def _lay_stock(self, thread: Thread | None) -> None:
         """It follows the job until the first cut, and then stays."""
-        guess = stock.guess(self._status, self._plan, thread, self._tip.touched_mm)
-        is_for_show = not self._stock.is_measured
-        if is_for_show and (guess.is_measured or thread is not self._thread):
+        guess, is_measured = stock.guess(self._status, self._plan, thread, self._tip.touched_mm)
+        if not self._is_measured and (is_measured or thread is not self._thread):
             self.clear()
         if not (self._strokes or self._live):
-            self._stock = replace(guess, end_mm=guess.end_mm + self._tip.zero_mm)
-        elif 0 < guess.bore_mm < self._stock.radius_mm and not self._stock.bore_mm:
-            self._stock = replace(self._stock, bore_mm=guess.bore_mm)
+            self._is_measured = is_measured
+            self._restock(replace(guess, end_mm=round(guess.end_mm + self._tip.zero_mm, 3)))
+        elif 0 < guess.bore_radius_mm < self._stock.radius_mm and not self._stock.bore_radius_mm:
+            self._restock(replace(self._stock, bore_radius_mm=guess.bore_radius_mm))
+
+    def _restock(self, bar: Stock) -> None:
+        if bar != self._stock:
+            self._stock, self._drawn = bar, None
+            self.work.restock(bar.bar)
 
     def _radius_mm(self) -> float:
         if self._tip.radius_mm is not None:
@@ -114,7 +145,7 @@ class Sketch:
         if self._live and self._live.shown_mm:
             return self._live.shown_mm
         if self._plan:
-            surface_mm = self._stock.bore_mm or self._stock.radius_mm
+            surface_mm = self._stock.bore_radius_mm or self._stock.radius_mm
             return surface_mm + self._tip.x_mm - self._surface_mm
         return max(self._stock.radius_mm + _SHOWN_CLEAR_MM + self._tip.x_mm, 0)
 
@@ -122,7 +153,9 @@ class Sketch:
         if plan:
             return plan["side"] == "inside"
         bar = self._stock
-        return bar.bore_mm > 0 and self._radius_mm() < (bar.bore_mm + bar.radius_mm) / 2
+        return (
+            bar.bore_radius_mm > 0 and self._radius_mm() < (bar.bore_radius_mm + bar.radius_mm) / 2
+        )
 
     # ---- A pass. ----
 
@@ -147,10 +180,9 @@ class Sketch:
 
     def _begin(self, before: Point) -> Stroke | None:
         plan, z_mm = self._running_plan(), self._tip.z_mm
-        is_inside = self._is_inside(plan)
-        stroke = Stroke(self._kind(plan), is_inside, plan, [before])
+        stroke = Stroke(self._kind(plan), -1 if self._is_inside(plan) else 1, plan, [before])
         if self._thread and stroke.kind == "thread":
-            stroke.groove = self._groove(self._thread, is_inside)
+            stroke.groove = self._groove(self._thread, stroke.out)
         if plan is None:
             heading = z_mm - before[0]
             if not heading:
@@ -167,21 +199,13 @@ class Sketch:
 
     def _reach(self, z_mm: float, heading: float) -> None:
         if self._status["limit_left_mm"] == "none" or heading > 0:
-            self._stock = replace(self._stock, end_mm=z_mm + _FAR_MM * (heading > 0))
+            self._restock(replace(self._stock, end_mm=z_mm + _FAR_MM * (heading > 0)))
 
-    def _groove(self, thread: Thread, is_inside: bool) -> dict[str, float]:
-        """Its `phase` is a place along the bed where it crosses the spindle's angle 0."""
-        form, lead_mm = Form(thread, is_inside), float(self._status["lead_mm"])
-        hand = 1 if self._status["hand"] == "right" else -1
+    def _groove(self, thread: Thread, out: int) -> Groove:
+        lead_mm = float(self._status["lead_mm"]) * (1 if self._status["hand"] == "left" else -1)
         turns = int(self._status["counts"]) / self._counts_per_turn
-        return {
-            "lead": lead_mm,
-            "pitch": float(fraction(thread.pitch_mm)),
-            "hand": hand,
-            "phase": round((self._tip.z_mm + hand * lead_mm * turns) % lead_mm, 4),
-            "angle": float(fraction(form.angle_deg)),
-            "tip": float(fraction(form.tip_width_mm)),
-        }
+        phase_mm = self._tip.z_mm - lead_mm * turns
+        return Groove(Vee.of(thread, out < 0), out, lead_mm, phase_mm, np.zeros((0, 2)))
 
     def _shown_depth_mm(self, stroke: Stroke, heading: float) -> float:
         """As if the operator fed in by the usual schedule."""
@@ -189,9 +213,9 @@ class Sketch:
         earlier = [each for each in self._strokes if each.covers(ahead_mm)]
         if not (self._thread and stroke.groove):
             return min(_SHOWN_FEED_MM * (len(earlier) + 1), self._stock.radius_mm / 2)
-        lead_mm, pitch_mm, phase_mm = (stroke.groove[key] for key in ("lead", "pitch", "phase"))
+        new, pitch_mm = stroke.groove, stroke.groove.vee.pitch_mm
         done = sum(
-            (each.groove["phase"] - phase_mm + pitch_mm / 4) % lead_mm < pitch_mm / 2
+            (each.groove.phase_mm - new.phase_mm + pitch_mm / 4) % abs(new.lead_mm) < pitch_mm / 2
             for each in earlier
             if each.groove
         )
@@ -209,5 +233,6 @@ class Sketch:
 
     def _end_stroke(self) -> None:
         if self._live:
-            self._keep([*self._strokes, self._live])
+            self._live.cut(self.work)
+            self._strokes, self._drawn = [*self._strokes, self._live][-_MOST_STROKES:], None
         self._live = None

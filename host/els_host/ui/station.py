@@ -28,7 +28,7 @@ _NEWS_S = 8.0
 _RECALL_S = 1.5  # longer than a line waits for the brakes, or than a seating is silent
 _MOVES = ("engage", "return", "goto", "run", "go", "again", "hold")
 _NEEDED_KEYS = {"engaged", "angle_deg", "units"}
-_NO_STROKES: Json = {"strokes": []}
+_NO_WORK: Json = {"metal": [], "hole": [], "bands": []}
 
 
 class Station:
@@ -156,8 +156,8 @@ class Station:
 
     def pictures(self) -> dict[str, Json]:
         """Large messages. Each stays the same object until it changes."""
-        strokes = self._sketch.finished if self._sketch else _NO_STROKES
-        return {"strokes": strokes, "rehearsal": self._stage.view}
+        work = self._sketch.drawn() if self._sketch else _NO_WORK
+        return {"work": work, "rehearsal": self._stage.view}
 
     # ---- What the pages do. ----
 

@@ -1,30 +1,25 @@
 """The bar in the chuck, guessed from the job: no board knows what is really there."""
 
-from dataclasses import dataclass
-
 from els.threads.thread import Thread
 from els_host.console.layout import Pairs
 from els_sim.exact import fraction
+from els_work.stock import Stock
 
 _USUAL_RADIUS_MM = 8.0
 _USUAL_LENGTH_MM = 15.0
 _LEAST_RADIUS_MM = 0.25
 _RADIUS_PITCHES = 4
 _WALL = 1.6  # a bore's outside is drawn so many times its size
-
-
-@dataclass(frozen=True)
-class Stock:
-    end_mm: float  # the free one
-    radius_mm: float
-    bore_mm: float  # its radius; 0 in a solid bar
-    is_measured: bool  # if not, the radii are only for show
+_DRAWN_LENGTH_MM = 2000.0  # it goes on into the chuck, wherever that is drawn
 
 
 def guess(
     status: Pairs, plan: Pairs | None, thread: Thread | None, touched_mm: float | None
-) -> Stock:
-    """In the operator's Z. `touched_mm` is the radius that the tool was last said to stand on."""
+) -> tuple[Stock, bool]:
+    """In the operator's Z; and whether its radii are measured, and not only for show.
+
+    `touched_mm` is the radius that the tool was last said to stand on.
+    """
     if plan and plan["from_diameter_mm"] != "none":
         touched_mm = float(plan["from_diameter_mm"]) / 2
     radius_mm = _usual_radius_mm(thread) if touched_mm is None else touched_mm
@@ -35,8 +30,8 @@ def guess(
         if plan["to_diameter_mm"] != "none":
             bored_mm = max(radius_mm, float(plan["to_diameter_mm"]) / 2)
         outside_mm = bored_mm if plan["cycle"] == "face" else bored_mm * _WALL
-        return Stock(end_mm, outside_mm, radius_mm, touched_mm is not None)
-    return Stock(end_mm, radius_mm, 0.0, touched_mm is not None)
+        return Stock(end_mm, _DRAWN_LENGTH_MM, outside_mm, radius_mm), touched_mm is not None
+    return Stock(end_mm, _DRAWN_LENGTH_MM, radius_mm), touched_mm is not None
 
 
 def _usual_radius_mm(thread: Thread | None) -> float:

@@ -1,23 +1,28 @@
-"""One pass of the tool, as few points as will draw it."""
+"""One pass of the tool, as the statuses show it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from els_host.console.layout import Pairs
-from els_host.ui.pages import Json
+from els_work import shapes
+from els_work.groove import Groove
+from els_work.tools import Tool
+from els_work.work import Work
 
 Point = tuple[float, float]  # along the bed, and the radius
 
 MOST_POINTS = 100
-_STRAIGHT_MM = 0.004
+STRAIGHT_MM = 0.004
 
 
 @dataclass
 class Stroke:
     kind: str  # as a cycle's name
-    is_inside: bool
+    out: int
     plan: Pairs | None
-    points: list[Point]
-    groove: dict[str, float] = field(default_factory=dict)  # of a thread
+    points: list[Point] = field(default_factory=list)
+    groove: Groove | None = None  # of a thread, but for its root
     shown_mm: float | None = None  # the radius to draw, where nothing measures it
 
     @property
@@ -28,19 +33,22 @@ class Stroke:
         return (z_mm - self.points[0][0]) * (z_mm - self.points[-1][0]) < 0
 
     def add(self, point: Point) -> None:
-        points = self.points
-        if len(points) > 1 and _lies_between(points[-2], points[-1], point):
-            points.pop()
-        elif len(points) >= MOST_POINTS:
-            del points[1:-1:2]
-        points.append(point)
+        self.points.append(point)
+        within_mm = STRAIGHT_MM
+        while len(self.points) > MOST_POINTS:
+            rows = shapes.corner_rows(np.array(self.points), within_mm)
+            self.points, within_mm = [self.points[row] for row in rows], 2 * within_mm
 
-    def view(self) -> Json:
-        points = [[round(each, 4) for each in point] for point in self.points]
-        return {"kind": self.kind, "inside": self.is_inside, "points": points} | self.groove
+    def cut(self, work: Work) -> None:
+        points = np.array(self.points)
+        if self.groove:
+            root = points[np.unique(points[:, 0], return_index=True)[1]]
+            if len(root) > 1:
+                work.add_groove(replace(self.groove, root=root))
+        elif self.kind != "thread":
+            work.cut(self._tool(), points)
 
-
-def _lies_between(first: Point, middle: Point, last: Point) -> bool:
-    before, after = complex(*middle) - complex(*first), complex(*last) - complex(*middle)
-    turn = before.conjugate() * after
-    return turn.real >= 0 and abs(turn.imag) <= _STRAIGHT_MM * abs(before)
+    def _tool(self) -> Tool:
+        if self.kind == "face" and self.plan:
+            return Tool.square(self.out, float(self.plan["from_mm"]) - float(self.plan["to_mm"]))
+        return Tool.blade(self.out) if self.kind == "part" else Tool.turning(self.out)

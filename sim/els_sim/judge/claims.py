@@ -3,10 +3,11 @@
 import math
 from fractions import Fraction
 
+from els.exact.ratio import Ratio
 from els.lathe.figures import Lathe
 from els.motion import faults
 from els.threads.pitch import parse_feed, parse_thread
-from els.threads.thread import Thread
+from els.threads.thread import FINEST_FEED_MM, Thread, as_typed
 from els_sim.exact import fraction
 from els_sim.judge import Judge
 from els_sim.judge.cuts import Cuts
@@ -16,6 +17,7 @@ from els_sim.judge.work.asked import Asked
 from els_sim.text.replies import is_for_x, pairs
 
 _STEP_NS = 3000  # from a count to its step, at most
+_SURELY_TURNING_RPM = 20  # so that the board cannot take it to be at rest a moment later
 _PULSES_NS = 500_000  # for those that are on their way as the board speaks
 
 
@@ -32,7 +34,7 @@ class Claims:
         self._steps_per_mm = fraction(lathe.steps_per_mm)
         self._asked: Asked | None = None  # the cycle that is planned
         self._in_a_pass = self._pins_are_the_cycle_s = False
-        self._way, self._scale_is_on = 0, True
+        self._way, self._scale_is_on, self._is_turning = 0, True, False
         self._allow_for_the_filter(lathe)
 
     @property
@@ -66,6 +68,7 @@ class Claims:
                 self._pins_are_the_cycle_s = False
                 self._judge.expect(time_ns, thread)
             self._way = (int(said["rpm"]) > 0) - (int(said["rpm"]) < 0)
+            self._is_turning = abs(int(said["rpm"])) > _SURELY_TURNING_RPM
         self._steps_per_mm = fraction(self.lathe.lead_steps(thread) / thread.lead_mm)
         limits, self.limits_ahead = [], set()
         for side, name in ((-1, "left"), (1, "right")):
@@ -83,6 +86,11 @@ class Claims:
         if command == "set":
             self._settings.update(said)
             self._allow_for_the_filter(self.lathe)
+            self._cuts.forget_grooves(now_ns)
+        elif command == "pitch" and rest.strip().lower() == "last":
+            self.thread = parse_thread(
+                as_typed(said["thread"], said["hand"] == "left", said["starts"])
+            )
         elif command in ("pitch", "feed"):
             self.thread = (parse_thread if command == "pitch" else parse_feed)(rest)
         elif command == "starts" and thread:
@@ -90,6 +98,8 @@ class Claims:
         elif command == "engage" and said:
             self.engaged, at_once = True, said["state"] == "following"
             start = int(rest.split()[-1]) if rest.strip() else 1
+            if self._is_turning:
+                self._cuts.come_back(now_ns)
             self._cuts.engage(now_ns, start, self._way, self._ramp_steps(said), at_once)
             if self._has_scale:
                 self._judge.seated(now_ns, self._lathe.backlash_steps)
@@ -108,6 +118,8 @@ class Claims:
             self._cuts.new_groove(
                 typed_ns, geared(self.thread), typed_ns if command == "pickup" else None
             )
+            if said.get("helix") == "set" and command == "pitch":
+                self._cuts.come_back(typed_ns)
 
     def busy(self, typed_ns: int, line: str) -> None:
         """The refusal may have stopped the carriage."""
@@ -131,6 +143,13 @@ class Claims:
             self._judge.seated(time_ns, lathe.backlash_steps)
         self._steps_per_mm = fraction(self.lathe.lead_steps(thread) / thread.lead_mm)
         if thread.is_feed:
+            share = Fraction(
+                said.get("feed_share", 1)
+            )  # the work's judge measures what it comes to
+            lead_mm = max(
+                FINEST_FEED_MM, thread.lead_mm * Ratio(share.numerator, share.denominator)
+            )
+            thread = Thread(thread.name, lead_mm, 1, thread.left_hand, True)
             heading = -asked.heading if lathe.feed_reversed else asked.heading
             steps_s2 = float(fraction(lathe.acceleration_steps_s2))
             if asked.taper:  # the carriage ramps so gently that the cross-slide can follow
@@ -139,7 +158,7 @@ class Claims:
                 steps_s2 = min(steps_s2, x_mm_s2 * self._steps_per_mm / abs(asked.taper / 2))
             self._pins_are_the_cycle_s = True
             self._judge.expect_feed(time_ns, thread, heading)
-            self._cuts.feed_pass(time_ns, heading, steps_s2)
+            self._cuts.feed_pass(time_ns, thread, heading, steps_s2)
         else:
             if self._has_scale or self._pins_are_the_cycle_s:
                 self._pins_are_the_cycle_s = False
@@ -147,6 +166,7 @@ class Claims:
             shift = -asked.heading * float(Fraction(said["offset_mm"]) * self._steps_per_mm)
             self._judge.shift(time_ns, shift)
             start, ramp_steps = int(said["start"]), self._ramp_steps(said)
+            self._cuts.come_back(time_ns)
             self._cuts.thread_pass(time_ns, asked.heading, start, ramp_steps, shift)
 
     def unasked(self, said_ns: int, now_ns: int, line: str) -> None:
@@ -177,6 +197,7 @@ class Claims:
         self._pins_are_the_cycle_s = False
         self._judge.expect(time_ns, geared(self.thread))
         self._cuts.new_groove(time_ns, geared(self.thread))
+        self._cuts.forget_grooves(time_ns)
 
     def let_go(self, time_ns: int) -> None:
         self.engaged = self.cuts_across = self._in_a_pass = False

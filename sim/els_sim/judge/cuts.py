@@ -67,6 +67,7 @@ class Cuts:
         self.latency_ns = 0  # from an edge to its step
         self._found = Finding()
         self._groove: Groove | None = None
+        self._last_cut: Groove | None = None  # the thread before this one, or before a feed
         self._cut: _Cut | _CyclePass | None = None
         self._thread: Thread | None = None
         self._edge_counts = (0.0, 0.0)
@@ -81,9 +82,23 @@ class Cuts:
     def new_groove(self, thread: Thread | None, picked_up_ns: int | None = None) -> None:
         self._end_cut()
         self._thread, self._first_zero = thread, None
-        self._begin_groove()
+        if self._groove and self._groove.is_a_placed_thread:
+            self._last_cut = self._groove if self._groove.is_cut else None
+        if thread and self._lathe.travel(thread) != 1:  # the motor's steps no longer tell
+            self._last_cut = None
+        self._begin_groove(thread)
         if self._groove and picked_up_ns is not None:
             self._groove.pick_up(picked_up_ns, self.metal.angle, self.metal.carriage)
+
+    @_in_its_turn
+    def come_back(self) -> None:
+        """If this is the thread that was last cut, and has no groove yet, it must take that one."""
+        if self._groove and self._last_cut:
+            self._groove.lie_in(self._last_cut)
+
+    @_in_its_turn
+    def forget_grooves(self) -> None:
+        self._last_cut = None
 
     @_in_its_turn
     def encoder_is_out_by(self, edge_counts: tuple[float, float]) -> None:
@@ -105,7 +120,7 @@ class Cuts:
         """`way` is the spindle's, or 0 at rest: then it is to go as it last did, or forward."""
         self._engaged_at = self.metal.carriage
         if self._thread and self._thread.is_feed:
-            self._begin_groove()  # a feed has no helix to come back to
+            self._begin_groove(self._thread)  # a feed has no helix to come back to
         if groove := self._groove:
             groove.way = way or groove.way
             groove.cut_ways.add(groove.way)
@@ -122,9 +137,9 @@ class Cuts:
             self.metal.wanted = True
 
     @_in_its_turn
-    def feed_pass(self, heading: int, steps_s2: float) -> None:
+    def feed_pass(self, feed: Thread, heading: int, steps_s2: float) -> None:
         """Of a cycle. `heading` is the motor's."""
-        self._begin_groove()
+        self._begin_groove(feed)
         if groove := self._groove:
             groove.ideal = replace(groove.ideal, heading=heading)
             stroke = Stroke(self.metal.carriage, heading, groove.ideal.steps_per_count, steps_s2)
@@ -174,10 +189,10 @@ class Cuts:
     def _end_cut(self) -> None:
         self._cut, self.metal.wanted = None, False
 
-    def _begin_groove(self) -> None:
+    def _begin_groove(self, thread: Thread | None) -> None:
         self._found, self._groove = self._grooves(), None
-        if self._thread:
-            ideal = Ideal.of(self._thread, self._lathe)
+        if thread:
+            ideal = Ideal.of(thread, self._lathe)
             step_um = float(1000 * ideal.gearing / fraction(self._lathe.steps_per_mm))
             scale_mm = self._lathe.scale_count_mm() if "scale" in self._lathe.fitted else Ratio(0)
             scale_um = float(1000 * abs(fraction(scale_mm)))

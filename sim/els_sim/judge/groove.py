@@ -1,5 +1,6 @@
 """The groove as the metal has it: the true carriage against the true spindle, on one helix."""
 
+import copy
 import math
 from dataclasses import dataclass
 
@@ -84,6 +85,22 @@ class Groove:
     def pick_up(self, time_ns: int, angle: float, carriage: float) -> None:
         """The tool stands in a groove that is already there."""
         self._datum, self._picked_up_ns = carriage - float(self.ideal.ratio) * angle, time_ns
+
+    @property
+    def is_a_placed_thread(self) -> bool:
+        return bool(self._lead and (self.cut_ways or self._picked_up_ns is not None))
+
+    @property
+    def is_cut(self) -> bool:
+        return max(self._came_counts.values()) * self.ideal.steps_per_count > self._lead / 2
+
+    def lie_in(self, old: "Groove") -> None:
+        """Unless it has a place already, or is another thread."""
+        same = [(each.ideal.ratio, each._lead, each.ideal.starts) for each in (self, old)]
+        if same[0] == same[1] and self._datum is None and not self.cut_ways:
+            self._datum, self._ways = old._datum, copy.deepcopy(old._ways)
+            self._late_steps = old._late_steps
+            self.allow_for(old._edge_counts)
 
     def allow_for(self, edge_counts: tuple[float, float]) -> None:
         """The encoder's edges are out of place by so much, which no board could know."""

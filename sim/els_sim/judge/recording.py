@@ -9,7 +9,7 @@ from els.lathe.figures import Lathe
 from els_sim.judge.ideal import Floats, Ideal
 from els_sim.judge.sampler import Motion
 from els_sim.judge.verdict import Pass
-from els_sim.judge.work.workpiece import Workpiece
+from els_sim.judge.work.chuck import Part
 from els_sim.signals.decode import Ints
 from els_sim.signals.trace import Changes
 
@@ -34,7 +34,7 @@ class Recording:
         self.lathe: Lathe | None = None
         self.wires, self.timed = 0, True
         self.grooves: list[Groove] = []
-        self.part: Workpiece | None = None  # if a cycle has cut one
+        self.part: Part | None = None  # if a cycle has cut one
         self.points: Ints = np.zeros((3, 0), np.int64)  # time_ns, count, carriage
         self.bands: Floats = np.zeros((4, 0))  # time_ns, least and most error, helix
         self._point_ns = self._band_ns = 1

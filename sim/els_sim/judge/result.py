@@ -6,8 +6,8 @@ from els.lathe.figures import Lathe
 from els.threads.thread import Thread
 from els_sim.judge.groove import Finding
 from els_sim.judge.verdict import Verdict
+from els_sim.judge.work.chuck import Part
 from els_sim.judge.work.findings import CycleFinding
-from els_sim.judge.work.workpiece import Workpiece
 
 
 @dataclass
@@ -31,7 +31,7 @@ class Result:
     problems: list[str]  # every reason why the run was not sound
     cross_slide_mm: float | None = None  # the same as `carriage_mm`, where there is one
     cycles: list[CycleFinding] = field(default_factory=list)  # each that began a pass
-    part: Workpiece | None = None  # what they left
+    part: Part | None = None  # what they left
 
     @property
     def ok(self) -> bool:

@@ -25,9 +25,9 @@ class WorkJudge:
     ) -> None:
         assert lathe.cross_slide
         self.slide = CrossSlideJudge(lathe.cross_slide)
-        self.foreman = Foreman(lathe, keep_trails=plot is not None)
+        self.foreman = Foreman(lathe)
         self.axis_mm: float | None = None  # the cross-slide's place, at a diameter of 0
-        self._carriage, self._plot = carriage, plot
+        self._spindle, self._carriage, self._plot = spindle, carriage, plot
         tracker, show_angles, show_steps = (
             self.foreman.tracker,
             spindle.on_angles,
@@ -58,15 +58,20 @@ class WorkJudge:
         cross_slide_mm, motor = round(self.cross_slide_mm, 6) + 0.0, self.slide.stepper
         self.foreman.tracker.z.add(*self._carriage.still_to_come(), end_ns)
         self.foreman.tracker.x.add(*motor.still_to_come(), end_ns)
-        cycles = self.foreman.finish(end_ns)
-        found = [problem for cycle in cycles for problem in cycle.problems][:_MOST_PROBLEMS]
-        part = self.foreman.part if cycles else None
+        cycles = self.foreman.finish(end_ns, bool(self._spindle.rpm))
+        found = self.foreman.problems + [problem for cycle in cycles for problem in cycle.problems]
+        chuck = self.foreman.chuck
+        part = chuck.last_part if cycles else None if chuck.last_part else chuck.part
+        errors_um = [cut.run_back_error_um for cycle in cycles for cut in cycle.passes]
+        errors_um.append(result.metal.run_back_error_um)
+        run_back_um = max((um for um in errors_um if um is not None), default=None)
         if self._plot:
             self._plot.part = part
         return replace(
             result,
             verdict=replace(result.verdict, stalled=result.verdict.stalled or motor.stalled),
-            problems=[*result.problems, *self.slide.problems(), *found],
+            metal=replace(result.metal, run_back_error_um=run_back_um),
+            problems=[*result.problems, *self.slide.problems(), *found[:_MOST_PROBLEMS]],
             cross_slide_mm=cross_slide_mm,
             cycles=cycles,
             part=part,

@@ -5,53 +5,59 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from els_sim.judge.work.asked import Vee
+from els_sim.judge.work.chuck import Part
 from els_sim.judge.work.findings import CycleFinding
-from els_sim.judge.work.workpiece import Workpiece
-from els_sim.lathe.encoder import Floats
-from els_sim.plots.outline import Outline
+from els_work import shapes
+from els_work.picture import Picture
+from els_work.tools import Vee
 
-_STEEL, _EDGE, _HATCH, _GONE = "#d5dbe1", "#1c2833", "#8a96a3", "#fdf1dc"
+_STEEL, _EDGE, _HATCH, _GONE, _JAWS = "#d5dbe1", "#1c2833", "#8a96a3", "#fdf1dc", "#5d6d7e"
 _FEED, _RAPID = "#1f5fa8", "#c0392b"
+_SHOWN_JAWS_MM = 3
 
 
-def draw(part: Workpiece, title: str) -> Figure:
-    outline = Outline.of(part)
+def draw(part: Part, title: str) -> Figure:
+    picture = Picture.of(part.work)
     threads = [each for each in part.threads if any(cut.chip_mm2 for cut in each[1].passes)]
-    sides = sorted({trail.out for trail in part.trails or []}, reverse=True)
+    sides = sorted({trail.out for trail in part.trails}, reverse=True)
     figure = Figure(figsize=(10, 4.6 + 2.3 * len(sides)), dpi=110, layout="constrained")
     figure.suptitle(title, parse_math=False)
     grid = figure.add_gridspec(1 + len(sides), 3, height_ratios=[2, *[1] * len(sides)])
-    _section(figure.add_subplot(grid[0, : 2 if threads else 3]), outline)
+    _section(figure.add_subplot(grid[0, : 2 if threads else 3]), picture, part)
     if threads:
         _infeed(figure.add_subplot(grid[0, 2]), *threads[-1])
     for row, out in enumerate(sides, 1):
-        _paths(figure.add_subplot(grid[row, :]), outline, part, out)
+        _paths(figure.add_subplot(grid[row, :]), picture, part, out)
     return figure
 
 
-def _metal(ax: Axes, outline: Outline, half: int, hatch: str | None) -> None:
-    z_mm, sign = outline.z_mm, 1 - 2 * half
-    outside, bore = sign * outline.outside[half], sign * outline.bore[half]
-    ax.fill_between(z_mm, sign * outline.stock[1], sign * outline.stock[0], color=_GONE, lw=0)
-    ax.fill_between(z_mm, bore, outside, facecolor=_STEEL, edgecolor=_HATCH, hatch=hatch, lw=0)
-    # Down to the bore at each end of the work, so that its faces are drawn too.
-    around = np.where(np.isnan(outside), _beside(bore), outside)
-    ax.plot(z_mm, around, _EDGE, lw=1.1)
-    ax.plot(z_mm, np.where((bore != 0) | (_beside(bore) != 0), bore, np.nan), _EDGE, lw=1.1)
+def _metal(ax: Axes, picture: Picture, part: Part, hatch: str | None) -> None:
+    """Of the jaws, and of the bar within them, only the first few millimetres."""
+    shown = picture.stock.envelope
+    if not picture.jaws.is_empty:
+        shown = shown.buffer(_SHOWN_JAWS_MM, join_style="mitre")
+        shown -= shapes.stretch(-shapes.FAR_MM, picture.jaws.bounds[2] - _SHOWN_JAWS_MM)
+    for shape, face, edge, hatching, width in (
+        (picture.stock, _GONE, "none", None, 0),
+        (picture.jaws, _JAWS, "none", None, 0),
+        (picture.metal, _STEEL, _HATCH, hatch, 0),
+        (picture.metal, "none", _EDGE, None, 1.1),
+    ):
+        if rings := shapes.rings(shape.intersection(shown)):
+            path = Path.make_compound_path(
+                *(Path(ring - [part.zero_mm, 0], closed=True) for ring in rings)
+            )
+            ax.add_patch(PathPatch(path, fc=face, ec=edge, hatch=hatching, lw=width))
+    ax.autoscale_view()
 
 
-def _beside(radii: Floats) -> Floats:
-    """The greater of each one's neighbours, in size."""
-    before, after = np.roll(radii, 1), np.roll(radii, -1)
-    return np.where(np.isnan(before) | (np.abs(after) > np.abs(before)), after, before)
-
-
-def _label(ax: Axes, outline: Outline) -> None:
+def _label(ax: Axes, part: Part) -> None:
     ax.set_xlabel("along the work, mm (the chuck is to the left)")
-    if outline.is_measured:
+    if part.is_measured:
         ax.set_ylabel("diameter, mm")
         ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2.5, 5, 10]))
         ax.yaxis.set_major_formatter(FuncFormatter(lambda radius, _: f"{2 * abs(radius):g}"))
@@ -61,22 +67,21 @@ def _label(ax: Axes, outline: Outline) -> None:
     ax.spines[["top", "right"]].set_visible(False)
 
 
-def _section(ax: Axes, outline: Outline) -> None:
-    for half in 0, 1:
-        _metal(ax, outline, half, "///")
+def _section(ax: Axes, picture: Picture, part: Part) -> None:
+    _metal(ax, picture, part, "///")
     ax.axhline(0, color=_EDGE, lw=0.6, ls=(0, (14, 3, 2, 3)))
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_title("The finished part, in section", fontsize=10)
-    _label(ax, outline)
+    _label(ax, part)
 
 
-def _paths(ax: Axes, outline: Outline, part: Workpiece, out: int) -> None:
-    _metal(ax, outline, 0, None)
-    trails = [trail for trail in part.trails or [] if trail.out == out]
+def _paths(ax: Axes, picture: Picture, part: Part, out: int) -> None:
+    _metal(ax, picture, part, None)
+    trails = [trail for trail in part.trails if trail.out == out]
     for trail in sorted(trails, key=lambda trail: trail.cuts):
-        z_mm, radii = trail.z_mm - part.zero_mm, trail.x_mm - outline.axes_mm[out]
-        ax.plot(z_mm, radii, color=_FEED if trail.cuts else _RAPID, lw=0.7)
-    reached = np.concatenate([trail.x_mm for trail in trails]) - outline.axes_mm[out]
+        z_mm, radii = trail.points.T
+        ax.plot(z_mm - part.zero_mm, radii, color=_FEED if trail.cuts else _RAPID, lw=0.7)
+    reached = np.concatenate([trail.points[:, 1] for trail in trails])
     margin_mm = 0.15 * max(float(np.ptp(reached)), 0.1)
     ax.set_ylim(reached.min() - margin_mm, reached.max() + margin_mm)
     ax.set_title(f"The tool's tip, {'outside' if out > 0 else 'in the bore'}", fontsize=10)
@@ -89,7 +94,7 @@ def _paths(ax: Axes, outline: Outline, part: Workpiece, out: int) -> None:
         frameon=False,
         fontsize=9,
     )
-    _label(ax, outline)
+    _label(ax, part)
 
 
 def _infeed(ax: Axes, vee: Vee, cycle: CycleFinding) -> None:

@@ -139,8 +139,9 @@ def test_a_thread_names_the_way_that_its_spindle_must_turn(way, words):
     assert f"the spindle {words};" in shop.do(f"cycle thread to {way * 3}mm").sim.send("go")
 
 
-def test_a_feed_per_minute_ends_its_cycle_with_no_spindle_to_dwell_for():
-    shop = at_the_work(cut="feed 60mm/min", rpm=0).do("cycle part diameter 9.9mm; go; @wait 1.5s")
+def test_a_keyway_ends_its_cycle_with_no_spindle_to_dwell_for():
+    shop = at_the_work(cut="feed 60mm/min", rpm=0)
+    shop.do("cycle part diameter 9.9mm keyway; go; @wait 1.5s")
     assert len(shop.events("cycle_done")) == 1
 
 

@@ -35,7 +35,7 @@ def test_equal_roughing_cuts_leave_the_finishing_cut(diameter_mm, inside):
 
 
 @pytest.mark.parametrize(
-    ("feed", "rpm", "mm_s"), [("0.2mm lh", 900, 3), ("0.2mm", -900, 3), ("120mm/min", 0, 2)]
+    ("feed", "rpm", "mm_s"), [("0.2mm lh", 900, 3), ("0.2mm", -900, 3), ("120mm/min", -900, 2)]
 )
 def test_the_feed_goes_toward_the_end_whichever_way_the_spindle_turns(feed, rpm, mm_s):
     shop = touched_off(before=f"feed {feed}; @spindle {rpm} in 0.5s")

@@ -99,7 +99,7 @@ def test_a_cycle_needs_a_cross_slide_and_all_but_threading_a_diameter():
         ("feed 0.1mm", "cycle turn to -9mm", "usage"),
         ("feed 0.1mm", "cycle turn to -9mm diameter 10mm", "nothing_to_cut"),
         ("feed 0.1mm", "cycle turn to -9mm diameter 2mm cut 1um", "bad_value"),
-        ("feed 0.1mm", "cycle part diameter -1mm", "through_axis"),
+        ("feed 0.1mm", "cycle part diameter -2.1mm", "through_axis"),
         ("feed 0.1mm; @spindle 3000", "cycle part diameter 0", ""),
         ("feed 0.2mm; @spindle 3000", "cycle part diameter 0", "too_fast"),
         ("pitch M10; cycle thread to -9mm; pitch M12", "go", "stale_cycle"),
@@ -171,7 +171,7 @@ def test_a_feed_a_minute_that_a_steep_taper_s_refusal_offers_will_do():
     shop = touched_off("nanoels-h4", before="feed 300mm/min")
     line = "cycle turn to -2mm diameter 2mm taper 120deg"
     most = re.search(r"above (\S+)mm/min", shop.sim.send(line))[1]
-    assert float(most) == pytest.approx(3.75 * 0.9 * 60 / math.sqrt(3), rel=0.002)
+    assert float(most) == pytest.approx(3.75 * 0.9 * 60 / math.sin(math.radians(60)), rel=0.002)
     shop.do(f"feed {most}mm/min").ask(line)
 
 
@@ -187,7 +187,8 @@ def test_a_taper_that_the_cross_slide_cannot_keep_up_with_gives_the_rpm_at_which
     shop = touched_off("nanoels-h4", before="feed 0.3mm; @spindle 1500 in 0.3s")
     line = "cycle turn to -1mm diameter 8mm taper 90deg cut 1mm"
     rpm = int(re.fullmatch(r"error too_fast: .* above (\d+) rpm; .*", shop.sim.send(line))[1])
-    assert rpm == pytest.approx(3.75 * 0.9 / 0.3 * 60, rel=0.02)  # a rapid is 90 % of 3.75 mm/s
+    across_mm = 0.3 * math.sin(math.radians(45))
+    assert rpm == pytest.approx(3.75 * 0.9 / across_mm * 60, rel=0.02)  # a rapid is 90 % of the top
     shop.do(f"@spindle {rpm} in 0.3s; @wait 0.1s; {line}; go; @wait until idle")
     assert (len(shop.events("cycle_done")), shop.sim.faults) == (1, [])
 

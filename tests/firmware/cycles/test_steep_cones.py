@@ -58,7 +58,7 @@ def test_it_is_cut_at_any_speed_up_to_the_one_that_was_told(degrees, length_mm, 
 def test_one_too_coarse_for_a_ramp_is_held_below_the_start_speed():
     shop = touched_off("nanoels-h4", 30, before="feed 0.02mm; @spindle 900 in 0.3s", **GEARED)
     rpm = int(re.search(r"above (\d+) rpm", shop.sim.send(cone(120, 1)))[1])
-    motor_rpm = rpm * 0.02 * math.sqrt(3) / 1.25 * 3
+    motor_rpm = rpm * 0.02 * math.sin(math.radians(60)) / 1.25 * 3
     assert 0 < motor_rpm < shop.lathe.cross_slide.start_rpm
 
 
@@ -67,7 +67,7 @@ def test_its_feed_slows_and_waits_with_the_spindle_and_never_outruns_its_start()
     speeds = [speed_mm_s(shop)]
     for rpm in 250, 0, 700:
         speeds.append(speed_mm_s(shop.do(f"@spindle {rpm} in 0.2s; @wait 0.9s")))
-    assert speeds == pytest.approx(np.array([500, 250, 0, 500]) * 0.3 / 60, rel=0.05)
+    assert speeds == pytest.approx(np.array([500, 250, 0, 500]) * 0.3 / 60 / math.sqrt(2), rel=0.05)
     shop.do(IDLE).assert_sound()
 
 

@@ -70,7 +70,7 @@ def test_a_piped_ctrl_c_stops_the_carriage_and_does_not_reach_the_board(bench, m
         ("goto 5mm ", set()),
         ("cycle ", {"thread", "turn", "face", "part", "off"}),
         ("cycle off ", set()),
-        ("cycle part ", {"diameter", "peck", "clear"}),
+        ("cycle part ", {"diameter", "peck", "clear", "keyway"}),
         ("cycle turn to ", set()),
         ("cycle thread to -9mm inside in", {"infeed"}),
         ("cycle thread infeed ", {"flank", "radial"}),

@@ -8,8 +8,8 @@ from els_host.console import status_text
 from els_host.console.wording import for_people
 from support import els, lathe_with
 
-# A feed per minute needs no spindle. It takes two seconds, in two pecks.
-PARTING = ("diameter 10mm", "feed 60mm/min", "cycle part diameter 8mm peck 0.5mm")
+# A keyway needs no spindle. It takes two seconds, in two pecks.
+PARTING = ("diameter 10mm", "feed 60mm/min", "cycle part diameter 8mm peck 0.5mm keyway")
 
 
 @pytest.fixture

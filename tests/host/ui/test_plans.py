@@ -50,10 +50,9 @@ def test_a_rehearsal_is_of_the_same_plan_and_takes_about_the_time_that_was_shown
 def test_a_rehearsal_shows_the_part_that_was_asked_for():
     planner = Planner("diameter 12mm", "feed 0.4mm", "@spindle 900", "@wait 0.3s")
     planner.do("cycle turn to -2mm diameter 11.5mm finish 0mm")
-    part = rehearse(planner.job)["part"]
-    radii = dict(zip(part["z"], part["outside"][0], strict=True))
-    assert {radius for z, radius in radii.items() if -1.9 < z < -0.1} == {5.75}
-    assert {radius for z, radius in radii.items() if z < -2.1} == {6}
+    (ring,) = rehearse(planner.job)["part"]["metal"]
+    front = {(z, radius) for z, radius in ring if radius > 0}
+    assert front == {(0, 5.75), (-2, 5.75), (-2, 6), (-6, 6)}
 
 
 def test_a_rehearsal_has_the_boards_unsaved_settings_and_its_limits():

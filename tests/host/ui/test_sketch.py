@@ -1,6 +1,7 @@
 """The live picture, against where the simulated tool really was."""
 
 import pytest
+import shapely
 
 from els_host.board.client import Client
 from els_host.board.sim_port import SimPort
@@ -35,25 +36,26 @@ class Watched:
         return self.sketch.view()
 
     @property
-    def strokes(self):
-        return self.sketch.finished["strokes"]
+    def grooves(self):
+        return self.sketch.work.grooves
 
 
 def apart_mm(one, other):
-    lead_mm = one["lead"]
-    return abs((one["phase"] - other["phase"] + lead_mm / 2) % lead_mm - lead_mm / 2)
+    return abs((one.phase_mm - other.phase_mm + 1) % 2 - 1)
 
 
 @pytest.mark.parametrize(("hand", "side", "end_mm"), [("rh", "left", -5), ("lh", "right", 5)])
 def test_passes_lie_in_one_groove_and_a_second_start_lies_between(hand, side, end_mm):
     lathe = Watched(lathe_with())
     lathe.do(f"pitch 1mm {hand} starts 2", f"limit {side} {end_mm}mm", "@spindle 300", "@wait 0.3s")
-    lathe.do("engage", "return", "engage start 2", "return", "engage")
-    first, other, second = lathe.strokes
+    lathe.do("engage")
+    (first,) = lathe.grooves
+    lathe.do("return", "engage start 2", "return", "engage")
+    other, second = lathe.grooves[-2:]
     assert apart_mm(first, second) < 0.02
     assert apart_mm(first, other) == pytest.approx(1, abs=0.02)
-    assert first["points"][-1][0] == pytest.approx(end_mm, abs=0.001)
-    assert second["points"][0][1] < first["points"][0][1] == other["points"][0][1]
+    assert first.ends_mm[end_mm > 0] == pytest.approx(end_mm, abs=0.001)
+    assert second.root[0, 1] < first.root[0, 1] == other.root[0, 1]
     assert lathe.sketch.view()["stock"]["end"] >= max(end_mm, 0) - 0.001
 
 
@@ -65,8 +67,8 @@ def test_a_new_zero_moves_the_ruler_and_a_new_thread_clears_the_work():
     after = lathe.do("zero")
     assert (after["stock"], after["tool"]["z"]) == (before["stock"], before["tool"]["z"])
     assert after["zero"] == after["limits"]["left"] == pytest.approx(-4, abs=0.001)
-    assert len(lathe.strokes) == 1
-    assert lathe.do("pitch M16")["stock"]["radius"] == 8 and not lathe.strokes
+    assert len(lathe.grooves) == 1
+    assert lathe.do("pitch M16")["stock"]["radius"] == 8 and not lathe.grooves
 
 
 def test_the_tool_is_drawn_where_it_is_through_a_power_feed():
@@ -88,19 +90,18 @@ def test_a_cycle_is_drawn_at_its_measured_depth_and_afresh_for_the_next_part(
 ):
     lathe = Watched(lathe_with("two-axis"))
     lathe.do("diameter 10mm", "feed 0.3mm", "@spindle 600", "@wait 0.3s", f"cycle {cycle}")
-    view = lathe.do("go", "go")
-    (stroke,) = lathe.strokes
-    radii = [radius for _, radius in stroke["points"]]
-    assert (max if is_inside else min)(radii) == pytest.approx(deepest_mm, abs=0.005)
-    assert stroke["inside"] == is_inside
+    lathe.do("go", "again 0.1mm")
+    view, drawn = lathe.do("go"), lathe.sketch.drawn()
+    metal = shapely.MultiPolygon([shapely.Polygon(ring) for ring in drawn["metal"]])
+    _, least_mm, _, most_mm = metal.intersection(shapely.LineString([(-1, 0), (-1, 9)])).bounds
+    assert (least_mm if is_inside else most_mm) == pytest.approx(deepest_mm, abs=0.005)
+    assert bool(drawn["hole"]) == is_inside
     assert view["stock"]["bore" if is_inside else "radius"] == 5
 
 
 def test_a_stroke_keeps_its_corners_and_stays_small():
-    stroke = Stroke("turn", False, None, [(0, 0)])
-    for point in [(0, -1), (0, -2), (-1, -2), (-2, -2), (-1, -2)]:
-        stroke.add(point)
-    assert stroke.points == [(0, 0), (0, -2), (-2, -2), (-1, -2)]
-    for number in range(1000):
-        stroke.add((number, number % 2))
-    assert len(stroke.points) <= MOST_POINTS and stroke.points[-1] == (999, 1)
+    stroke = Stroke("turn", 1, None, [(0, 0), (0, -2)])
+    for number in range(1, 1000):
+        stroke.add((-number / 100, -2))
+    assert len(stroke.points) <= MOST_POINTS
+    assert (stroke.points[:2], stroke.points[-1]) == ([(0, 0), (0, -2)], (-9.99, -2))

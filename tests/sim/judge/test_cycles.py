@@ -70,7 +70,7 @@ def test_waiting_ends_quietly_while_a_cycle_waits_for_the_spindle():
 
 
 def test_waiting_sees_a_feed_per_minute_through_with_no_limit_and_no_spindle():
-    done = shop("feed 200mm/min; diameter 8mm; cycle turn to -2mm diameter 7.6mm; go")
+    done = shop("feed 200mm/min; diameter 8mm; cycle turn to -2mm diameter 7.6mm keyway; go")
     done.do("@wait until idle").assert_sound()
     assert done.heard("event cycle_done")
 

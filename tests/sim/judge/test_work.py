@@ -7,6 +7,7 @@ import pytest
 
 from els.cycles import crosswise, plan, pull_out, threading
 from els.exact.ratio import Ratio
+from els_work.shapes import rings
 from support import lathe_with
 from workshop import Shop
 
@@ -27,10 +28,8 @@ def faults(done, words):
     return [text for cycle in done.result.cycles for text in cycle.problems if words in text]
 
 
-def radii(done, out=1, half=0):
-    surface = done.result.part.surfaces[out]
-    known = np.isfinite(surface.stock)
-    return surface.z_mm[known], out * surface.section(half)[known] - surface.axis_mm
+def radii(done, z_mm, out=1):
+    return [done.result.part.work.surface_mm(place, out) for place in z_mm]
 
 
 def test_a_thread_s_passes_are_measured_and_take_equal_chips():
@@ -49,27 +48,26 @@ def test_a_thread_s_passes_are_measured_and_take_equal_chips():
 def test_the_section_of_a_two_start_thread_has_a_root_at_each_pitch_on_both_sides():
     done = shop(f"{THREAD.replace('1mm', '0.5mm starts 2')} passes 1 groove; {GO}")
     done.assert_sound()
-    for half in 0, 1:
-        z_mm, radius_mm = radii(done, half=half)
-        at_the_root = (np.abs(radius_mm - (4 - 0.613435 / 2)) < 1e-3) & (abs(z_mm + 1.5) < 1)
-        roots_mm = z_mm[1:][np.diff(at_the_root.astype(int)) > 0]
-        assert np.diff(roots_mm[-3:]) == pytest.approx([0.5, 0.5], abs=0.011)
+    for turns in 0, 0.5:
+        (edge,) = rings(done.result.part.work.section(turns))
+        at_the_root = (np.abs(edge[:, 1] - (4 - 0.613435 / 2)) < 1e-3) & (abs(edge[:, 0] + 1.5) < 1)
+        roots_mm = np.sort(edge[at_the_root, 0])[-6:][::2]
+        assert np.diff(roots_mm) == pytest.approx([0.5, 0.5], abs=1e-6)
 
 
 def test_a_bored_cone_is_left_as_asked():
     done = shop(f"{TURN} diameter 8.8mm taper 1:5; {GO}")
     done.assert_sound()
-    z_mm, radius_mm = radii(done, out=-1)
-    assert radius_mm == pytest.approx(np.where(z_mm > -2.005, 4.4 + z_mm / 10, 4), abs=0.002)
+    assert radii(done, [-0.01, -1, -1.99, -2.01], -1) == pytest.approx(
+        [4.4, 4.3, 4.2, 4], abs=0.002
+    )
     assert 0 < done.result.cycles[0].taper_error_steps <= 1
 
 
 def test_a_tool_may_leave_a_bore_across_its_end_and_then_pass_along_the_outside():
-    done = shop(f"{TURN} diameter 8.4mm; {GO}")
-    bored = radii(done, out=-1)[1].copy()
     done = shop(f"{TURN} diameter 8.4mm; {GO}; goto x 10mm; @wait until idle; goto -1mm")
     done.do("@wait until idle").assert_sound()
-    assert radii(done, out=-1)[1] == pytest.approx(bored)
+    assert radii(done, [-0.5, -1.5, -2.5], -1) == pytest.approx([4.2, 4.2, 4])
 
 
 def test_a_face_and_a_parting_cut_leave_their_profiles():
@@ -77,8 +75,7 @@ def test_a_face_and_a_parting_cut_leave_their_profiles():
     done.do(f"cycle face to -0.3mm diameter 6mm finish 0mm clear 0.2mm; {GO}")
     done.do(f"goto -1mm; @wait until idle; cycle part diameter 7mm clear 0.1mm; {GO}")
     done.assert_sound()
-    left_mm = np.interp([-3.5, -2, -0.6, -0.2], *radii(done))
-    assert left_mm == pytest.approx([4, 3.5, 4, 3])
+    assert radii(done, [-3.5, -2, -0.6, -0.2]) == pytest.approx([4, 3.5, 4, 3])
 
 
 def test_a_stop_and_a_hold_in_the_groove_spoil_nothing():
@@ -181,7 +178,7 @@ def test_a_wrong_flank_offset_is_caught_though_the_board_announces_it(monkeypatc
 
 def test_a_late_pull_out_is_a_ring(monkeypatch):
     monkeypatch.setattr(pull_out.PullOut, "length_steps", lambda *_: 0)
-    done = shop(f"{THREAD} passes 1; {GO}")
+    done = shop(f"{THREAD} passes 1; {GO}", cross_slide__acceleration="200mm/s2")
     assert done.result.cycles[0].passes[0].clear_at_end_mm < 0
     assert faults(done, "cut a ring")
     assert faults(done, "dragged")

@@ -47,3 +47,9 @@ export const terms = (rows) =>
   rows.map(([term, value]) => element("div", element("dt", term), element("dd", value)));
 
 export const items = (texts) => texts.map((text) => element("li", text));
+
+/** An SVG path of closed rings of `[z, radius]`, which `x` and `y` put into pixels. */
+export const outline = (rings, x, y) =>
+  rings
+    .map((ring) => `M${ring.map(([z, r]) => `${x(z).toFixed(1)} ${y(r).toFixed(1)}`).join("L")}Z`)
+    .join("");

@@ -20,7 +20,7 @@ let onChange = () => {};
 /** The latest message of each kind, and whether `state` is still to be believed. */
 export const known = {
   state: null,
-  strokes: { strokes: [] },
+  work: { metal: [], hole: [], bands: [] },
   rehearsal: { stage: "none" },
   isFresh: false,
 };

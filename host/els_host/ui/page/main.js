@@ -34,7 +34,7 @@ function render() {
     document.body.classList.toggle("stale", !isLive);
   }
   if (state?.status) {
-    picture.render(state, known.strokes.strokes);
+    picture.render(state, known.work);
     rehearsal.render(known.rehearsal, state.figures.unit);
   }
 }

@@ -1,10 +1,9 @@
 // The work from above, as the operator sees it: the chuck to the left, and the tool in front.
 
-import { figure, fill, neat, one } from "./dom.js";
-import { BLADE_MM, between, cut, turns, uncut } from "./metal.js";
+import { figure, fill, neat, one, outline } from "./dom.js";
 import { ticks } from "./ruler.js";
 
-const [RULER_PX, TOOL_PX, LEAST_PITCH_PX] = [30, 44, 3];
+const [RULER_PX, TOOL_PX, LEAST_BAND_PX] = [30, 44, 1];
 const [LEAST_BAR_MM, ROOM_MM] = [12, 1.2];
 const TOOLS = {
   thread: { insert: "M0 0l13 22.5h-26z", shank: "M-13 22.5h26v900h-26z" },
@@ -16,22 +15,17 @@ const BORING_BAR = "M-13 13H2000V27H-13z";
 
 const svg = one("#picture");
 let view = null;
-let drawn = { key: null, strokes: null };
+let drawn = { key: null, work: null };
 
 function draw(selector, d) {
   if (one(selector).getAttribute("d") !== d) one(selector).setAttribute("d", d);
 }
 
 /** It holds still for as long as all that matters is within it. */
-function frame({ stock, tool, limits, reach }, strokes) {
+function frame({ stock, tool, limits, reach }) {
   const { clientWidth: width, clientHeight: height } = svg;
   const chuck = Math.min(84, width * 0.13);
-  const places = [
-    stock.end,
-    tool.z,
-    ...reach,
-    ...strokes.flatMap(({ points }) => [points[0][0], points.at(-1)[0]]),
-  ];
+  const places = [stock.end, tool.z, ...reach];
   const left = Math.min(...places, limits.left ?? Infinity, stock.end - LEAST_BAR_MM);
   let right = Math.max(...places);
   if (limits.right < 2 * right - left) right = Math.max(right, limits.right);
@@ -61,74 +55,19 @@ function frame({ stock, tool, limits, reach }, strokes) {
   };
 }
 
-function bands(strokes, shape) {
-  const { x, y, scale } = view;
-  const step = shape.places[1] - shape.places[0];
-  return strokes
-    .filter(({ pitch }) => pitch * scale >= LEAST_PITCH_PX)
-    .flatMap((stroke) => {
-      const radii = (stroke.inside ? shape.bore : shape.outside)[0];
-      return turns(
-        stroke,
-        (z) => radii[Math.min(Math.round((z - shape.places[0]) / step), radii.length - 1)],
-      );
-    })
-    .map(
-      (corners) =>
-        `M${corners.map(([z, radius]) => `${x(z).toFixed(1)} ${y(radius).toFixed(1)}`).join("L")}Z`,
-    )
-    .join("");
-}
-
-function drawWork({ stock, live }, strokes) {
-  const { x, y, z, width } = view;
-  const end = Math.min(Math.max(x(stock.end), 2), width);
-  const key = JSON.stringify([view.key, x(0), view.scale, stock]);
-  const liveKey = JSON.stringify(live);
-  if (key !== drawn.key || strokes !== drawn.strokes) {
-    const xs = Array.from(
-      { length: Math.ceil(end) + 1 },
-      (_, index) => (index * end) / Math.ceil(end),
-    );
-    const turned = cut(
-      uncut(
-        stock,
-        xs.map((at) => z(at - 0.5)),
-      ),
-      strokes.filter(({ kind }) => kind !== "thread"),
-    );
-    drawn = {
-      key,
-      strokes,
-      xs,
-      turned,
-      shape: cut(
-        turned,
-        strokes.filter(({ kind }) => kind === "thread"),
-      ),
-    };
-    draw("#cut-grooves", bands(strokes, turned));
-  } else if (liveKey === drawn.liveKey) {
-    return;
-  }
-  drawn.liveKey = liveKey;
-  const { outside, bore } = cut(drawn.shape, live ? [live] : []);
-  const pixels = (halves) =>
-    halves.map((radii, half) => radii.map((radius) => y(half ? radius : -radius)));
-  const hole = pixels(
-    bore.map((radii, half) => radii.map((radius, index) => Math.min(radius, outside[half][index]))),
-  );
-  const skin = pixels(outside);
-  const isHollow = stock.bore > 0;
-  const face = between(drawn.xs, ...(isHollow ? hole : skin));
-  one("#bar").classList.toggle("in-section", isHollow);
-  draw(
-    "#bar",
-    isHollow ? [0, 1].map((half) => between(drawn.xs, skin[half], hole[half])).join("") : face,
-  );
-  draw("#far-wall", isHollow ? face : "");
-  draw("#face-shape", face);
-  draw("#live-grooves", live ? bands([live], drawn.turned) : "");
+function drawWork(work) {
+  const { y, scale } = view;
+  const key = [view.key, view.x(0), scale].join();
+  if (key === drawn.key && work === drawn.work) return;
+  drawn = { key, work };
+  const x = (z) => Math.max(view.x(z), -10); // the bar goes on far into the chuck
+  const [metal, hole] = [work.metal, work.hole].map((rings) => outline(rings, x, y));
+  const bands = work.bands.filter(([[from], [to]]) => (to - from) * scale >= LEAST_BAND_PX);
+  one("#bar").classList.toggle("in-section", hole !== "");
+  draw("#bar", metal);
+  draw("#far-wall", hole);
+  draw("#face-shape", hole || metal);
+  draw("#cut-grooves", outline(bands, x, y));
 }
 
 function drawChuck({ radius }) {
@@ -141,10 +80,10 @@ function drawChuck({ radius }) {
   draw("#centre-line", `M0 ${axis}H${width}`);
 }
 
-function drawTool({ tool, inside }) {
+function drawTool({ tool, inside, blade }) {
   const { insert, shank } = TOOLS[tool.kind] ?? TOOLS.turn;
   const size = Math.min(Math.max(view.scale / 14, 0.7), 1.3);
-  const width = tool.kind === "part" ? (BLADE_MM * view.scale) / BLADE_PX : size;
+  const width = tool.kind === "part" ? (blade * view.scale) / BLADE_PX : size;
   const at = `${view.x(tool.z).toFixed(1)} ${Math.min(view.y(tool.radius), view.height - 12).toFixed(1)}`;
   draw("#insert", insert);
   draw("#shank", inside ? BORING_BAR : shank);
@@ -178,13 +117,13 @@ function limitMarks({ limits }, figures) {
   });
 }
 
-export function render({ sketch, figures }, strokes) {
+export function render({ sketch, figures }, work) {
   if (!sketch || svg.clientHeight <= 2 * RULER_PX) return;
-  view = frame(sketch, strokes);
+  view = frame(sketch);
   const { x, z, chuck, width } = view;
   const { zero } = sketch;
   drawChuck(sketch.stock);
-  drawWork(sketch, strokes);
+  drawWork(work);
   drawTool(sketch);
   fill(one("#ruler"), [x(zero).toFixed(0), view.scale, width, figures.unit], () =>
     ticks(z(chuck) - zero, z(width - 14) - zero, (place) => x(place + zero), figures.unit),

@@ -1,7 +1,6 @@
 // What the simulator made of the plan: its verdict, and the part in section.
 
-import { figure, fill, items, neat, one, show, terms, write } from "./dom.js";
-import { between } from "./metal.js";
+import { figure, fill, items, neat, one, outline, show, terms, write } from "./dom.js";
 import { ticks } from "./ruler.js";
 import { bringIntoView } from "./tabs.js";
 
@@ -23,24 +22,20 @@ export function render(rehearsal, unit) {
   if (part && one("#plan").contains(document.activeElement)) bringIntoView(one("#part"));
 }
 
-function section({ z, outside, bore, stock }, unit) {
-  const [left, right, radius] = [z[0], z.at(-1), Math.max(...stock[0], ...outside[0])];
+function section({ metal, stock }, unit) {
+  const [places, radii] = [0, 1].map((axis) => stock.flat().map((point) => point[axis]));
+  const [left, right, radius] = [Math.min(...places), Math.max(...places), Math.max(...radii)];
   const scale = Math.min(
     (WIDTH - 2 * MARGIN) / (right - left),
     (HEIGHT - RULER - 2 * MARGIN) / (2 * radius),
   );
   const axis = RULER + (HEIGHT - RULER) / 2;
   const x = (place) => WIDTH / 2 + (place - (left + right) / 2) * scale;
-  const xs = z.map(x);
-  const ys = (radii, half) => radii.map((each) => axis + (half ? each : -each) * scale);
-  const halves = (outer, inner) =>
-    inner[0].some(Boolean)
-      ? [0, 1].map((half) => between(xs, ys(outer[half], half), ys(inner[half], half))).join("")
-      : between(xs, ...outer.map(ys));
+  const y = (each) => axis + each * scale;
   const reach = (WIDTH / 2 - MARGIN) / scale;
   return [
-    figure("path", { class: "gone", d: halves([stock[0], stock[0]], [stock[1], stock[1]]) }),
-    figure("path", { class: "section", d: halves(outside, bore) }),
+    figure("path", { class: "gone", d: outline(stock, x, y) }),
+    figure("path", { class: "section", d: outline(metal, x, y) }),
     figure("path", { class: "axis", d: `M0 ${axis}H${WIDTH}` }),
     ...ticks((left + right) / 2 - reach, (left + right) / 2 + reach, x, unit),
   ];

@@ -4,44 +4,17 @@ The thread's form and the tapers come from the firmware's tables. The rest is wo
 """
 
 import math
-from dataclasses import dataclass
-
-import numpy as np
 
 from els.exact import units
 from els.threads import tapers
 from els.threads.forms import Form
 from els.threads.thread import Thread
 from els_sim.exact import fraction
-from els_sim.lathe.encoder import Floats
+from els_work.tools import Vee
 
-_FLAGS = ("inside", "groove")
+_FLAGS = ("inside", "groove", "keyway")
 _USUAL = {"clear": "0.5mm", "cut": "0.5mm", "finish": "0.1mm", "spring": "1", "infeed": "flank"}
-_KEYS = (*_FLAGS, *_USUAL, "to", "diameter", "passes", "depth", "taper", "peck")
-
-
-@dataclass(frozen=True)
-class Vee:
-    """A threading tool: `flare` is each flank's run for a rise of 1."""
-
-    tip_mm: float
-    flare: float
-    pitch_mm: float
-
-    @staticmethod
-    def of(form: Form, thread: Thread) -> "Vee":
-        flare = math.tan(math.radians(float(fraction(form.angle_deg)) / 2))
-        return Vee(float(fraction(form.tip_width_mm)), flare, float(fraction(thread.pitch_mm)))
-
-    def rise_mm(self, beside_mm: Floats) -> Floats:
-        """Of its edge above its tip, so far to the side of its middle."""
-        return np.maximum(np.abs(beside_mm) - self.tip_mm / 2, 0) / self.flare
-
-    def depth_for(self, share: float, full_mm: float) -> float:
-        """At which it has cut that share of the groove's section."""
-        area_mm2 = share * full_mm * (self.tip_mm + self.flare * full_mm)
-        root = math.sqrt(self.tip_mm**2 + 4 * self.flare * area_mm2)
-        return (root - self.tip_mm) / (2 * self.flare)
+_KEYS = (*_FLAGS, *_USUAL, "to", "diameter", "passes", "depth", "taper", "at", "peck")
 
 
 class Asked:
@@ -55,9 +28,10 @@ class Asked:
             self._given[key] = "" if word == key else f"{self._given[key]} {word}".strip()
         travel_mm = self._mm("to", from_mm) - from_mm
         self.length_mm, self.heading = abs(travel_mm), 1 if travel_mm > 0 else -1
-        self.inside, self.groove = (flag in self._given for flag in _FLAGS)
+        self.at_mm = self._mm("at", from_mm) - from_mm  # from the tool to where a cone has its size
+        self.inside, self.groove, self.keyway = (flag in self._given for flag in _FLAGS)
         self.clear_mm, self.diameter_mm = self._mm("clear"), self._mm("diameter")
-        self.finish_mm = self._mm("finish")
+        self.from_mm, self.finish_mm = from_mm, self._mm("finish")
         self.cut_mm = self._mm("peck", math.inf) if self.name == "part" else self._mm("cut")
         taper = self._given.get("taper")
         self.taper = float(
@@ -67,7 +41,7 @@ class Asked:
             form = Form(thread, self.inside)
             if "depth" in self._given:
                 form.depth_mm = units.length_mm(self._given["depth"])
-            self.vee, flank_deg = Vee.of(form, thread), float(fraction(form.angle_deg)) / 2
+            self.vee, flank_deg = Vee.of(thread, self.inside), float(fraction(form.angle_deg)) / 2
             self.thread_depth_mm = float(fraction(form.depth_mm))
             self._cuts = self._count("passes") if "passes" in self._given else form.usual_passes()
             self.thread_passes = self._cuts + self._count("spring")

@@ -24,6 +24,8 @@ class CutPass:
     taper_error_um: float | None = None
     clear_at_end_mm: float | None = None  # of a thread's surface as the carriage stopped
     chip_mm2: float | None = None  # of a thread
+    feed_mm: float | None = None  # of a turning pass, along its surface: for a turn, or a minute
+    run_back_error_um: float | None = None  # of a thread, in the metal, as the spindle ran back
     retract_mm: float = 0.0  # the furthest that the tool drew back from the outermost stock
     rapid_mm: float = 0.0  # how far it went through metal faster than a feed
     drag_mm: float = 0.0  # and along the bed, in the work, without cutting as it should

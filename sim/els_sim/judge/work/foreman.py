@@ -1,24 +1,25 @@
 """Follows what the operator types and the board announces, and has each cycle inspected."""
 
+from dataclasses import replace
 from functools import partial
 
 from els.exact import units
 from els.lathe.figures import Lathe
-from els.threads.forms import Form
 from els.threads.thread import Thread
 from els_sim.exact import fraction
 from els_sim.judge.metal import LATEST_NEWS_NS
-from els_sim.judge.work.asked import Asked, Vee
+from els_sim.judge.work import by_hand
+from els_sim.judge.work.asked import Asked
+from els_sim.judge.work.chuck import Chuck, Part
 from els_sim.judge.work.findings import CycleFinding
 from els_sim.judge.work.inspection import Inspection
 from els_sim.judge.work.marks import Marks
 from els_sim.judge.work.path import Path, Tracker
 from els_sim.judge.work.setting import Gauges, Setting
 from els_sim.judge.work.stint import NEVER_NS, Stint
-from els_sim.judge.work.workpiece import Surface, Workpiece
 from els_sim.text.replies import is_for_x, pairs
+from els_work.stock import Stock
 
-_FINEST_CELL_MM = 0.01
 _REST_NS = 100_000_000  # what moves after so long a rest is no part of a stop, or of a jog
 _LONGEST_STOP_NS = 61 * 10**9
 _MOST_CHUNKS = 64  # of the operator's own moves, that are kept before they are inspected
@@ -29,16 +30,21 @@ _DRIVERS |= dict.fromkeys(("run", "pitch", "feed", "starts", "pickup"), "hand")
 class Foreman:
     """Each piece of news takes effect at its own place in the tool's path."""
 
-    def __init__(self, lathe: Lathe, keep_trails: bool) -> None:
+    def __init__(self, lathe: Lathe) -> None:
         self._lathe, self.tracker = lathe, Tracker(lathe, self._watch)
-        self.part = Workpiece(trails=[] if keep_trails else None)
         self._nut_step_mm = self.tracker.z.step_mm
+        longest_step_mm = self._nut_step_mm * max(1.0, float(fraction(lathe.feed_gearing)))
+        self._gauges = Gauges.of(lathe, longest_step_mm)
+        self.chuck = Chuck(self._gauges.touching_mm)
+        self.allows_keyways = False  # cut by hand, in standing work
+        self.problems: list[str] = []  # that belong to no cycle
         self._marks, self._stint = Marks(), Stint("hand")
         self._inspections: list[Inspection] = []
         self._inspection: Inspection | None = None
         self._planned: Setting | None = None  # until `go`, it has no stock
         self._thread: Thread | None = None
-        self._unseen_counts, self._chuck_is_empty = 1.0, False
+        self._unheard: Setting | None = None  # of a cycle that may be cutting, unjudged
+        self._unseen_counts = 1.0
 
     # ---- The news, as it is heard. ----
 
@@ -70,15 +76,23 @@ class Foreman:
         self.tracker.at(time_ns, partial(self._lose_track, has_missed_a_line))
 
     def work_changed(self, time_ns: int) -> None:
-        """The next cycle runs on uncut stock. Until then there is nothing to hit."""
-        self.tracker.at(time_ns, self._take_work_out)
+        self.tracker.at(time_ns, self._change_work)
+
+    def stock_put_in(self, time_ns: int, stock: Stock | None, status: dict[str, str]) -> None:
+        """Its places are as the board reads them."""
+        self.tracker.at(time_ns, partial(self._put_in, stock, status))
 
     def encoder_is_out_by(self, time_ns: int, edge_counts: tuple[float, float]) -> None:
         self.tracker.at(time_ns, partial(self._allow_for, 1 + edge_counts[1] - edge_counts[0]))
 
-    def finish(self, end_ns: int) -> list[CycleFinding]:
+    def finish(self, end_ns: int, spindle_turns: bool) -> list[CycleFinding]:
         self.tracker.give(end_ns)
-        self._stint.hold_ns = min(self._stint.hold_ns, end_ns)
+        stint, inspection = self._stint, self._inspection
+        waits = stint.driver == "cycle" and not (stint.interrupted or spindle_turns)
+        # To stop the spindle once it has begun is a way of asking it to wait.
+        if waits and inspection and not (inspection.has_begun or inspection.setting.asked.keyway):
+            inspection.hindrance = "it waits for the spindle; start that, or add keyway"
+        stint.hold_ns = min(stint.hold_ns, end_ns)
         self._begin("hand")
         found = [inspection.finish() for inspection in self._inspections]
         return [cycle for cycle in found if cycle.passes or cycle.problems]
@@ -91,45 +105,52 @@ class Foreman:
             self._stop(self.tracker.given_ns)
         elif command == "hold":
             self._hold()
-        elif command == "go" and self._planned:
+        elif command == "go":
+            self._go()
+        elif command == "again" and inspection:
             self._begin("cycle")
-            self._chuck(self._planned)
-        elif command in ("go", "again") and inspection:
-            self._begin("cycle")
-            if command == "go":
-                inspection.go()
-            else:
-                inspection.again(float(fraction(units.length_mm(rest or "0"))))
+            inspection.again(float(fraction(units.length_mm(rest or "0"))))
         elif command in _DRIVERS or (command == "cycle" and rest):
-            if not is_for_x(f"{command} {rest}"):
+            is_in_a_cut = self._stint.driver == "engage" and self._stint.stop_ns == NEVER_NS
+            is_a_new_feed = command == "feed" and is_in_a_cut
+            if not (is_a_new_feed or (is_in_a_cut and is_for_x(f"{command} {rest}"))):
                 self._begin(_DRIVERS.get(command, "hand"))
-            elif self._stint.driver == "cycle":
-                self._begin("hand")
             if command in ("pitch", "starts", "pickup") and inspection:
                 inspection.end_helix()
         self._thread = thread
         z.regear(self._nut_step_mm * float(fraction(self._lathe.travel(thread))))
         self._marks.note(command, rest, said, z.here_mm, x.here_mm)
+        if self._marks.axis_mm is not None:
+            self.chuck.find_centre(self._marks.axis_mm)
+            self.tracker.wanted = self.chuck.part is not None
         if command == "cycle" and rest and thread and "from_mm" in said:
             asked = Asked(rest, thread, float(said["from_mm"]))
             gauges = Gauges.of(self._lathe, abs(z.step_mm))
             self._planned = Setting(asked, gauges, z.here_mm, x.here_mm, self._marks.axis_mm)
 
-    def _chuck(self, setting: Setting) -> None:
-        asked, marks, self._planned = setting.asked, self._marks, None
-        if self._chuck_is_empty:
-            self.part = Workpiece(trails=None if self.part.trails is None else [])
-            self._chuck_is_empty = False
-        longest_step_mm = self._nut_step_mm * max(1.0, float(fraction(self._lathe.feed_gearing)))
-        blank = Surface(setting.out, max(_FINEST_CELL_MM, 2 * longest_step_mm))
-        surface = self.part.surfaces.setdefault(setting.out, blank)
-        if marks.axis_mm is not None:
-            surface.axis_mm = marks.axis_mm
-        elif surface.axis_mm is None and asked.nominal_mm:
-            surface.axis_mm = setting.out * setting.top - asked.nominal_mm / 2
-        self.part.zero_mm = marks.zero_mm
-        self._inspection, self.tracker.wanted = Inspection(setting, self.part, surface), True
-        self._inspections.append(self._inspection)
+    def _go(self) -> None:
+        if not (self._planned or self._inspection):
+            return
+        self._begin("cycle")
+        if setting := self._planned:
+            self._inspection = Inspection(setting, self.chuck.part_for(setting))
+            self._inspections.append(self._inspection)
+            self._planned, self._unheard, self.tracker.wanted = None, None, True
+        assert self._inspection
+        self._inspection.go()
+        if not self._inspection.has_begun:
+            self._check_marks(self._inspection)
+
+    def _check_marks(self, inspection: Inspection) -> None:
+        """A cycle that begins on a bar must lie where its figures now read."""
+        setting, marks = inspection.setting, self._marks
+        off_mm = abs(setting.start_mm - setting.asked.from_mm - marks.zero_mm)
+        if setting.axis_mm is not None and marks.axis_mm is not None:
+            off_mm = max(off_mm, abs(setting.axis_mm - marks.axis_mm))
+        if off_mm > setting.gauges.touching_mm:
+            inspection.problem(
+                f"the cycle set off {off_mm:.3f} mm from where the zero and the diameter now put it"
+            )
 
     def _begin_pass(self, said: dict[str, str]) -> None:
         if inspection := self._inspection:
@@ -137,6 +158,8 @@ class Foreman:
             self._begin("cycle")
             number, passes, start = int(said["pass"]), int(said["passes"]), said.get("start", "1")
             stint, now_ns = self._stint, self.tracker.given_ns
+            if self._thread and self._thread.is_feed:  # it may have been changed since the plan
+                inspection.setting.asked.thread = self._thread
             stint.cut = inspection.begin_pass(now_ns, number, passes, int(start))
             if old.driver == "cycle":  # a line that was typed just before may be obeyed just after
                 stint.hold_ns, stint.stop_ns = old.hold_ns, old.stop_ns
@@ -160,17 +183,31 @@ class Foreman:
             self._inspection.was_stopped = True
 
     def _end_run(self, held_by: str | None) -> None:
-        self._stint.held_by = held_by
+        stint, inspection = self._stint, self._inspection
+        stint.held_by = held_by
         self._begin("hand")
-        if self._inspection and not held_by:
-            self._inspection.end(self.tracker.given_ns)
+        if inspection and not held_by:
+            inspection.end(self.tracker.given_ns)
+        elif inspection and held_by != "hold" and not (held_by == "wrong_way" and stint.cut):
+            inspection.hindrance = f"the board held it, with {held_by}"
 
-    def _take_work_out(self) -> None:
+    def _put_in(self, stock: Stock | None, status: dict[str, str]) -> None:
+        self._change_work()
+        z_mm, x_mm, diameter = self.tracker.z.here_mm, self.tracker.x.here_mm, status["diameter_mm"]
+        stock = stock and replace(stock, end_mm=stock.end_mm + z_mm - float(status["position_mm"]))
+        self.chuck.put_in(stock, None if diameter == "none" else x_mm - float(diameter) / 2)
+        self.tracker.wanted = self.chuck.part is not None
+
+    def _change_work(self) -> None:
         self._stint.hold_ns = min(self._stint.hold_ns, self.tracker.given_ns)
         self._begin("hand")
-        if self._inspection and self._inspection.found.done:  # `go` cuts it all on the next bar
-            self._planned = self._planned or self._inspection.setting
-        self._inspection, self.tracker.wanted, self._chuck_is_empty = None, False, True
+        inspection, self._inspection, self._unheard = self._inspection, None, None
+        if inspection and (inspection.found.done or not inspection.has_begun):
+            self._planned = self._planned or inspection.setting  # `go` cuts it all on the next bar
+        elif inspection:
+            self._unheard = inspection.setting
+        self.chuck.change_work()
+        self.tracker.wanted = self.chuck.part is not None
 
     def _forget_marks(self) -> None:
         self._begin("hand")
@@ -182,7 +219,8 @@ class Foreman:
             self._begin("hand")
             if self._inspection:
                 self._inspection.found.heard = self._inspection.found.done
-            self._inspection, self.tracker.wanted = None, False
+                self._unheard = self._inspection.setting
+            self._inspection, self._unheard = None, self._planned or self._unheard
         if has_missed_a_line:
             self._marks, self._planned = Marks(), None
 
@@ -203,21 +241,35 @@ class Foreman:
         stint, inspection, marks = self._stint, self._inspection, self._marks
         self._stint = Stint(driver, unseen_counts=self._unseen_counts)
         self._stint.z_limits_mm, self._stint.x_limits_mm = marks.z_limits_mm, marks.x_limits_mm
+        part = self.chuck.part
+        if stint.paths and part:
+            self._inspect(part, Path.joined(stint.paths), stint)
         if inspection and driver == "cycle":
-            inspection.was_stopped = False
-        if not (inspection and stint.paths):
+            inspection.was_stopped, inspection.hindrance = False, None
+
+    def _inspect(self, part: Part, path: Path, stint: Stint) -> None:
+        end = 0
+        if self._unheard:
+            if self._unheard.asked.name != "thread":
+                part.work.cut(self._unheard.tool, path.points(part.axis_mm))
             return
-        path, thread = Path.joined(stint.paths), self._thread
-        end = len(path) - 1 if stint.driver == "cycle" else 0
-        vee = None  # any other move may be made with any tool, so it cuts only where its tip goes
-        if stint.driver == "engage" and thread and not thread.is_feed:
-            vee = Vee.of(Form(thread, inspection.setting.out < 0), thread)
-        elif stint.driver == "cycle":
-            vee = inspection.setting.asked.vee if inspection.found.cycle == "thread" else None
-            if stint.stop_ns != NEVER_NS:
-                end = path.first_rest(stint.stop_ns, _REST_NS)
-            inspection.inspect(path[: end + 1], stint)
+        if stint.driver == "cycle" and self._inspection:
+            is_stopped = stint.stop_ns != NEVER_NS
+            end = path.first_rest(stint.stop_ns, _REST_NS) if is_stopped else len(path) - 1
+            self._inspection.inspect(path[: end + 1], stint)
         elif stint.driver == "rapid":
             end = path.first_rest(path.first_move_ns, _REST_NS)
-            inspection.inspect_by_hand(path[: end + 1], True, vee)
-        inspection.inspect_by_hand(path[end:], False, vee)
+            self._inspect_by_hand(part, path[: end + 1], "rapid")
+        self._inspect_by_hand(part, path[end:], "engage" if stint.driver == "engage" else "hand")
+
+    def _inspect_by_hand(self, part: Part, path: Path, driver: str) -> None:
+        if not path.has_moves:
+            return
+        unseen_turns = self._unseen_counts * self._gauges.count_turns
+        found = by_hand.inspect(part, path, driver, self._thread, unseen_turns)
+        if self.allows_keyways:
+            found.standing_mm[:] = 0
+        if self._inspection:
+            self._inspection.note_by_hand(path, found)
+        else:
+            self.problems += found.sentences(path)

@@ -5,18 +5,19 @@ import math
 import numpy as np
 
 from els_sim.exact import fraction
+from els_sim.judge.helix import when
 from els_sim.judge.infer import Flags
 from els_sim.judge.metal import LATEST_NEWS_NS
 from els_sim.judge.work.path import Path
 from els_sim.judge.work.setting import Setting
 from els_sim.judge.work.stint import Bounds, Stint
-from els_sim.judge.work.workpiece import Surface
 from els_sim.lathe.encoder import Floats
 
 _PLUNGE_MM = 0.15  # a turn: the most that a threading tool is fed straight in
 _OVER_FEED = 1.5  # a move that is so much faster than the feed is a rapid
 _WINDOW_STEPS, _WINDOW_COUNTS = 8, 4  # a speed is taken over no less, as steps come unevenly
 _BRAKING_SPARE_STEPS = 4
+GRAZE_MM = 0.05  # a tool may go so far into standing work, as it does in touching off
 _LATE_S = 200e-6  # from a count to its step, through the longest filter
 
 
@@ -25,8 +26,20 @@ def moves_of(places_mm: Floats) -> Floats:
     return np.diff(places_mm, prepend=places_mm[0])
 
 
-def in_metal(path: Path, setting: Setting, surface: Surface) -> Flags:
-    return surface.height(path.z_mm) - setting.out * path.x_mm > setting.gauges.x_slack_mm
+def stands(path: Path) -> Flags:
+    """The rows that were reached with the spindle at rest."""
+    return np.asarray(moves_of(path.turns) == 0)
+
+
+def ran_back(path: Path, setting: Setting) -> Floats:
+    """By how many turns a thread's spindle is behind the furthest that it has come."""
+    asked = setting.asked
+    onward = path.turns * asked.heading * (1 if asked.thread.left_hand else -1)
+    return np.asarray(np.maximum.accumulate(onward) - onward)
+
+
+def first_time(path: Path, harms: Floats | Flags) -> str:
+    return when(int(path.time_ns[(harms > 0).argmax()]), True)
 
 
 def beyond_mm(places_mm: Floats, bounds_mm: Bounds) -> float:
@@ -36,13 +49,18 @@ def beyond_mm(places_mm: Floats, bounds_mm: Bounds) -> float:
     return float(max(low.max(initial=0), high.max(initial=0)))
 
 
+def _feed(path: Path, setting: Setting) -> tuple[float, float]:
+    """For a turn, and at most for a second."""
+    thread = setting.asked.thread
+    per_turn_mm = float(fraction(thread.lead_mm)) if thread.is_feed else _PLUNGE_MM
+    if thread.per_minute_mm:
+        return per_turn_mm, float(fraction(thread.per_minute_mm)) / 60
+    return per_turn_mm, per_turn_mm * path.top_turns_per_s
+
+
 def _hurried(path: Path, setting: Setting, across: bool, within: Flags) -> Flags:
     """The rows at which a slide has come through `within` faster than any feed of this cycle."""
-    thread, gauges = setting.asked.thread, setting.gauges
-    per_turn_mm = float(fraction(thread.lead_mm)) if thread.is_feed else _PLUNGE_MM
-    feed_mm_s = per_turn_mm * path.top_turns_per_s
-    if thread.per_minute_mm:
-        feed_mm_s = float(fraction(thread.per_minute_mm)) / 60
+    gauges, (per_turn_mm, feed_mm_s) = setting.gauges, _feed(path, setting)
     places_mm, step_mm = (path.x_mm, gauges.x_step_mm) if across else (path.z_mm, gauges.z_step_mm)
     window = _WINDOW_STEPS + math.ceil(_WINDOW_COUNTS * per_turn_mm * gauges.count_turns / step_mm)
     window += math.ceil(2 * setting.slope_steps) if across else 0
@@ -59,13 +77,24 @@ def _hurried(path: Path, setting: Setting, across: bool, within: Flags) -> Flags
     return found
 
 
-def rapids_mm(path: Path, setting: Setting, surface: Surface) -> Floats:
+def rapids_mm(path: Path, setting: Setting, inside: Flags) -> Floats:
     """For each row, how far the tool came through metal at more than a feed."""
-    inside = in_metal(path, setting, surface)
     found = np.abs(moves_of(path.x_mm)) * _hurried(path, setting, True, inside)
     if setting.asked.name != "thread":  # whose speed along the bed is the helix's
         found += np.abs(moves_of(path.z_mm)) * _hurried(path, setting, False, inside)
     return found
+
+
+def standing_cuts_mm(path: Path, setting: Setting, inside: Flags) -> Floats:
+    """For each row, how far it was fed into work at rest; but nothing, if it only braked."""
+    fed_mm = np.maximum(-setting.out * moves_of(path.x_mm), 0)
+    if setting.asked.name == "turn":
+        fed_mm = np.hypot(fed_mm, np.maximum(moves_of(setting.along_mm(path)), 0))
+    fed_mm *= inside & stands(path)
+    speed_mm_s, gauges = _feed(path, setting)[1], setting.gauges
+    mm_s2 = min(gauges.z_mm_s2, gauges.x_mm_s2)
+    braking_mm = speed_mm_s * (LATEST_NEWS_NS / 1e9 + speed_mm_s / mm_s2)
+    return np.asarray(fed_mm * (fed_mm.sum() > braking_mm + GRAZE_MM))
 
 
 def early_returns_mm(path: Path, setting: Setting) -> Floats:
@@ -78,7 +107,7 @@ def early_returns_mm(path: Path, setting: Setting) -> Floats:
 
 
 def drags_mm(
-    path: Path, setting: Setting, surface: Surface, stint: Stint, ahead_mm: Floats | None
+    path: Path, setting: Setting, inside: Flags, stint: Stint, ahead_mm: Floats | None
 ) -> Floats:
     """For each row of a thread, how far the tool moved in the groove and off the helix.
 
@@ -94,16 +123,15 @@ def drags_mm(
         run_in_mm = stint.run_in_mm + gauges.z_slack_mm
         on_a_ramp = along_mm <= run_in_mm
         on_a_ramp |= asked.groove & (along_mm >= asked.length_mm - run_in_mm)
-        onward = path.turns * asked.heading * (1 if asked.thread.left_hand else -1)
-        ran_back = onward < np.maximum.accumulate(onward)
+        is_back = ran_back(path, setting) > 0
         if ahead_mm is None:
-            excused = np.where(moves > 0, along_mm <= 2 * run_in_mm, ran_back)
+            excused = np.where(moves > 0, along_mm <= 2 * run_in_mm, is_back)
         else:
             slack_mm = 2 * max(gauges.z_step_mm, 1.5 * count_mm) + stint.unseen_counts * count_mm
             slack_mm += _LATE_S * speed_mm_s
             # When the spindle turns round, the tool trails it until the backlash is crossed.
             retracing = along_mm < np.maximum.accumulate(along_mm)
-            trails = np.where(moves > 0, retracing & (ahead_mm < 0), ran_back & (ahead_mm > 0))
+            trails = np.where(moves > 0, retracing & (ahead_mm < 0), is_back & (ahead_mm > 0))
             excused = (np.abs(ahead_mm) <= slack_mm) | trails | (on_a_ramp & (moves > 0))
     stopped = int(np.searchsorted(path.time_ns, stint.stop_ns))
     if stint.cut and stopped < len(path):
@@ -111,4 +139,4 @@ def drags_mm(
         braking_mm = speed_mm_s * (LATEST_NEWS_NS / 1e9 + speed_mm_s / mm_s2)
         braking_mm += _BRAKING_SPARE_STEPS * gauges.z_step_mm
         excused[stopped:] |= np.cumsum(np.abs(moves[stopped:])) <= braking_mm
-    return np.asarray(np.abs(moves) * (in_metal(path, setting, surface) & ~excused))
+    return np.asarray(np.abs(moves) * (inside & ~excused))

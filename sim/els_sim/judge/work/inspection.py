@@ -1,38 +1,42 @@
-"""One cycle's inspection: it cuts the workpiece stint by stint, and words what is wrong."""
+"""One cycle's inspection: it cuts the work stint by stint, and words what is wrong."""
 
 import numpy as np
 
+from els_sim.exact import fraction
 from els_sim.judge.helix import when
-from els_sim.judge.work import harm, measuring
-from els_sim.judge.work.asked import Vee
+from els_sim.judge.infer import Flags
+from els_sim.judge.work import by_hand, harm, measuring, threading
+from els_sim.judge.work.by_hand import Harm
+from els_sim.judge.work.chuck import Part
 from els_sim.judge.work.findings import CutPass, CycleFinding
 from els_sim.judge.work.path import Path
 from els_sim.judge.work.setting import Setting
 from els_sim.judge.work.stint import NO_BOUNDS, Stint
-from els_sim.judge.work.workpiece import Surface, Workpiece
-from els_sim.lathe.encoder import Floats
+from els_work.shapes import FAR_MM
 
 _DEPTH_STEPS, _OFFSET_STEPS, _CONE_STEPS = 1, 2, 2
 _PROUD_SHARE = 0.25  # of a thread's depth: stock that is higher by less is only oversize
+_OVER_FEED = 1.1
 _NOISE = 1e-6  # a float's
 _MOST_PROBLEMS = 8
 
 
 class Inspection:
-    def __init__(self, setting: Setting, part: Workpiece, surface: Surface) -> None:
-        self.setting, self._part, self._surface = setting, part, surface
+    def __init__(self, setting: Setting, part: Part) -> None:
+        self.setting, self._part = setting, part
         asked, side = setting.asked, "outside" if setting.out > 0 else "inside"
         taper = asked.taper if asked.is_lengthwise else 0.0
         self.found = CycleFinding(asked.name, side, setting.depth_mm, taper, asked.clear_mm)
         self._deeper_mm, self._passes, self._last_only = 0.0, 1, False
         self._complete: set[tuple[int, int]] = set()
         self._phases: list[tuple[CutPass, float, float]] = []  # with the encoder's unseen counts
-        self._in_a_hole = self.was_stopped = False
-        setting.lay_stock(surface)
+        self._parked_height = setting.outermost  # the furthest out that the operator has been
+        self.was_stopped = self.has_begun = False  # the latter, since the last `go` for all of it
+        self.hindrance: str | None = None  # why it has not ended, if nobody asked for that
         if asked.name == "thread":
             part.threads.append((asked.vee, self.found))
 
-    def _problem(self, text: str) -> None:
+    def problem(self, text: str) -> None:
         self.found.problems[_MOST_PROBLEMS - 1 :] = [text]
 
     # ---- What is asked. ----
@@ -41,6 +45,7 @@ class Inspection:
         if self.found.done:
             self._deeper_mm, self._last_only, self.found.done = 0.0, False, False
             self._complete.clear()
+            self.has_begun = False
 
     def again(self, deeper_mm: float) -> None:
         self._deeper_mm += deeper_mm
@@ -57,8 +62,9 @@ class Inspection:
         if asked.name == "thread":
             cut.asked_offset_mm = asked.behind_mm(cut.asked_depth_mm)
         elif number == 1 and depth_mm > max(asked.cut_mm, asked.finish_mm) + slack_mm:
-            self._problem(f"the cuts are {depth_mm:.3f} mm deep, for {asked.cut_mm:g} asked")
+            self.problem(f"the cuts are {depth_mm:.3f} mm deep, for {asked.cut_mm:g} asked")
         self.found.passes.append(cut)
+        self.has_begun = True
         return cut
 
     def end(self, time_ns: int) -> None:
@@ -68,32 +74,57 @@ class Inspection:
         missing = {(n, start + 1) for n in numbers for start in range(starts)} - self._complete
         if missing:
             number = min(missing)[0]
-            self._problem(f"the cycle ended{when(time_ns, True)} with pass {number} unfinished")
+            self.problem(f"the cycle ended{when(time_ns, True)} with pass {number} unfinished")
 
     # ---- What the cycle does. ----
 
     def inspect(self, path: Path, stint: Stint) -> None:
-        setting, surface, cut, name = self.setting, self._surface, stint.cut, self.found.cycle
-        end = measuring.stroke_end(path, setting) if cut else 0
-        self._in_a_hole, helix = False, None
-        if cut:
-            measuring.measure(path, setting, stint, cut, end)
-            self._check_pass(path, stint, cut, end)
-            helix = measuring.helix(path, setting, stint, end) if name == "thread" else None
-            if helix:
-                self._note_helix(cut, helix[0], stint)
-        if name == "thread":
-            drags_mm = harm.drags_mm(path, setting, surface, stint, helix[1] if helix else None)
-            self._note_drags(path, drags_mm, cut)
-            self._check_stock(path[: end + 1])
-        elif name != "face":  # whose tool is lifted off along the bed
-            self._note_drags(path, harm.early_returns_mm(path, setting), cut)
-        for leg in path[: end + 1], path[end:]:  # the way back meets only what the stroke has left
-            self._note_rapids(leg, harm.rapids_mm(leg, setting, surface), cut)
-            setting.cut(surface, leg)
+        part, out, end = self._part, self.setting.out, 0
+        if stint.cut:
+            end = measuring.stroke_end(path, self.setting)
+            measuring.measure(path, self.setting, stint, stint.cut, end)
+            self._check_pass(path, stint, stint.cut, end)
+            found = self._cut(path, stint, stint.cut, end)
+        else:  # the tool may have been changed since the last pass
+            found = by_hand.inspect(part, path, "way back", None, 0)
+        self.note(path, found, stint.cut)
         self._check_reach(path, stint)
-        self._part.keep_trail(path[: end + 1], setting.out, cut is not None)
-        self._part.keep_trail(path[end:], setting.out, False)
+        part.keep_trail(path[: end + 1], out, stint.cut is not None)
+        part.keep_trail(path[end:], out, False)
+
+    def _cut(self, path: Path, stint: Stint, cut: CutPass, end: int) -> Harm:
+        setting, work, found = self.setting, self._part.work, Harm.none(path)
+        tool, points = setting.tool, path.points(self._part.axis_mm)
+        found.problems += by_hand.jaws(path, work.meets_jaws(tool, points))
+        if self.found.cycle == "thread":
+            inside = work.meets_metal(tool, points)
+            self._cut_thread(path, stint, cut, end, inside, found)
+        else:
+            inside = work.cut(tool, points)
+            if self.found.cycle != "face":  # whose tool is lifted off along the bed
+                found.drags_mm = harm.early_returns_mm(path, setting)
+        found.rapids_mm = harm.rapids_mm(path, setting, inside)
+        if not setting.asked.keyway:
+            found.standing_mm = harm.standing_cuts_mm(path, setting, inside)
+        return found
+
+    def _cut_thread(
+        self, path: Path, stint: Stint, cut: CutPass, end: int, inside: Flags, found: Harm
+    ) -> None:
+        setting, part, tool, out = self.setting, self._part, self.setting.tool, self.setting.out
+        phase_mm, ahead_mm = measuring.helix(path, setting, stint, end) or (None, None)
+        found.drags_mm = harm.drags_mm(path, setting, inside, stint, ahead_mm)
+        z_mm = [setting.start_mm - FAR_MM / 100, setting.start_mm + FAR_MM / 100]
+        surface = setting.points(z_mm, [setting.stock(place) for place in z_mm], part.axis_mm)
+        oversize_mm = _PROUD_SHARE * setting.depth_mm
+        if problem := threading.shoulder(part, path[: end + 1], tool, out, surface, oversize_mm):
+            found.problems.append(problem)
+        if phase_mm is not None and ahead_mm is not None:
+            is_back = inside & (harm.ran_back(path, setting) > setting.gauges.count_turns)
+            if is_back.any():
+                cut.run_back_error_um = 1000 * float(np.abs(ahead_mm[is_back]).max())
+            self._note_helix(path[: end + 1], cut, phase_mm, stint)
+        threading.cut_rings(part, path, tool, out)
 
     def _check_pass(self, path: Path, stint: Stint, cut: CutPass, end: int) -> None:
         setting, gauges, name = self.setting, self.setting.gauges, _name(cut, self.setting)
@@ -103,40 +134,49 @@ class Inspection:
         short = not (cut.complete or cut.interrupted)
         if (short or overrun_mm > measuring.slack_mm(setting)) and self.found.cycle != "part":
             side = "short of" if short else "beyond"
-            self._problem(f"{name} ended {abs(overrun_mm) * 1000:.1f} µm {side} its end")
+            self.problem(f"{name} ended {abs(overrun_mm) * 1000:.1f} µm {side} its end")
+        self._check_place_and_feed(path, cut, end)
         allowed = _DEPTH_STEPS + setting.slope_steps + _NOISE
         if self.found.cycle == "face":
             allowed = gauges.z_slack_mm / gauges.z_step_mm
         if cut.depth_mm is not None and abs(cut.depth_error_steps or 0) > allowed:
-            self._problem(
+            self.problem(
                 f"{name} was {cut.depth_mm:.4f} mm deep, for {cut.asked_depth_mm:.4f} asked"
             )
         elif (cut.taper_error_steps or 0) > _CONE_STEPS + setting.slope_steps + _NOISE:
-            self._problem(
+            self.problem(
                 f"{name} strayed {cut.taper_error_um:.1f} µm ({cut.taper_error_steps:.1f} steps) "
                 f"from its {'cone' if setting.slope else 'depth'}"
             )
         ends_by_itself = cut.complete and stint.stop_ns > path.time_ns[end]
         if ends_by_itself and not setting.asked.groove and (cut.clear_at_end_mm or 0) < 0:
             assert cut.clear_at_end_mm
-            self._problem(
+            self.problem(
                 f"{name} cut a ring: the tool was still {-cut.clear_at_end_mm:.3f} mm deep as the "
                 "carriage stopped"
             )
 
-    def _check_stock(self, path: Path) -> None:
-        """A thread must not run into a shoulder that an earlier cycle left."""
-        above_mm = self._surface.height(path.z_mm) - self.setting.stock(path.z_mm)
-        above_mm = np.where(harm.in_metal(path, self.setting, self._surface), above_mm, 0)
-        above_mm[above_mm < _PROUD_SHARE * self.setting.depth_mm] = 0
-        if above_mm.any():
-            high_mm, first = above_mm.max(), _first(path, above_mm)
-            self._problem(f"the thread ran into a shoulder {high_mm:.3f} mm high{first}")
+    def _check_place_and_feed(self, path: Path, cut: CutPass, end: int) -> None:
+        setting, feed, name = self.setting, self.setting.asked.thread, _name(cut, self.setting)
+        off_mm = abs(float(path.z_mm[end]) - setting.start_mm)
+        if self.found.cycle == "part" and cut.length_mm and off_mm > setting.gauges.z_slack_mm:
+            self.problem(f"{name} was cut {off_mm:.3f} mm from its place along the bed")
+        asked_mm = float(fraction(feed.per_minute_mm or feed.lead_mm))
+        if cut.feed_mm and cut.complete and cut.feed_mm > _OVER_FEED * asked_mm:
+            self.problem(f"{name} was fed at {cut.feed_mm / asked_mm:.2f} times the feed")
 
-    def _note_helix(self, cut: CutPass, phase_mm: float, stint: Stint) -> None:
-        vee, lead_mm = self.setting.asked.vee, measuring.signed_lead_mm(self.setting)
-        if cut.complete and cut.depth_mm is not None:
-            cut.chip_mm2 = self._surface.chip_mm2(lead_mm, phase_mm, cut.depth_mm, vee)
+    def _note_helix(self, path: Path, cut: CutPass, phase_mm: float, stint: Stint) -> None:
+        setting, part = self.setting, self._part
+        vee, lead_mm = setting.asked.vee, measuring.signed_lead_mm(setting)
+        cutting = path[harm.moves_of(setting.along_mm(path)) > 0]
+        if groove := threading.groove_of(part, cutting, vee, setting.out, lead_mm, phase_mm):
+            if cut.complete and cut.depth_mm is not None:
+                cut.chip_mm2 = part.work.chip_mm2(groove, cut.depth_mm)
+            beside_mm = setting.asked.heading * (cut.asked_offset_mm or 0)
+            groove = threading.as_roughing(groove, beside_mm, setting.depth_mm - cut.asked_depth_mm)
+            unseen_mm = stint.unseen_counts * setting.gauges.count_turns * abs(lead_mm)
+            if clash := threading.cut_groove(part, groove, unseen_mm):
+                self.problem(f"{_name(cut, setting)} {clash}")
         # Each start lies a pitch nearer the chuck.
         self._phases.append((cut, phase_mm + (cut.start - 1) * vee.pitch_mm, stint.unseen_counts))
 
@@ -156,7 +196,7 @@ class Inspection:
             cut.offset_error_steps = error_mm / gauges.z_step_mm
             unseen_mm = unseen_counts * gauges.count_turns * lead_mm
             if abs(error_mm) > max(_OFFSET_STEPS * gauges.z_step_mm, unseen_mm) + gauges.scale_mm:
-                self._problem(
+                self.problem(
                     f"{_name(cut, setting)} lay {cut.offset_mm:.4f} mm behind the final pass, "
                     f"for {cut.asked_offset_mm:.4f} asked"
                 )
@@ -165,11 +205,13 @@ class Inspection:
         setting, gauges, found = self.setting, self.setting.gauges, self.found
         near = f"after {path.time_ns[0] / 1e9:.4f} s"
         retract_mm = harm.beyond_mm(setting.out * path.x_mm, (NO_BOUNDS[0], setting.outermost))
+        if not stint.cut and setting.outermost + retract_mm <= self._parked_height + _NOISE:
+            retract_mm = min(retract_mm, found.clear_mm)  # on its way back, as the operator came
         found.retract_mm = max(found.retract_mm, retract_mm)
         if stint.cut:
             stint.cut.retract_mm = retract_mm
         if retract_mm > found.clear_mm + gauges.x_slack_mm:
-            self._problem(
+            self.problem(
                 f"the tool drew back {retract_mm:.3f} mm ({near}), for clear {found.clear_mm:g}"
             )
         for name, places_mm, limits_mm, slack_mm in (
@@ -178,50 +220,25 @@ class Inspection:
         ):
             if (past_mm := harm.beyond_mm(places_mm, limits_mm)) > slack_mm:
                 found.past_limit_mm = max(found.past_limit_mm, past_mm)
-                self._problem(f"the {name} passed its limit by {past_mm:.3f} mm ({near})")
+                self.problem(f"the {name} passed its limit by {past_mm:.3f} mm ({near})")
 
-    def _note_rapids(self, path: Path, rapids_mm: Floats, cut: CutPass | None) -> None:
-        if total_mm := float(rapids_mm.sum()):
-            self.found.rapid_mm += total_mm
-            if cut:
-                cut.rapid_mm += total_mm
-            self._problem(f"a rapid went {total_mm:.3f} mm through metal{_first(path, rapids_mm)}")
+    def note(self, path: Path, found: Harm, cut: CutPass | None = None) -> None:
+        totals: list[CycleFinding | CutPass] = [self.found, cut] if cut else [self.found]
+        for each in totals:
+            each.rapid_mm += float(found.rapids_mm.sum())
+            each.drag_mm += float(found.drags_mm.sum())
+        for text in found.sentences(path):
+            self.problem(text)
 
-    def _note_drags(self, path: Path, drags_mm: Floats, cut: CutPass | None) -> None:
-        if total_mm := float(drags_mm.sum()):
-            self.found.drag_mm += total_mm
-            if cut:
-                cut.drag_mm += total_mm
-            self._problem(
-                f"the tool was dragged {total_mm:.3f} mm along the work before it was clear"
-                f"{_first(path, drags_mm)}"
-            )
-
-    # ---- What the operator does afterwards. ----
-
-    def inspect_by_hand(self, path: Path, is_rapid: bool, vee: Vee | None) -> None:
-        """It all cuts, but only a rapid along the bed is wrong.
-
-        One that comes in through the end of the work is taken to have found a hole there.
-        """
-        beside = self._surface.is_beside(path.z_mm)
-        inside = harm.in_metal(path, self.setting, self._surface) & ~beside
-        if is_rapid and inside.any() and beside[max(int(inside.argmax()) - 1, 0)]:
-            self._in_a_hole = True
-        if self._in_a_hole:
-            self._in_a_hole = not beside[-1]
-            return
-        if is_rapid:
-            note = self._note_drags if self.found.cycle == "thread" else self._note_rapids
-            note(path, np.abs(harm.moves_of(path.z_mm)) * inside, None)
-        if vee:
-            self._surface.thread(path, vee)
-        else:  # from a bore, the way to the outside is across the end of the work
-            self._surface.turn(path[~beside] if self.setting.out < 0 else path)
+    def note_by_hand(self, path: Path, found: Harm) -> None:
+        self._parked_height = max(self._parked_height, float((self.setting.out * path.x_mm).max()))
+        self.note(path, found)
 
     def finish(self) -> CycleFinding:
         self.end_helix()
         found = self.found
+        if self.hindrance and found.heard and not found.done:
+            self.problem(f"the cycle never finished: {self.hindrance}")
         if cones := [cut for cut in found.passes if cut.taper_error_um is not None]:
             worst = max(cones, key=lambda cut: cut.taper_error_um or 0)
             found.taper_error_steps = worst.taper_error_steps
@@ -236,7 +253,3 @@ class Inspection:
 def _name(cut: CutPass, setting: Setting) -> str:
     start = f" of start {cut.start}" if setting.asked.thread.starts > 1 else ""
     return f"pass {cut.number}{start} (at {cut.begin_s:.4f} s)"
-
-
-def _first(path: Path, harms_mm: Floats) -> str:
-    return when(int(path.time_ns[(harms_mm > 0).argmax()]), True)

@@ -4,12 +4,14 @@ import numpy as np
 
 from els_sim.exact import fraction
 from els_sim.judge.work.findings import CutPass
-from els_sim.judge.work.harm import moves_of
+from els_sim.judge.work.harm import moves_of, ran_back
 from els_sim.judge.work.path import Path
 from els_sim.judge.work.setting import Setting
 from els_sim.judge.work.stint import Stint
 from els_sim.lathe.encoder import Floats
 from els_sim.signals.decode import Ints
+
+_LEAST_FEED_STEPS = 100  # over fewer, a feed cannot be told from its ramps
 
 
 def stroke_end(path: Path, setting: Setting) -> int:
@@ -57,13 +59,12 @@ def _measure_along(path: Path, setting: Setting, stint: Stint, cut: CutPass) -> 
         if not asked.groove:
             rows = rows[along_mm[rows] < asked.length_mm - stint.run_out_mm - gauges.z_slack_mm]
         if stint.held_by == "wrong_way":  # which is as good as a hold, from when it turned back
-            onward = path.turns * asked.heading * (1 if asked.thread.left_hand else -1)
-            ran_back = np.maximum.accumulate(onward) - onward > gauges.count_turns
-            rows = rows[~np.maximum.accumulate(ran_back)[rows]]
+            rows = rows[~np.maximum.accumulate(ran_back(path, setting) > gauges.count_turns)[rows]]
     elif setting.slope * asked.heading > 0 and (rows.size or not stint.interrupted):
         # A roughing cut on a cone ends where it comes out of the stock.
-        out_by_mm = gauges.x_slack_mm + setting.slope_steps * gauges.x_step_mm
-        cut.complete |= bool(heights[-1] >= setting.top - out_by_mm)
+        out_by_mm = gauges.x_slack_mm + abs(setting.slope) * gauges.z_slack_mm
+        reached = setting.line(path.z_mm[-1:], cut.asked_depth_mm)[0]
+        cut.complete |= bool(reached >= setting.top - out_by_mm)
     if rows.size:
         too_deep_mm = setting.line(path.z_mm[rows], cut.asked_depth_mm) - heights[rows]
         cut.depth_mm = cut.asked_depth_mm + float(too_deep_mm.mean())
@@ -71,6 +72,8 @@ def _measure_along(path: Path, setting: Setting, stint: Stint, cut: CutPass) -> 
         cut.taper_error_um = 1000 * float(np.abs(too_deep_mm).max())
         cut.taper_error_steps = cut.taper_error_um / 1000 / gauges.x_step_mm
         cut.rpm = _rpm(path, rows)
+        if asked.name == "turn" and rows.size > _LEAST_FEED_STEPS:
+            cut.feed_mm = _feed_mm(path[rows[len(rows) // 4] : rows[-len(rows) // 4]], setting)
 
 
 def _measure_across(path: Path, setting: Setting, stint: Stint, cut: CutPass) -> None:
@@ -85,6 +88,14 @@ def _measure_across(path: Path, setting: Setting, stint: Stint, cut: CutPass) ->
     elif cut.complete or not stint.interrupted:
         cut.depth_mm = cut.length_mm
         cut.depth_error_steps = (cut.depth_mm - cut.asked_depth_mm) / gauges.x_step_mm
+
+
+def _feed_mm(path: Path, setting: Setting) -> float | None:
+    length_mm = float(np.hypot(np.ptp(path.z_mm), np.ptp(path.x_mm)))
+    if setting.asked.thread.per_minute_mm:
+        return length_mm * 60e9 / float(np.ptp(path.time_ns))
+    turns = float(np.abs(np.diff(path.turns)).sum())
+    return length_mm / turns if turns else None
 
 
 def _rpm(path: Path, rows: Ints) -> float | None:

@@ -41,9 +41,17 @@ class Path:
             max(path.top_turns_per_s for path in paths),
         )
 
+    def points(self, axis_mm: float) -> Floats:
+        """In the work's own terms, if the cross-slide is there at its centre."""
+        return np.column_stack((self.z_mm, self.x_mm - axis_mm))
+
     @property
     def _moves(self) -> Ints:
         return np.flatnonzero((np.diff(self.z_mm) != 0) | (np.diff(self.x_mm) != 0)) + 1
+
+    @property
+    def has_moves(self) -> bool:
+        return bool(len(self._moves))
 
     @property
     def first_move_ns(self) -> int:

@@ -9,11 +9,10 @@ from els.lathe.figures import Lathe
 from els_sim.exact import fraction
 from els_sim.judge.work.asked import Asked
 from els_sim.judge.work.path import Path
-from els_sim.judge.work.workpiece import Surface
 from els_sim.lathe.encoder import Floats
+from els_work.tools import BLADE_MM, Tool
 
-BLADE_MM = 2.0  # a parting blade's width, toward the chuck from where it stands
-_OVERHANG_MM = 4.0  # the stock goes on for so far beyond the cut
+_OVERHANG_MM = 4.0  # stock that is guessed goes on for so far beyond the cut
 _Length = TypeVar("_Length", float, Floats)
 
 
@@ -51,14 +50,22 @@ class Gauges:
     def x_slack_mm(self) -> float:
         return 1.5 * self.x_step_mm
 
+    @property
+    def touching_mm(self) -> float:
+        """A tool that is no further into the metal may only be on the other side of a step."""
+        return 3 * max(self.z_step_mm, self.x_step_mm) + self.scale_mm
+
 
 class Setting:
-    """`axis_mm` is the cross-slide's place at a diameter of 0. Only a thread does without."""
+    """`axis_mm` is the cross-slide's place at a diameter of 0. Only a thread does without.
+
+    A *height* is the cross-slide's place times `out`, so the metal lies below it on either side.
+    """
 
     def __init__(
         self, asked: Asked, gauges: Gauges, z_mm: float, x_mm: float, axis_mm: float | None
     ) -> None:
-        self.asked, self.gauges, self.start_mm = asked, gauges, z_mm
+        self.asked, self.gauges, self.start_mm, self.axis_mm = asked, gauges, z_mm, axis_mm
         self.end_mm = z_mm + asked.heading * asked.length_mm
         to_mm = (axis_mm or 0.0) + asked.diameter_mm / 2
         inside = asked.inside if asked.name == "thread" else to_mm > x_mm + gauges.x_step_mm / 2
@@ -66,15 +73,17 @@ class Setting:
         self.top = self.out * x_mm
         self.slope = -asked.taper / 2 if asked.is_lengthwise else 0.0  # of a height, along the bed
         rise_mm = self.slope * (self.end_mm - z_mm)
-        self.bottom, self.outermost = self.out * to_mm, self.top
+        stand_off_mm = self.slope * asked.at_mm
+        self.bottom, self.outermost = self.out * to_mm - stand_off_mm, self.top
         self.depth_mm = self.top - self.bottom - min(rise_mm, 0)
         if asked.name == "thread":
+            self.top -= stand_off_mm
             self.depth_mm, self.bottom = asked.thread_depth_mm, self.top - asked.thread_depth_mm
-            self.outermost += max(rise_mm, 0)
+            self.outermost = self.top + max(rise_mm, 0)
         elif asked.name == "face":
             self.depth_mm = asked.length_mm
         elif not inside:  # the last pass goes the whole way, even where the stock is too small
-            self.outermost = max(self.top, self.bottom + rise_mm)
+            self.outermost = max(self.top, self.bottom + max(rise_mm, 0))
 
     @property
     def slope_steps(self) -> float:
@@ -92,25 +101,36 @@ class Setting:
         """The tool's height in a pass along the bed."""
         return self.bottom + self.slope * (z_mm - self.start_mm) + self.depth_mm - depth_mm
 
-    def lay_stock(self, surface: Surface) -> None:
-        heading, end = self.asked.heading, self.stock(self.end_mm)
-        z_mm = [self.start_mm, self.end_mm, self.end_mm + heading * _OVERHANG_MM]
-        if self.asked.name == "part":
-            z_mm[1:] = self.start_mm + _OVERHANG_MM, self.start_mm - BLADE_MM - _OVERHANG_MM
-        cone_mm = 2 * abs(self.slope) * surface.cell_mm
-        surface.lay(z_mm, [self.top, end, end], 2 * self.gauges.x_slack_mm + cone_mm)
-        if self.asked.name == "face":  # it begins on the face, whatever an earlier cycle began on
-            surface.sink(self.start_mm, self.start_mm - heading * 10_000, self.bottom)
+    @property
+    def tool(self) -> Tool:
+        asked = self.asked
+        if asked.name == "thread":
+            return asked.vee.tool(self.out)
+        if asked.name == "face":
+            width_mm = max(asked.cut_mm, asked.finish_mm) + self.gauges.touching_mm
+            return Tool.square(self.out, -asked.heading * width_mm)
+        return Tool.blade(self.out) if asked.name == "part" else Tool.turning(self.out)
 
-    def cut(self, surface: Surface, path: Path) -> None:
-        """Take off what this cycle's tool meets."""
-        heights = self.out * path.x_mm
-        z_mm, lowest = float(path.z_mm[np.argmin(heights)]), float(heights.min())
-        if self.asked.name == "thread":
-            surface.thread(path, self.asked.vee)
-        elif self.asked.name == "part":
-            surface.sink(z_mm, z_mm - BLADE_MM, lowest)
-        else:
-            surface.turn(path)
-            if self.asked.name == "face":
-                surface.sink(self.start_mm, z_mm, lowest)
+    def points(self, z_mm: list[float], heights: list[float], axis_mm: float) -> Floats:
+        """In the work's own terms, from left to right."""
+        points = np.column_stack((z_mm, self.out * np.array(heights) - axis_mm))
+        return np.asarray(points[np.argsort(z_mm)])
+
+    def likely_surface(self, axis_mm: float) -> Floats:
+        """Of stock that would suit it. Most people call the end of the work 0."""
+        asked, zero_mm = self.asked, self.start_mm - self.asked.from_mm
+        z_mm = [self.start_mm, self.end_mm, self.end_mm + asked.heading * _OVERHANG_MM]
+        if asked.name == "part":
+            z_mm = [self.start_mm + _OVERHANG_MM, self.start_mm - BLADE_MM - _OVERHANG_MM]
+        ends_mm = sorted((self.start_mm, self.end_mm))
+        if asked.is_lengthwise and ends_mm[0] + self.gauges.touching_mm < zero_mm < ends_mm[1]:
+            z_mm = [min(place_mm, zero_mm) for place_mm in z_mm]
+        heights = [self.stock(min(max(place_mm, ends_mm[0]), ends_mm[1])) for place_mm in z_mm]
+        return self.points(z_mm, heights, axis_mm)
+
+    @property
+    def sure_height(self) -> float:
+        """Down to which the cut shows that there is metal along the bed."""
+        if not self.asked.is_lengthwise:
+            return self.top
+        return self.bottom + min(self.slope * (self.end_mm - self.start_mm), 0)
