@@ -11,8 +11,8 @@ from els.lathe.figures import Lathe
 from els_sim.exact import fraction
 from els_sim.lathe.encoder import Floats
 from els_sim.lathe.stepper import Stepper
-from els_sim.signals.decode import Ints, Quadrature, StepDir
-from els_sim.signals.trace import LOCKED, Changes
+from els_sim.signals.decode import Ints, Quadrature, StepDir, with_previous
+from els_sim.signals.trace import ENC_A, ENC_B, LOCKED, Changes
 from els_sim.soak.slides import MetalSlide, ScrewSlide
 
 LAST_COUNT_NS = 1_100_000_000  # a coarse encoder's last count may be paid out over a second
@@ -46,6 +46,7 @@ class Carriage:
         self.locked = False
         self.is_meddled_with = False  # so that no board could know where it is
         self.last_count_ns = -LAST_COUNT_NS
+        self._lines: int | None = None  # the encoder's
         self._sense = 1
         self.reboot(0)
 
@@ -106,8 +107,8 @@ class Carriage:
     def watch(self, changes: Changes) -> None:
         if not len(changes.time_ns):
             return
-        rows, _ = self.encoder.decode(changes, self._lathe)
-        counted_ns = np.append(self.last_count_ns, changes.time_ns[rows])
+        self.encoder.decode(changes, self._lathe)
+        counted_ns = np.append(self.last_count_ns, self._encoder_changes_ns(changes))
         self.last_count_ns = int(counted_ns[-1])
         self.locked = bool(changes.levels[-1] & LOCKED)
         steps = self.motor.decode(changes, self._lathe)
@@ -121,6 +122,12 @@ class Carriage:
             self.stepper.feed(changes)
             if self.stepper.stall_time_ns is not None:
                 raise Broken(f"the {self._motor_name} stalled", self.stepper.stall_time_ns)
+
+    def _encoder_changes_ns(self, changes: Changes) -> Ints:
+        """Both lines at once too: the board must take that for two counts until it has braked."""
+        lines = with_previous(changes.levels, self._lines) & (ENC_A | ENC_B)
+        self._lines = int(lines[-1])
+        return changes.time_ns[lines[1:] != lines[:-1]]
 
     def _check_permission(self, time_ns: Ints, counted_ns: Ints) -> None:
         unasked = f"the {self._motor_name} made a step that nobody asked for"

@@ -161,3 +161,29 @@ def test_the_same_passes_are_sound_with_nothing_planted(tmp_path):
     assert [said.reply for said in hand.sim.console].count(
         "event at_limit position_mm=-5.9993"
     ) == 2
+
+
+def engaged_and_long_at_rest(folder, counts):
+    hand = Machinist(lathes.Bench.named("coarse"), folder)
+    hand.select("pitch", "0.5mm")
+    hand.engage()
+    hand.turn(counts / 60, 0.25)
+    hand.wait(2)
+    return hand
+
+
+@pytest.mark.parametrize("counts", [6, 7, 8, 9])  # each phase of the lines
+def test_a_glitch_at_rest_moves_an_engaged_carriage_by_two_counts_at_most(tmp_path, counts):
+    hand = engaged_and_long_at_rest(tmp_path, counts)
+    before_mm = hand.sim.carriage_mm
+    hand.glitch()
+    hand.wait(1)
+    assert 0 < abs(hand.sim.carriage_mm - before_mm) <= 2 * 0.5 / 60
+    assert int(hand.status()["steps"]) == hand.inspector.carriage.position
+
+
+def test_a_step_with_both_encoder_lines_still_is_found(tmp_path):
+    hand = engaged_and_long_at_rest(tmp_path, 6)
+    hand.sim.engine.words[f.OWED] = 0
+    with pytest.raises(Broken, match="ran on with the spindle at rest"):
+        hand.wait(0.1)
