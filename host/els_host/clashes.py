@@ -14,7 +14,12 @@ from els.lathe import store
 from els_sim.text import outfile, textfile
 
 # Every argument that names a file is in one of these, or is `lathe`, `file` or `storage`.
-INPUTS = {"script": "the script", "capture": "the capture", "micropython": "the MicroPython image"}
+INPUTS = {
+    "script": "the script",
+    "capture": "the capture",
+    "micropython": "the MicroPython image",
+    "repeat": "the soak to repeat",
+}
 OUTPUTS = ("vcd", "plot", "output")
 _LATHE = "the lathe file"
 _HEAD_BYTES = 4096

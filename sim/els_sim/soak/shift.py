@@ -17,10 +17,10 @@ from els_sim.soak.across.turner import Turner
 from els_sim.soak.carriage import Broken
 from els_sim.soak.jobs import Jobs
 from els_sim.soak.machinist import Machinist
+from els_sim.soak.session_start import LONGEST_S, SessionStart
 
 SHIFT_MINUTES = 480
 MOST_GROWTH_BYTES = 2048  # of CPython's objects; a helix and a few limits come and go within it
-_SESSION_S = 40 * 60  # time for the timer to wrap twice
 _SHORTEST_SESSION_S = 20
 _SCALED_SESSION_S = 8 * 60  # a scale is slow to simulate, even at rest
 _WRAP_NOTICE_S = 60  # no job takes this long
@@ -47,7 +47,8 @@ class Tally:
     counter_wraps: int = 0
     memory_growth_bytes: int = 0
     problem: str | None = None
-    reproduce: str | None = None  # a command
+    reproduce: str | None = None  # a command that meets the problem again
+    script: str | None = None  # a command that runs the same lines, without the soak's checks
 
 
 def work(seed: int, minutes: float, folder: Path, progress: Callable[[float], None]) -> Tally:
@@ -56,16 +57,37 @@ def work(seed: int, minutes: float, folder: Path, progress: Callable[[float], No
     names = chance.sample(lathes.NAMES, len(lathes.NAMES))
     for place, name in enumerate(lathes.TWO_AXIS_NAMES, 1):
         names.insert(4 * place + 1, name)
-    session_s = min(_SESSION_S, max(total_s / len(names), _SHORTEST_SESSION_S))
+    session_s = min(LONGEST_S, max(total_s / len(names), _SHORTEST_SESSION_S))
     while tally.simulated_s < total_s and not tally.problem:
         names.append(names.pop(0))
         for capture in folder.glob("encoder-*.vcd"):
             capture.unlink()
         bench = lathes.Bench.named(names[0])
-        longest_s = _SCALED_SESSION_S if "scale" in bench.lathe.fitted else _SESSION_S
-        session = _Session(*staff(bench, folder, chance), chance, tally)
-        session.run(min(session_s, longest_s, total_s - tally.simulated_s), progress)
+        longest_s = _SCALED_SESSION_S if "scale" in bench.lathe.fitted else LONGEST_S
+        duration_s = min(session_s, longest_s, total_s - tally.simulated_s)
+        start = SessionStart(seed, names[0], duration_s, chance.getstate()[1])
+        chance = _work_session(start, folder, tally, progress)
     return tally
+
+
+def repeat(start: SessionStart, folder: Path, progress: Callable[[float], None]) -> Tally:
+    """One session of a shift, just as it went there."""
+    tally = Tally()
+    _work_session(start, folder, tally, progress)
+    return tally
+
+
+def _work_session(
+    start: SessionStart, folder: Path, tally: Tally, progress: Callable[[float], None]
+) -> Random:
+    """Gives the chance as the session leaves it."""
+    chance = start.chance()
+    session = _Session(*staff(lathes.Bench.named(start.lathe), folder, chance), chance, tally)
+    session.run(start.duration_s, progress)
+    if tally.problem:
+        # Most checks rest on what the operator meant, which a script does not hold.
+        tally.reproduce = f'els bench --soak --repeat "{start.save(folder)}"'
+    return chance
 
 
 def staff(bench: lathes.Bench, folder: Path, chance: Random) -> tuple[Machinist, Jobs]:
@@ -114,7 +136,7 @@ class _Session:
         except Exception as error:  # the firmware's own exceptions are findings too
             crash = "".join(traceback.format_exception_only(error)).strip()
             tally.problem = str(error) if isinstance(error, Broken) else f"it raised {crash}"
-            tally.reproduce = hand.save()
+            tally.script = hand.save()
         carriage = hand.inspector.carriage
         tally.simulated_s += hand.sim.now_ns / 1e9
         tally.lines += sum(not line.startswith("@") for line in hand.lines)

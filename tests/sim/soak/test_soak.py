@@ -21,7 +21,7 @@ from els_host.reports import soak_report
 from els_sim.soak import lathes
 from els_sim.soak.carriage import Broken
 from els_sim.soak.machinist import Machinist
-from support import els
+from support import els, refused
 
 pytestmark = pytest.mark.slow
 
@@ -36,6 +36,10 @@ def soak(capsys, monkeypatch, tmp_path):
         return status, json.loads(out) if as_json else out
 
     return run
+
+
+def arguments(command):
+    return shlex.split(command.replace("\\", "/"))[1:]
 
 
 def test_a_short_soak_crosses_both_wraps_and_loses_nothing(soak, tmp_path):
@@ -69,6 +73,7 @@ def test_a_leak_fails_the_soak(soak, monkeypatch):
     status, report = soak(3, 2)
     assert status == 1
     assert "memory grew" in report["problem"]
+    assert els(*arguments(report["reproduce"]), "--json").json["problem"] == report["problem"]
 
 
 def test_a_failure_prints_its_seed_and_a_script_that_shows_it_again(soak, monkeypatch):
@@ -77,7 +82,8 @@ def test_a_failure_prints_its_seed_and_a_script_that_shows_it_again(soak, monkey
     rows = {line[:17].strip(): line[17:] for line in text.splitlines()}
     assert (status, rows["Soak"][:7]) == (1, "seed 3,")
     assert rows["Verdict"].startswith("FAILED: the motor stalled")
-    _, *argv = shlex.split(rows["Reproduce"].replace("\\", "/"))
+    assert rows["Verdict"] in els(*arguments(rows["Reproduce"])).out
+    argv = arguments(rows["Its script"])
     assert "stalled" in els(*argv).out
     assert Path(argv[2]).read_text(encoding="utf-8").startswith(("pitch", "status"))
 
@@ -153,6 +159,45 @@ def test_a_planted_fault_is_found(monkeypatch, tmp_path, plant, found):
     plant(monkeypatch.setattr)
     with pytest.raises(Broken, match=found):
         two_passes(Machinist(lathes.Bench.named("fine"), tmp_path))
+
+
+def a_crash(patch):
+    patch(Carriage, "engage", lambda *_: 1 // 0)
+
+
+def a_crash_on_the_second_lathe(patch):
+    """So the repeat must begin in the middle of the random choices."""
+    select, names = Carriage.select, []
+
+    def crash(self, thread):
+        names.append(self.axis.master._lathe.name)
+        if names[-1] != names[0] and self.axis.master.count():
+            raise ValueError(thread.name, self.axis.master.count())
+        select(self, thread)
+
+    patch(Carriage, "select", crash)
+
+
+@pytest.mark.parametrize(
+    "plant",
+    [a_stop_that_is_ignored, a_false_alarm, a_second_reply, a_crash, a_crash_on_the_second_lathe],
+)
+def test_the_printed_command_repeats_each_kind_of_complaint(soak, monkeypatch, plant):
+    plant(monkeypatch.setattr)
+    status, report = soak(3, 2)
+    again = els(*arguments(report["reproduce"]), "--json")
+    assert (status, again.status, again.json["problem"]) == (1, 1, report["problem"])
+    assert again.json["seed"] == 3
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["", "[]", "{}", "[" * 100_000, '{"seed":1,"lathe":"fine","duration_s":1,"chance_state":[1]}'],
+    ids=len,
+)
+def test_a_file_that_no_soak_left_is_refused(tmp_path, text):
+    (path := tmp_path / "start.json").write_text(text, encoding="utf-8")
+    assert "not what a failed soak leaves" in refused("bench", "--soak", "--repeat", path)
 
 
 def test_the_same_passes_are_sound_with_nothing_planted(tmp_path):
