@@ -35,12 +35,14 @@ class Traversing:
         """With room for it, a run reaches its speed and keeps it."""
         hand, line = self._hand, f"run {side} {speed}".strip()
         self.let_go()
+        # Asked first: a driver that the other run is still waking is on, but must be woken anew.
+        setting_off_ns = hand.setting_off_ns
         if turn_round:
             hand.type(f"run {'left' if side == 'right' else 'right'} rapid")
             hand.wait(2 * _LOOK_S)
         steps_per_s = float(fraction(hand.bench.lathe.max_steps_per_s)) * _SHARES.get(speed, 0)
         steps_per_s = steps_per_s or self._steps_per_s(speed)
-        self._time(SIDES[side] * steps_per_s, lambda: hand.type(line) is not None)
+        self._time(SIDES[side] * steps_per_s, setting_off_ns, lambda: hand.type(line) is not None)
         self._lapses_ns = hand.sim.now_ns + LAPSE_NS
 
     def let_go(self) -> None:
@@ -53,7 +55,7 @@ class Traversing:
         hand = self._hand
         if hand.select("feed", feed) and (hand.status()["engaged"] == "true" or hand.engage()):
             speed = self._steps_per_s(feed.removesuffix(" lh"))
-            self._time(speed if feed.endswith("lh") else -speed, lambda: True)
+            self._time(speed if feed.endswith("lh") else -speed, hand.setting_off_ns, lambda: True)
 
     def release(self, drag_mm: float) -> None:
         hand = self._hand
@@ -72,10 +74,10 @@ class Traversing:
         per_minute_mm *= 25.4 if speed.endswith("ipm") else 1
         return per_minute_mm / 60 * float(self._carriage.steps_per_mm)
 
-    def _time(self, steps_per_s: float, ask: Callable[[], bool]) -> None:
+    def _time(self, steps_per_s: float, setting_off_ns: int, ask: Callable[[], bool]) -> None:
         """It must come to that speed, unless `ask` is refused or a limit is in the way."""
         hand, carriage = self._hand, self._carriage
-        give_up_ns = hand.sim.now_ns + hand.setting_off_ns + carriage.braking_ns
+        give_up_ns = hand.sim.now_ns + setting_off_ns + carriage.braking_ns
         while ask():
             hand.wait(0.001)
             from_steps, from_ns = carriage.position, hand.sim.now_ns

@@ -21,6 +21,7 @@ from els_host.reports import soak_report
 from els_sim.soak import lathes
 from els_sim.soak.carriage import Broken
 from els_sim.soak.machinist import Machinist
+from els_sim.soak.traversing import Traversing
 from support import els, refused
 
 pytestmark = pytest.mark.slow
@@ -232,3 +233,10 @@ def test_a_step_with_both_encoder_lines_still_is_found(tmp_path):
     hand.sim.engine.words[f.OWED] = 0
     with pytest.raises(Broken, match="ran on with the spindle at rest"):
         hand.wait(0.1)
+
+
+def test_a_run_that_turns_round_as_the_driver_wakes_is_given_time_to_wake_it_again(tmp_path):
+    hand = Machinist(lathes.Bench.named("fine"), tmp_path)
+    hand.type("release")
+    Traversing(hand).time_a_run("left", "", turn_round=True)
+    assert hand.sim.carriage_mm < 0
