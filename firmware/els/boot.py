@@ -8,6 +8,10 @@ import gc
 # keeps its top in one piece: MicroPython's table of names may want 8 KB of that at any import.
 gc.threshold(49_152)
 
+from els.board import dma
+
+dma.abort_all()  # before the imports fill the heap, into which a stale channel writes
+
 import io
 import sys
 import time
@@ -18,7 +22,7 @@ from els.exact.clock import since
 from els.mailbox.heartbeat import CoreSilent, Heartbeat
 from els.mailbox.page import Page, x_words
 
-# Held here for good: the DMA and core 1 use its mailbox until the next reset, even at the REPL.
+# Held here for good: core 1 uses its mailbox until the next reset, even at the REPL.
 hardware = Hardware()
 # And these, so that braking needs no memory.
 _page, _x_page = Page(hardware.words), Page(x_words(hardware.words))

@@ -9,7 +9,7 @@ from time import ticks_diff, ticks_us
 import machine
 import micropython
 
-from els.board import usb
+from els.board import dma, usb
 from els.board.counter import Counter
 from els.board.driver import Driver
 from els.core1 import follower
@@ -143,6 +143,7 @@ class Hardware:
         """Leave the board safe for the REPL."""
         self._driver.release()
         self._x_driver.release()
+        dma.abort_all()  # or they would write on, into the heap that follows a soft reset
         machine.mem32[_WATCHDOG_CTRL + _CLEAR] = _WATCHDOG_ENABLE  # machine.WDT has no stop
         machine.mem32[_WATCHDOG_SCRATCH] = 0
         micropython.kbd_intr(3)

@@ -58,6 +58,7 @@ class SelfTest:
     """`gpios` stand for enc_a, enc_b, step and dir. None may be one of the lathe's."""
 
     def __init__(self, gpios: "list[int]", settings: "dict[str, str]") -> None:
+        dma.abort_all()
         self._hardware = hardware = Hardware()
         for signal, gpio in json.loads(hardware.files.read(pins.PATH) or b"{}").items():
             if gpio in gpios and signal != "locked":
@@ -78,7 +79,7 @@ class SelfTest:
         )
         self._carriage = Carriage(axis, lambda line: None)
         self._carriage.configure(lathe)
-        self._feeder, self._reader, self._snapshot = dma.claim(3)
+        self._feeder, self._reader, self._snapshot = rp2.DMA(), rp2.DMA(), rp2.DMA()
 
     def count_steps(self, pitch: str, counts_per_s: int, counts: int) -> "tuple[int, int, int]":
         """The steps in all; and the counts and the steps at one moment near the end."""

@@ -73,6 +73,19 @@ def watchdog_is_armed(board):
     return bool(board.chip.mcu.read_uint32(0x40058000) & 1 << 30)
 
 
+def busy_channels(board):
+    """By each one's BUSY bit, where the data sheet has it."""
+    controls = (board.chip.mcu.read_uint32(0x50000010 + 0x40 * number) for number in range(12))
+    return [number for number, control in enumerate(controls) if control & 1 << 24]
+
+
+def leave_running(board, channel):
+    """As any earlier program might have: enabled, and waiting for a word from the UART."""
+    write, registers = board.chip.mcu.write_uint32, 0x50000000 + 0x40 * channel
+    write(registers + 8, 1000)
+    write(registers + 12, 21 << 15 | channel << 11 | 1)
+
+
 def test_a_whitworth_thread_is_found_by_name(board):
     reply = board.ask("pitch 1 3/8 BSW")  # 6 TPI, on a screw of 12
     assert (reply["lead_mm"], reply["ratio"]) == ("4.233333", "2")
@@ -199,16 +212,26 @@ def test_ctrl_c_stops_first_and_yields_the_repl_only_at_rest(board):
     assert [board.drives(signal) for signal in ("enable", "step", "locked")] == [0, 0, 0]
     assert not watchdog_is_armed(board)
 
-    # As after 2**30 counts, the second of the count's two DMA channels is the busy one.
-    channels = board.chip.mcu.dma.channels
-    channels[0].abort()
-    channels[1].start()
+    for channel in range(12):
+        leave_running(board, channel)
+    assert len(busy_channels(board)) == 12
     board.engine.send(b"\x04")
     board.expect("event ready")
-    assert [channel.active for channel in channels[:4]] == [True, False, True, False]
+    assert busy_channels(board) == [0, 2]  # the count's, and the index pulse's
     assert board.ask("status")["counts"] == "0"
     steps = len(board.step_times_ns)
     board.ask("engage")
     board.spindle.turn_by_hand(0.125, 0.2)
     board.wait(220)
     assert len(board.step_times_ns) - steps == round(STEPS_PER_MM * Fraction("1.5") / 8)
+
+
+def test_a_handwheel_that_is_unfitted_leaves_no_dma_to_write_into_the_next_heap(board):
+    board.ask("set handwheel.clicks_per_rev 100")  # unsaved, so a soft reset unfits it
+    assert busy_channels(board) == [0, 2, 4]
+    board.engine.send(b"\x03")
+    board.expect(">>> ")
+    assert busy_channels(board) == []
+    board.engine.send(b"\x04")
+    board.expect("event ready")
+    assert busy_channels(board) == [0, 2]
