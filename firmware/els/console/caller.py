@@ -28,4 +28,10 @@ class Caller:
         return f"error {line.name}: {line.sentence}"
 
     def _execute(self) -> "list[str]":
-        return commands.execute(self._els, self.held)
+        """A command has a lease to itself, so that slow ones in one round do not add up."""
+        heartbeat = self._els.axis.heartbeat
+        heartbeat.extend_lease()
+        try:
+            return commands.execute(self._els, self.held)
+        finally:
+            heartbeat.extend_lease()

@@ -7,7 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from els.interface import Hardware
 
-LEASE_TICKS = 500  # several times the slowest command
+LEASE_TICKS = 500  # for one command, or for the rest of a round
 _SILENT_US = 100_000
 
 
@@ -19,8 +19,12 @@ class Heartbeat:
     def __init__(self, hardware: "Hardware") -> None:
         self._hardware, self._words = hardware, hardware.words
 
-    def renew_lease(self) -> None:
+    def extend_lease(self) -> None:
         self._words[f.LEASE] = self._words[f.PAGE_WORDS + f.LEASE] = LEASE_TICKS
+
+    def renew_lease(self) -> None:
+        """As `extend_lease`, and raises CoreSilent if core 1 is not there to take it."""
+        self.extend_lease()
         # A flash write holds core 1 up too, so one late tick proves nothing: wait for another.
         if since(self._hardware.now_us(), self.ticked_at_us()) > _SILENT_US:
             self.await_tick()

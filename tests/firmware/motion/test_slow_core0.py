@@ -5,6 +5,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from els.console import commands
+from front_panel import Operator
 from workshop import COUNTS_PER_TURN, STEPS_PER_MM, Shop
 
 
@@ -61,3 +63,50 @@ def test_a_late_order_is_dropped_or_harmless(lines, delay_ms):
     delay_once(shop, shop.sim.engine.controller.carriage.axis.orders, "follow", delay_ms)
     assert shop.do("engage; @wait 300ms").state == "following"
     shop.assert_sound()
+
+
+def slow_down(patch, engine, owner, method, delay_ms):
+    """Every call from now on ends so much later."""
+    original = getattr(owner, method)
+
+    def slow(*arguments):
+        try:
+            return original(*arguments)
+        finally:
+            for _ in range(5 * delay_ms):
+                engine.pause()
+
+    patch.setattr(owner, method, slow)
+
+
+@pytest.mark.parametrize("line", [b"status\n", b"no such command\n"])
+def test_slow_commands_from_panel_and_console_in_one_round_do_not_stop_a_cut(monkeypatch, line):
+    """Each is well within the half second that core 0 may be silent, but no two are."""
+    operator = Operator("feed 0.1mm; @spindle 60; @wait 50ms; engage; @wait 300ms")
+    engine, controller = operator.sim.engine, operator.sim.engine.controller
+    slow_down(monkeypatch, engine, commands, "execute", 350)
+    controller.panel._typist.type("up", "feed 0.1mm")
+    engine.send(line)
+    controller.run_round()
+    monkeypatch.undo()
+    operator.do("@wait 50ms")
+    assert (operator.commands, operator.status("faults")) == (["feed 0.1mm"], "none")
+
+
+@pytest.mark.parametrize(("part", "method"), [("guard", "update"), ("terminal", "send")])
+def test_a_slow_command_and_a_slow_round_do_not_add_up_to_a_fault(monkeypatch, part, method):
+    shop = Shop("pitch 1mm; @spindle 60; @wait 50ms; engage; @wait 1500ms")
+    engine = shop.sim.engine
+    slow_down(monkeypatch, engine, commands, "execute", 350)
+    slow_down(monkeypatch, engine, getattr(engine.controller, part), method, 350)
+    shop.ask("version")
+    monkeypatch.undo()
+    assert shop.do("@wait 20ms").state == "following"
+
+
+def test_one_command_of_more_than_half_a_second_still_stops_a_cut(monkeypatch):
+    shop = Shop("pitch 1mm; @spindle 60; @wait 50ms; engage; @wait 1500ms")
+    slow_down(monkeypatch, shop.sim.engine, commands, "execute", 550)
+    shop.ask("version")
+    monkeypatch.undo()
+    assert shop.do("@wait 20ms").sim.faults == ["core0_late"]
