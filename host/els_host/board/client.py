@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 import secrets
+import threading
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -19,6 +20,7 @@ from els_sim.text.replies import is_reply, pairs
 TIMEOUT_S = 3.0
 AFTERMATH_S = 0.05  # a fault that a line causes shows within this
 _LONGEST_REPLY_BYTES = 8192
+_LONGEST_WRITE_BYTES = 1024  # more than any line or directive that could be accepted
 _GREETING_TRIES = 3
 _STILL_WORKING = "event seating"  # said each second while a reply is held
 _OUR_LINE = re.compile(r"ok \w+=|(error|fault) \w+: |event \w+")
@@ -53,6 +55,11 @@ def check_line(line: str) -> None:
         raise Refusal("bad_line", f"{line[:40]!r} holds a control character; give one plain line")
 
 
+def _bounded(line: bytes) -> bytes:
+    """A stop must not wait behind an endless line, so a shorter one earns the same refusal."""
+    return line if len(line) <= _LONGEST_WRITE_BYTES else line[:1].ljust(_LONGEST_WRITE_BYTES, b"x")
+
+
 class Client:
     """Talks to the firmware on an open port. Making one moves, stops and changes nothing.
 
@@ -69,13 +76,14 @@ class Client:
         self.port, self.name, self.on_line, self._timeout_s = port, name, on_line, timeout_s
         self._unread = b""
         self._owed_replies = 0
+        self._writing = threading.Lock()
         self._greet()
 
     def send(self, line: str) -> str:
         """The reply to one line, `ok` or `error`."""
         check_line(line)
         before, bang, _ = line.strip().partition("!")  # what follows a stop would be a new line
-        self._write((before + bang).encode(errors="replace") + b"\n")
+        self._write(_bounded(before.encode(errors="replace")) + bang.encode() + b"\n")
         self._owed_replies += 1  # more than one, if a wait was interrupted
         # A simulator's directive takes as long as it says; a real board refuses it at once.
         patience_s = float("inf") if line.lstrip().startswith("@") else self._timeout_s
@@ -99,7 +107,10 @@ class Client:
         return self.ask("status")
 
     def stop(self) -> None:
-        """Send the stop byte, which has no reply. Any thread may, at any time."""
+        """Send the stop byte, which has no reply. Any thread may, at any time.
+
+        It waits for a write that is under way, but never for a reply.
+        """
         self._write(b"!")
 
     @contextlib.contextmanager
@@ -178,7 +189,8 @@ class Client:
             self._unread = self._unread[-_LONGEST_REPLY_BYTES:] + data
 
     def _write(self, data: bytes) -> None:
-        with self._watching_the_cable():
+        # On Windows all of pyserial's writes share one OVERLAPPED, so two at once can lose either.
+        with self._writing, self._watching_the_cable():
             self.port.write(data)
 
     @contextlib.contextmanager

@@ -1,3 +1,5 @@
+import threading
+
 import pytest
 
 from benchtop import Bench
@@ -148,3 +150,48 @@ def test_status_as_json_has_numbers_and_exact_ratios(bench):
     expected = {"position_mm": 2.54, "steps": 3600, "limit_right_mm": 12.7, "limit_left_mm": None}
     expected |= {"steps_per_count": "375/512", "hand": "left", "faults": [], "saved": True}
     assert status.items() >= expected.items()
+
+
+class SlowWire(Talker):
+    """It holds `status` in mid-write until it is let go, and then never answers it."""
+
+    def __init__(self):
+        super().__init__(
+            lambda line: b"error unknown_command: %s\n" % line if b"hello" in line else b""
+        )
+        self.events, self.held, self.let_go = [], threading.Event(), threading.Event()
+
+    def write(self, data):
+        self.events.append((b"begin", data))
+        if data == b"status\n":
+            self.held.set()
+            self.let_go.wait()
+        self.events.append((b"end", data))
+        super().write(data)
+
+
+def test_a_stop_waits_for_a_write_that_is_under_way_but_not_for_its_reply():
+    wire = SlowWire()
+    client = Client(wire, timeout_s=3600)
+    wire.events.clear()
+    asking = threading.Thread(target=client.send, args=("status",), daemon=True)
+    stopping = threading.Thread(target=client.stop, daemon=True)
+    asking.start()
+    wire.held.wait()
+    stopping.start()
+    stopping.join(0.1)  # its chance to barge in
+    wire.let_go.set()
+    stopping.join(30)
+    events, was_still_asking = list(wire.events), asking.is_alive()
+    wire._output = b"ok\n"
+    assert events == [(edge, data) for data in (b"status\n", b"!") for edge in (b"begin", b"end")]
+    assert was_still_asking
+
+
+@pytest.mark.parametrize("start", ["jog 1mm", "@wait 1s"])
+def test_an_endless_line_is_refused_without_holding_the_wire_against_a_stop(bench, start):
+    client = Client(bench.port)
+    before = len(bench.typed)
+    assert client.send(start + " " * 60_000 + "0").startswith("error too_long")
+    assert len(bench.typed) - before < 1100
+    assert client.status()["steps"] == "0"
