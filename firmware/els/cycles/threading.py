@@ -53,7 +53,7 @@ class Threading(Lengthwise):
         return min(super().steepest_slope(), self.x.drive.steps_per_full_step * FINE_GRAIN)
 
     def shallower(self, excess_mm: Ratio) -> str:
-        if excess_mm < self.depth_mm:
+        if excess_mm + self.x.ruler.length_mm(1) < self.depth_mm:
             return "the most is depth " + self.spelt(self.depth_mm - excess_mm, -1)
         if self.slope and self.x_heading != self.out:
             return "the taper alone takes it there; cut a shorter thread"

@@ -24,6 +24,7 @@ WORDS = {
     "nothing_to_cut": "no Cut",
     "bad_taper": "no Good",
     "no_way_back": "no routE",
+    "moved": "PUSHEd",
     "x_at_limit": "At End",
 }
 _X_ENDS = ("In End", "out End")

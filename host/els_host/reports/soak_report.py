@@ -63,6 +63,7 @@ def _as_text(seed: int, tally: shift.Tally, folder: Path) -> str:
         ("Half-nut", f"opened {tally.half_nut_openings:,} times"),
         ("Stop switch", f"met {tally.switch_stops:,} times"),
         ("Cycles", f"{tally.cycles_done:,} done, {tally.cycle_passes:,} passes"),
+        ("Whole parts", f"{tally.parts:,} made, and as drawn"),
         ("Faults", faults or "none"),
         ("Power cuts", str(tally.power_cuts)),
         ("Timer wraps", f"{tally.timer_wraps}, {tally.timer_wraps_in_a_cut} in mid-cut"),

@@ -38,6 +38,12 @@ def _thread(name: str) -> Thread | None:
         return None
 
 
+def _place_of(plan: Pairs | None) -> list[str]:
+    """What `again` leaves alone."""
+    keys = ("cycle", "side", "from_mm", "to_mm", "from_diameter_mm")
+    return [plan[key] for key in keys] if plan else []
+
+
 class Sketch:
     def __init__(self, lathe: Lathe) -> None:
         self._counts_per_turn = float(fraction(lathe.counts_per_spindle_turn))
@@ -54,7 +60,7 @@ class Sketch:
     def clear(self) -> None:
         self._live: Stroke | None = None
         self._strokes: list[Stroke] = []
-        self._before_the_plan: tuple[Pairs | None, Work] | None = None
+        self._before_the_plan: tuple[list[str], Work] | None = None
         self.work = Work(STRAIGHT_MM, self._stock)  # without the pass that is being cut
         self._drawn: Json | None = None
         self._drawn_s = 0.0
@@ -79,11 +85,12 @@ class Sketch:
                 self._begin_plan()
 
     def _begin_plan(self) -> None:
-        if self._before_the_plan and self._before_the_plan[0] == self._plan:
-            self._strokes = [stroke for stroke in self._strokes if stroke.plan != self._plan]
+        place = _place_of(self._plan)
+        if self._before_the_plan and self._before_the_plan[0] == place:
+            self._strokes = [stroke for stroke in self._strokes if _place_of(stroke.plan) != place]
             self.work, self._drawn = self._before_the_plan[1], None
             self.work.restock(self._stock.bar)
-        self._before_the_plan = self._plan, self.work.copy()
+        self._before_the_plan = place, self.work.copy()
 
     def see(self, status: Pairs, plan: Pairs | None, true_mm: float | None = None) -> None:
         self._status = status

@@ -29,6 +29,9 @@ class Jobs:
     def warm_up(self) -> None:
         """Have the board make what it makes once, at first need, which is no leak."""
         Marking(self._hand).paperwork()
+        for thread in lathes.THREADS:  # as many grooves as it will ever keep
+            self._hand.select("pitch", thread)
+            self._hand.type("pickup")
         self._hand.type("run left")
         self.tidy()
 

@@ -115,6 +115,11 @@ _TWO_AXES = {
         "cross_slide.alarm": "high",
     },
 }
+_TWO_AXES["two-axis-scaled"] = {
+    **_TWO_AXES["two-axis"],
+    "leadscrew.backlash": "0.2mm",
+    "scale.resolution": "5um",
+}
 TWO_AXIS_NAMES = tuple(_TWO_AXES)
 
 THREADS = (

@@ -57,6 +57,7 @@ class Machinist(Scribe):
         self._faults_seen = self._lines_seen = self._lost_counts = 0
         self.boots = self.miscounts = 0  # the latter spoil the board's count of the spindle
         self._flaws, self._noisy = Flaws(), False
+        self.parts = 0  # whole ones, that were found to be as drawn
 
     def begin(self) -> None:
         self.settle_screw()

@@ -24,6 +24,7 @@ class _Trial(Simulation):
     def spoil_the_cut(self) -> None:
         """The operator is about to, so the rest of this pass is no evidence against the board."""
         self._claims.let_go(self.now_ns)
+        self._cuts.forget_grooves(self.now_ns)
 
 
 class Scribe:

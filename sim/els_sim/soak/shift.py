@@ -41,6 +41,7 @@ class Tally:
     switch_stops: int = 0
     cycles_done: int = 0
     cycle_passes: int = 0  # that were begun
+    parts: int = 0  # of several cycles each, that were as drawn
     power_cuts: int = 0
     timer_wraps: int = 0
     timer_wraps_in_a_cut: int = 0
@@ -56,7 +57,7 @@ def work(seed: int, minutes: float, folder: Path, progress: Callable[[float], No
     chance, tally, total_s = Random(seed), Tally(), minutes * 60
     names = chance.sample(lathes.NAMES, len(lathes.NAMES))
     for place, name in enumerate(lathes.TWO_AXIS_NAMES, 1):
-        names.insert(4 * place + 1, name)
+        names.insert(3 * place + 1, name)
     session_s = min(LONGEST_S, max(total_s / len(names), _SHORTEST_SESSION_S))
     while tally.simulated_s < total_s and not tally.problem:
         names.append(names.pop(0))
@@ -148,6 +149,7 @@ class _Session:
         tally.switch_stops += len(hand.heard("event stop_switch", 0))
         tally.cycles_done += len(hand.heard("event cycle_done", 0))
         tally.cycle_passes += len(hand.heard("event pass ", 0))
+        tally.parts += hand.parts
         tally.power_cuts += hand.lines.count("@power-cut")
         for name in hand.sim.faults:
             tally.faults[name] = tally.faults.get(name, 0) + 1

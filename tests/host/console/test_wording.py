@@ -38,8 +38,8 @@ EVERY_COMMAND_ACROSS = (
     "wheel x 1thou; wheel off; goto x 1in; stop; run in; stop; pitch 1/2 NPT; "
     "cycle thread to -9mm; "
     "cycle thread to -9mm inside groove; feed 2ipm; cycle turn to -9mm diameter 0.9in taper MT2; "
-    "cycle face to -1mm diameter 0.9in; cycle part diameter 0.99in clear 1thou keyway; cycle; hold; go; "
-    "status; hold; @wait 1s; status; go; @wait 1s; again 1thou; stop; "
+    "cycle face to -1mm diameter 0.9in; cycle part diameter 0.99in clear 1thou keyway; "
+    "cycle; hold; go; status; hold; @wait 1s; status; go; @wait 1s; again 1thou; stop; "
     "@wait 1s; cycle off; release; status"
 )
 

@@ -5,7 +5,9 @@ from random import Random
 import pytest
 
 from els.cycles.plan import Plan, Roughing
+from els.cycles.way_back import WayBack
 from els.exact.ratio import Ratio
+from els.motion.carriage import Carriage
 from els.motion.cross_slide import CrossSlide
 from els.motion.limits import Limits
 from els.motion.moves import Moves
@@ -13,6 +15,7 @@ from els_sim.soak import lathes
 from els_sim.soak.across.cycling import Cycling
 from els_sim.soak.across.parts import Part
 from els_sim.soak.across.turner import Turner
+from els_sim.soak.across.whole_part import WholePart
 from els_sim.soak.carriage import Broken
 
 pytestmark = pytest.mark.slow
@@ -113,3 +116,20 @@ def test_a_part_is_in_the_way_until_it_is_taken_out_of_the_chuck(tmp_path):
     worked(lambda hand: plunge(hand, "@new-work"), tmp_path)
     with pytest.raises(Broken, match="through metal"):
         worked(lambda hand: plunge(hand, "status"), tmp_path)
+
+
+# Each seed's drawing and operator meet that plant.
+PART_PLANTS = {
+    "a way back that is straight": (WayBack, "moves", lambda self: [], "through metal", 0),
+    "a forgotten groove": (Carriage, "old_groove", lambda self: None, "second groove", 0),
+    "a plan that outlives its zero": (Plan, "has_new_marks", lambda *_: False, "outlived", 0),
+    "a shallow cut": (Roughing, "left_mm", lambda *_: Ratio(1, 50), "not as drawn", 0),
+}
+
+
+@pytest.mark.parametrize("name", PART_PLANTS)
+def test_a_fault_that_lies_between_cuts_is_found_in_a_whole_part(monkeypatch, tmp_path, name):
+    *plant, found, seed = PART_PLANTS[name]
+    monkeypatch.setattr(*plant)
+    with pytest.raises(Broken, match=found):
+        worked(lambda hand: WholePart(hand, Random(seed)).make(), tmp_path)

@@ -3,11 +3,9 @@
 import contextlib
 from random import Random
 
-from els_sim.exact import fraction
 from els_sim.soak import noise
 from els_sim.soak.across.parts import Part
 from els_sim.soak.across.turner import Turner
-from els_sim.soak.machinist import GENTLE
 
 _TOP_RPM = 600
 _LOOK_S = 0.01  # at a tool that is on its way out
@@ -27,9 +25,6 @@ class Cycling:
         self._way = part.spindle_way or chance.choice((1, 1, -1))
         self._rpm, self._is_fenced = 0.0, False
         self._mishaps = chance.randint(0, _MOST_MISHAPS)
-        ratio = hand.drive.acceleration_steps_s2 / hand.drive.steps_per_mm
-        ratio /= hand.bench.lathe.acceleration_steps_s2 / hand.bench.lathe.steps_per_mm
-        self._effort = GENTLE * min(1.0, float(fraction(ratio)))
 
     def run(self) -> bool:
         """Gives whether the part was finished."""
@@ -72,7 +67,7 @@ class Cycling:
                 hand.insist(f"limit {name} {part.diameter_mm + 2 * side * room_mm:.4f}mm")
 
     def _spin(self, share: float) -> None:
-        self._hand.spin(self._way * share * self._rpm, self._effort)
+        self._hand.spin(self._way * share * self._rpm, self._hand.cycle_effort)
 
     def start(self, line: str) -> bool:
         """A spindle that is too fast for it is slowed. Only a limit of X may forbid it."""
@@ -114,7 +109,7 @@ class Cycling:
         if mishap in ("estop", "alarm", "x_alarm"):
             hand.assert_pin(mishap)
         elif mishap == "halt":
-            hand.spin(0, self._effort)
+            hand.spin(0, hand.cycle_effort)
             hand.wait(chance.uniform(0.1, 1))
             self._change_speed(1)
         elif mishap == "speed":

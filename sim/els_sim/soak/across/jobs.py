@@ -6,8 +6,10 @@ from els_sim.soak.across.cycling import Cycling
 from els_sim.soak.across.parts import random_part
 from els_sim.soak.across.sliding import Sliding
 from els_sim.soak.across.turner import Turner
+from els_sim.soak.across.whole_part import WholePart
 from els_sim.soak.jobs import Jobs
 
+WHOLE_PART = "whole part"
 KINDS = (
     "thread",
     "thread",
@@ -30,8 +32,12 @@ class TwoAxisJobs(Jobs):
         self._deck: list[str] = []
 
     def any(self, may_cut_power: bool) -> None:
-        """Each kind comes once before any comes again, so that a short soak has them all."""
-        self._deck = self._deck or self._chance.sample(KINDS, len(KINDS))
+        """Each kind comes once before any comes again, so that a short soak has them all.
+
+        With a scale, whose readings the single cycles' checks cannot allow for, all are parts.
+        """
+        kinds = () if self._hand.inspector.carriage.has_scale else KINDS
+        self._deck = self._deck or [*self._chance.sample(kinds, len(kinds)), WHOLE_PART]
         kind = self._deck.pop()
         if kind == "carriage":
             super().any(may_cut_power)
@@ -40,7 +46,9 @@ class TwoAxisJobs(Jobs):
             self.work(kind)
 
     def work(self, kind: str) -> None:
-        if kind == "by hand":
+        if kind == WHOLE_PART:
+            WholePart(self._hand, self._chance).make()
+        elif kind == "by hand":
             self._sliding.thread()
         elif kind == "between cuts":
             self._sliding.between_cuts()

@@ -4,7 +4,7 @@ from els.lathe.figures import Lathe
 from els_sim.exact import fraction
 from els_sim.lathe.stepper import Stepper
 from els_sim.soak.across.inspector import TwoAxisInspector
-from els_sim.soak.machinist import Machinist
+from els_sim.soak.machinist import GENTLE, Machinist
 
 
 class Turner(Machinist):
@@ -27,6 +27,14 @@ class Turner(Machinist):
     @property
     def braking_ns(self) -> int:
         return self.inspector.braking_ns
+
+    @property
+    def cycle_effort(self) -> float:
+        """Of a change of speed that either slide can follow."""
+        x, z = (
+            each.acceleration_steps_s2 / each.steps_per_mm for each in (self.drive, self._lathe)
+        )
+        return GENTLE * min(1.0, float(fraction(x / z)))
 
     def places_mm(self) -> tuple[float, float]:
         """Where the carriage and the cross-slide truly stand."""

@@ -1,0 +1,185 @@
+"""A whole part: several cycles on one bar, and an operator who is busy between them.
+
+The simulation judges each move against the bar. Here the finished part is held to its drawing.
+"""
+
+from random import Random
+
+from els_sim.exact import fraction
+from els_sim.soak.across.drawing import BORE_MM, STEP_MM, STOCK_MM, Cut, random_drawing
+from els_sim.soak.across.turner import Turner
+
+_FEED_RPM, _THREAD_RPM = (350, 500), (110, 170)
+_OFF_THE_END_MM = 3
+_AGAIN_MM = 0.02
+_LONGEST_RUN_NS = 180_000_000_000
+
+
+class WholePart:
+    """Places are the drawing's. The board reads `_zero_mm` more, and across `_error_mm` more."""
+
+    def __init__(self, hand: Turner, chance: Random) -> None:
+        self._hand, self._chance, self._drawing = hand, chance, random_drawing(chance)
+        self._zero_mm = self._error_mm = self._rpm = 0.0
+        self._x_step_mm = 1 / float(fraction(hand.drive.steps_per_mm))
+
+    def make(self) -> None:
+        hand, drawing = self._hand, self._drawing
+        self._move("jog x -0.2mm")  # so that the board knows which flanks bear
+        self._move("jog -0.2mm")
+        hand.insist(f"zero {_OFF_THE_END_MM}mm")
+        hand.insist(f"diameter {drawing.diameter_mm + 1}mm")
+        hand.status()
+        end_mm = hand.sim.carriage_mm - _OFF_THE_END_MM
+        hand.do(f"@stock {drawing.diameter_mm}mm long {STOCK_MM}mm bore {drawing.bore_mm}mm")
+        for cut in drawing.cuts:
+            self._cut(cut)
+        hand.insist("cycle off")
+        hand.do("@stock none")
+        hand.wait(0.5)
+        part = hand.sim.last_part
+        assert part
+        for flaw in drawing.flaws(part.work, end_mm, 6 * self._x_step_mm):
+            hand.require(False, f"the part is not as drawn: {flaw}")
+        hand.parts += 1
+
+    def _cut(self, cut: Cut) -> None:
+        hand, chance = self._hand, self._chance
+        self._go_to(cut.start_mm, cut.from_mm)
+        if chance.random() < 0.3:  # a wrong one first
+            hand.select("pitch", chance.choice(("1.25mm", "20tpi lh")))
+        hand.select(*cut.sets)
+        self._rpm = chance.uniform(*(_THREAD_RPM if cut.way else _FEED_RPM))
+        self._rpm *= cut.way or chance.choice((1, 1, -1))
+        self._spin(1)
+        hand.insist(cut.line(self._zero_mm, self._error_mm))
+        if chance.random() < 0.3:
+            self._park()
+        self._run("go")
+        if chance.random() < 0.4:
+            self._park()
+            self._re_zero()
+        if cut.name != "part" and chance.random() < 0.5:
+            self._park()
+            if chance.random() < 0.5:
+                hand.select("pitch" if cut.way == 0 else "feed", "0.2mm")
+                hand.select(*cut.sets)
+            self._run(f"again {_AGAIN_MM}mm")
+            cut.deepen(_AGAIN_MM)
+
+    # ---- A run, and what may come between it and its end. ----
+
+    def _run(self, line: str) -> None:
+        hand, chance = self._hand, self._chance
+        self._set_off(line)
+        if chance.random() < 0.3:
+            hand.wait(chance.uniform(0.1, 5))
+            if chance.random() < 0.5:
+                hand.stop()
+            hand.insist("hold")
+            if self._await(("held", "done")) == "held":
+                self._park()
+                self._set_off("go")
+        hand.require(self._await(("held", "done")) == "done", "the board held a cycle unasked")
+
+    def _set_off(self, line: str) -> None:
+        """Now and then with the spindle stopped, as it is after measuring."""
+        hand, waits = self._hand, self._chance.random() < 0.4
+        self._spin(0 if waits else 1)
+        hand.insist(line)
+        if waits and self._await(("waiting", "done")) == "waiting":
+            hand.wait(self._chance.uniform(0.1, 1))
+            if hand.inspector.carriage.has_scale:
+                self._wind(self._chance.uniform(0.2, 4))
+        self._spin(1)
+
+    def _await(self, states: tuple[str, ...]) -> str:
+        hand = self._hand
+        give_up_ns = hand.sim.now_ns + _LONGEST_RUN_NS
+        while True:
+            said = hand.status()
+            stage = said["cycle_state"] if said["state"] == "idle" else said["state"]
+            if stage in states:
+                return stage
+            hand.require(hand.sim.now_ns < give_up_ns, "the cycle never ended")
+            hand.wait(0.3)
+
+    def _spin(self, share: float) -> None:
+        if share * round(self._rpm, 1) != self._hand.rpm:
+            self._hand.spin(share * self._rpm, self._hand.cycle_effort)
+            self._hand.wait(0.3)
+
+    def _re_zero(self) -> None:
+        """Then `go` would be for another bar, and must be refused."""
+        hand, chance = self._hand, self._chance
+        z_mm, diameter_mm = self._here_mm()
+        if chance.random() < 0.6 or diameter_mm < 1:
+            self._zero_mm += chance.choice((-1, 1)) * chance.uniform(0.1, 20)
+            hand.insist(f"zero {z_mm + self._zero_mm:.4f}mm")
+        else:
+            self._error_mm += chance.choice((-1, 1)) * chance.uniform(0.02, 0.05)
+            hand.insist(f"diameter {diameter_mm + self._error_mm:.4f}mm")
+        hand.status()
+        with hand.provoking("stale_cycle"):
+            hand.require(hand.type("go") is None, "a finished cycle outlived its zero")
+
+    # ---- The operator's own moves, which keep clear of the bar. ----
+
+    def _park(self) -> None:
+        chance, drawing = self._chance, self._drawing
+        outside_mm = drawing.diameter_mm + chance.uniform(1, 8)
+        places = [
+            (chance.uniform(4, 15), outside_mm),
+            (chance.uniform(STEP_MM - 4, 0), outside_mm),
+            (chance.uniform(1, 6), chance.uniform(0, drawing.diameter_mm)),
+        ]
+        if drawing.bore_mm:
+            places += [(chance.uniform(BORE_MM - 3, -1), drawing.bore_mm - chance.uniform(0.3, 2))]
+        self._go_to(*chance.choice(places))
+        if self._hand.inspector.carriage.has_scale and chance.random() < 0.5:
+            self._wind(chance.uniform(0.2, 4))
+
+    def _go_to(self, z_mm: float, diameter_mm: float) -> None:
+        """Along the outside or the bore, and from one to the other only off the end."""
+        outer_mm, inner_mm = self._drawing.diameter_mm, self._drawing.bore_mm
+        here_z_mm, here_mm = self._here_mm()
+        was_inside, is_inside = (mm < inner_mm + 1 for mm in (here_mm, diameter_mm))
+        lane_mm = (
+            min(diameter_mm, inner_mm - 0.3) if is_inside else max(diameter_mm, outer_mm + 0.6)
+        )
+        if here_z_mm < 0.5 and (was_inside or is_inside):
+            if not was_inside:
+                self._go_across(max(here_mm, outer_mm + 0.6))
+            self._go_along(self._chance.uniform(1, _OFF_THE_END_MM))
+            here_z_mm = 1
+        if min(here_z_mm, z_mm) < 0.5:
+            self._go_across(lane_mm)
+        self._go_along(z_mm)
+        self._go_across(diameter_mm)
+
+    def _go_along(self, z_mm: float) -> None:
+        self._move(f"goto {z_mm + self._zero_mm:.4f}mm")
+
+    def _go_across(self, diameter_mm: float) -> None:
+        self._move(f"goto x {diameter_mm + self._error_mm:.4f}mm")
+
+    def _move(self, line: str) -> None:
+        self._hand.insist(line)
+        self._hand.await_rest()
+
+    def _wind(self, distance_mm: float) -> None:
+        """Toward the tailstock, with the half-nut open. It draws the carriage in as it closes."""
+        hand = self._hand
+        pitch_mm = float(
+            fraction(hand.bench.lathe.steps_per_screw_turn / hand.bench.lathe.steps_per_mm)
+        )
+        hand.do("@half-nut open")
+        hand.wind(distance_mm + pitch_mm / 2)
+        hand.do("@half-nut close")
+
+    def _here_mm(self) -> tuple[float, float]:
+        said = self._hand.status()
+        return (
+            float(said["position_mm"]) - self._zero_mm,
+            float(said["diameter_mm"]) - self._error_mm,
+        )
