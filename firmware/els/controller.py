@@ -90,6 +90,7 @@ class Controller:
     def _fit_parts(self, lathe: Lathe) -> None:
         """Each is imported here, so that a lathe without it spends no RAM on it."""
         els = self._context
+        els.guard.estop_cuts_power = lathe.estop_cuts_power
         if els.fittings or lathe.fitted:
             from els.fittings.fittings import Fittings
 

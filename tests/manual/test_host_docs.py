@@ -33,7 +33,7 @@ def test_the_transcripts_run_as_written(name, monkeypatch, tmp_path):
     assert len(transcripts) == page(name).count("```console\n$") > 0
     for command, shown in transcripts:
         type_in(monkeypatch, *re.findall(r"(?m)^(?:> |.*\? .*\] ?)(.*)", shown))
-        as_at_a_terminal = ["--parts"] if command.startswith("setup") else []
+        as_at_a_terminal = ["--parts", "--estop"] if command.startswith("setup") else []
         outcome = els(*shlex.split(command), *as_at_a_terminal)
         assert outcome.status == 0, command + outcome.err
         pattern = re.escape(re.sub(r"(?m)^> .*\n", "", shown)).replace(r"\.\.\.", "(?s:.*?)")

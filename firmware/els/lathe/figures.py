@@ -21,6 +21,7 @@ class Lathe(Drive):
         self.has_index = values["spindle.index"] == "true"
         self.feed_gearing = driven_turns(values["leadscrew.feed_gearing"])
         self.feed_reversed = values["leadscrew.feed_reversed"] == "true"
+        self.estop_cuts_power = values["estop.cuts_power"] == "true"
         self.panel = values["panel.type"]
         self.fitted = [part for part, (key, _) in pins.PARTS.items() if values[key] != "none"]
         self.cross_slide: Drive | None = None

@@ -111,6 +111,7 @@ _TABLE: "tuple[tuple[str, Rule, str | None], ...]" = (
     ("driver.invert_dir", _flag, "false"),
     ("driver.invert_enable", _flag, "false"),
     ("driver.alarm", _level, "none"),
+    ("estop.cuts_power", _flag, "false"),
     ("panel.type", _choice("none", "tm1638"), "none"),
     ("handwheel.clicks_per_rev", _or("none", _whole(1, 1000)), "none"),
     ("handwheel.invert", _flag, "false"),

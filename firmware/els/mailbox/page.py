@@ -139,6 +139,10 @@ class Page:
     def clear_trips(self) -> None:
         self._words[f.TRIPPED] = 0
 
+    def listen_for_estop(self) -> None:
+        """Only at rest. Core 1 raises it again as soon as the pin is open."""
+        self._words[f.TRIPPED] &= ~f.TRIP_ESTOP
+
     def set_stop(self, stop: bool) -> None:
         """While it is set, core 1 brakes to rest and takes no order."""
         self._words[f.STOP] = stop

@@ -29,6 +29,7 @@ class Power:
 
     def __init__(self, enable: "Callable[[bool], None]") -> None:
         self.enable, self.released = enable, False
+        self.was_cut = False  # by the emergency stop that is latched
 
 
 class Axis:

@@ -58,13 +58,25 @@ class Trip(Exception):
         self.name, self.cause = name, cause
 
 
-def survives(name: str, has_scale: bool = False) -> int:
+def survives(name: str, has_scale: bool = False, cuts_power: bool = False) -> int:
+    """Of the carriage's. `cuts_power` is the lathe's `estop.cuts_power`."""
+    if cuts_power and name == "estop":
+        name = "driver_alarm"  # either way the motor has been let go
     return _WITH_A_SCALE[name] if has_scale and name in _WITH_A_SCALE else FAULTS[name][0]
 
 
 def line(name: str, cause: "str | None" = None, has_scale: bool = False) -> str:
     kept, (_, usual_cause, remedy) = survives(name, has_scale), FAULTS[name]
     return f"fault {name}: {cause or usual_cause}; {_SURVIVES[kept]}; {remedy}, then type clear"
+
+
+def power_cut_line(has_scale: bool, has_cross_slide: bool) -> str:
+    """For an emergency stop that cuts the drivers' power."""
+    _, cause, remedy = FAULTS["estop"]
+    kept = _SURVIVES[survives("estop", has_scale, True)]
+    if has_cross_slide:
+        kept += ", but the diameter is lost" if has_scale else ", and so is the diameter"
+    return f"fault estop: {cause}, which cuts the drivers' power; {kept}; {remedy}, then type clear"
 
 
 def x_line(name: str) -> str:

@@ -17,6 +17,7 @@ class Guard:
     ) -> None:
         self._carriage, self._heartbeat, self._say = carriage, heartbeat, say
         self._latched: list[tuple[str, Slide]] = []
+        self.estop_cuts_power = False
 
     def update(self, glitched: bool, elapsed_us: int) -> None:
         """Once a round: the encoder's faults, then core 1's; then the cut goes on, if it may."""
@@ -32,12 +33,8 @@ class Guard:
             self.trip(trip.name, trip.cause)
 
     def trip(self, name: str, cause: "str | None" = None, slide: "Slide | None" = None) -> None:
-        carriage, slide = self._carriage, slide or self._carriage
-        carriage.stop()
-        if (name, slide) not in self._latched:
-            self._latched.append((name, slide))
-            if name not in carriage.faults:
-                carriage.faults.append(name)
+        slide = slide or self._carriage
+        if self._stop_for(name, slide):
             self._say(slide.latch(name, cause))
 
     def clear(self) -> None:
@@ -59,6 +56,7 @@ class Guard:
                 raise Refusal("fault", f"{where}{cause}, still; {remedy}, then type clear")
         carriage.faults.clear()
         self._latched.clear()
+        carriage.axis.power.was_cut = False
         carriage.axis.master.forget_index()
 
     def raised_by(self, slide: Slide) -> "list[str]":
@@ -67,5 +65,32 @@ class Guard:
     def _latch_trips(self) -> None:
         for slide in self._carriage.slides():
             for name in slide.axis.page.trips():
-                if slide is self._carriage or name != "core0_late" or not slide.faults:
+                if name == "estop" and self.estop_cuts_power:
+                    self._lose_power()
+                elif slide is self._carriage or name != "core0_late" or not slide.faults:
                     self.trip(name, None, slide)
+
+    def _stop_for(self, name: str, slide: Slide) -> bool:
+        """Gives whether the fault is new."""
+        carriage, is_new = self._carriage, (name, slide) not in self._latched
+        carriage.stop()
+        if is_new:
+            self._latched.append((name, slide))
+            if name not in carriage.faults:
+                carriage.faults.append(name)
+        return is_new
+
+    def _lose_power(self) -> None:
+        """Whenever the stop is open, latched or not: a place that was given meanwhile goes too."""
+        carriage, across = self._carriage, self._carriage.cross_slide
+        axis = carriage.axis
+        self._stop_for("estop", carriage)
+        unseen = [slide for slide in carriage.slides() if not slide.axis.has_scale]
+        trusted = [slide for slide in unseen if not slide.position_lost]
+        if trusted or (across and across.has_diameter) or not axis.power.was_cut:
+            axis.power.was_cut = True
+            for slide in unseen:
+                slide.lose_position()
+            self._say(faults.power_cut_line(axis.has_scale, across is not None))
+        if carriage.at_rest():
+            axis.page.listen_for_estop()

@@ -68,7 +68,14 @@ def refusal(name: str) -> str:
 def fault(carriage: "Carriage", second_page: bool) -> str:
     name = carriage.faults[0]
     word = WORDS.get(name, "FAULt")
-    return _LOST.get(faults.survives(name, carriage.axis.has_scale), word) if second_page else word
+    kept = faults.survives(name, carriage.axis.has_scale)
+    if carriage.axis.power.was_cut:  # whichever fault came first
+        across = carriage.cross_slide
+        if carriage.position_lost:
+            kept = faults.NOTHING
+        elif second_page and kept == faults.ALL and across and not across.has_diameter:
+            return "dIA LoSt"
+    return _LOST.get(kept, word) if second_page else word
 
 
 def rpm_and_pitch(carriage: "Carriage") -> str:

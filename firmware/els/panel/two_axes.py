@@ -187,7 +187,8 @@ class TwoAxes(Views):
     def fault(self, second_page: bool) -> str:
         name = self._carriage.faults[0]
         only_x = name in self._slide.axis.page.trips() and name not in self._els.axis.page.trips()
-        if second_page and only_x and faults.survives(name) < faults.POSITION:
+        lost_both = self._els.axis.power.was_cut and self._carriage.position_lost
+        if second_page and only_x and not lost_both and faults.survives(name) < faults.POSITION:
             return "dIA LoSt"
         return super().fault(second_page)
 

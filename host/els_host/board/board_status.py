@@ -40,9 +40,10 @@ def fault_lines(status: dict[str, str]) -> list[str]:
         for name in latched_faults(status)
         if name not in across or status["position"] == "lost"
     ]
-    return [fault_line(name, has_scale) for name in along] + [
-        faults.x_line(name) for name in across
-    ]
+    lines = {name: fault_line(name, has_scale) for name in along}
+    if status.get("power_was_cut") == "true":
+        lines["estop"] = faults.power_cut_line(has_scale, "x_position" in status)
+    return [*lines.values(), *map(faults.x_line, across)]
 
 
 def may_move(status: dict[str, str]) -> bool:
@@ -83,7 +84,7 @@ def as_json(status: dict[str, str]) -> dict[str, object]:
                 typed[key] = None if value == "none" else float(value)
         elif key in _WHOLE:
             typed[key] = int(value)
-        elif key in ("saved", "engaged"):
+        elif key in ("saved", "engaged", "power_was_cut"):
             typed[key] = value == "true"
         elif key == "x_faults":
             typed[key] = latched_faults(status, key)

@@ -33,6 +33,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="ask about the optional parts, such as a cross-slide, though the answers are piped",
     )
+    parser.add_argument(
+        "--estop",
+        action="store_true",
+        help="ask whether the emergency stop cuts the drivers' power, though the answers are piped",
+    )
     ports.add_arguments(parser, "the profile to start from, and the machine for --port sim")
 
 
@@ -49,7 +54,8 @@ def run(args: argparse.Namespace) -> int:
     start = lathefile.load(args.lathe) if args.lathe or port == ports.SIM else None
     template = read_text(start.path) if start and args.lathe else None
     # Down a pipe, one more question would shift the answers of a script that does not expect it.
-    lathe = _lathe_file(path, start, template, with_parts=args.parts or sys.stdin.isatty())
+    is_person = sys.stdin.isatty()
+    lathe = _lathe_file(path, start, template, args.parts or is_person, args.estop or is_person)
     if port is None:
         print(f"No board is plugged in. Next: els flash --lathe {path}, then els setup {path}")
     elif confirm(f"Send {path} to the board on {port}, and check it against the machine?", "yes"):
@@ -78,16 +84,22 @@ def _commission(
 
 
 def _lathe_file(
-    path: Path, start: lathefile.LatheFile | None, template: str | None, with_parts: bool
+    path: Path,
+    start: lathefile.LatheFile | None,
+    template: str | None,
+    with_parts: bool,
+    with_estop: bool,
 ) -> Lathe:
     """A new file begins as a copy of `template`, for its comments and its wheels."""
     suggested = start.lathe if start else None
+    usual_estop = "yes"  # as the manual says to wire it; a profile cannot know
     if path.exists():
         template = read_text(path)
         suggested = lathefile.load(str(path)).lathe
+        usual_estop = "yes" if suggested.estop_cuts_power else "no"
         if not confirm(f"{path} exists. Go through its figures, and change it?"):
             return suggested
-    lathe = interview(suggested, with_parts)
+    lathe = interview(suggested, with_parts, usual_estop if with_estop else None)
     lathe_writer.write(path, lathe, template)
     print(f"Wrote {path}.")
     return lathe

@@ -24,10 +24,14 @@ QUESTIONS = {
     "driver.alarm": "Which level of the driver's alarm means a fault (none, low, high)?",
     "panel.type": "Is there a front panel (none, tm1638)?",
 }
+_ESTOP_QUESTION = "Does the emergency stop cut the power to the motors' drivers, as it should?"
 
 
-def interview(suggested: Lathe | None, with_parts: bool) -> Lathe:
-    """Unless `with_parts`, the optional parts stay as they are suggested."""
+def interview(suggested: Lathe | None, with_parts: bool, usual_estop: str | None) -> Lathe:
+    """Unless `with_parts`, the optional parts stay as they are suggested.
+
+    So does `estop.cuts_power`, unless there is a `usual_estop` to offer: yes or no.
+    """
     values = dict(suggested.values if suggested else settings.DEFAULTS)
     print("Enter takes the answer in brackets.")
     while True:
@@ -35,6 +39,10 @@ def interview(suggested: Lathe | None, with_parts: bool) -> Lathe:
             values[key] = _answer(key, values.get(key))
         if with_parts:
             ask_about_parts(values)
+        if usual_estop:
+            cuts_power = confirm(_ESTOP_QUESTION, usual_estop)
+            values["estop.cuts_power"] = str(cuts_power).lower()
+            usual_estop = "yes" if cuts_power else "no"
         try:
             lathe = Lathe(values)
             parts.require_pins(lathe)

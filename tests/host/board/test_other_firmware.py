@@ -84,6 +84,15 @@ def test_a_board_from_before_the_cross_slide_is_not_given_half_of_one(monkeypatc
     assert b"cross_slide" not in board.typed
 
 
+def test_a_board_that_would_ignore_a_stop_that_cuts_the_power_is_not_given_one(monkeypatch):
+    board = OtherBoard(monkeypatch, b"estop.cuts_power")
+    lathe_writer.update(Path("lathe.toml"), lathe_with("g0602", estop__cuts_power="true"))
+    outcome = els("config", "push")
+    assert outcome.status == 1 and "too old for estop.cuts_power = true" in outcome.err
+    assert b"stage" not in board.typed
+    assert els("config", "push", "g0602").status == 0
+
+
 def test_setup_reaches_the_machine_of_an_older_board(older, monkeypatch):
     lathe_writer.update(Path("lathe.toml"), lathe_with("g0602"))
     type_in(monkeypatch, "no", "yes")

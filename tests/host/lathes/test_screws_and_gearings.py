@@ -214,7 +214,7 @@ def test_setup_takes_a_thread_and_warns_of_a_piped_step_up(monkeypatch):
 
 @pytest.mark.parametrize(("again", "kept"), [("1:3", "1:3"), ("", "3:1")])
 def test_a_person_who_answers_three_to_one_is_asked_again(monkeypatch, again, kept):
-    type_in(monkeypatch, *ANSWERS, "3:1", again, "", "", "", "")
+    type_in(monkeypatch, *ANSWERS, "3:1", again, "", "", "", "", "")
     monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
     assert els("setup").status == 0
     assert lathefile.load("lathe.toml").lathe.values["motor.gearing"] == kept

@@ -40,7 +40,7 @@ def commission(monkeypatch, believed, true, answers):
 
 def test_a_cross_slide_is_named_with_the_other_parts_and_its_screw_is_never_guessed(monkeypatch):
     figures = ["", "20 TPI", "1270", "20:40", "300", "", "high"]
-    type_in(monkeypatch, *TODAYS_ANSWERS, "a driven cross slide", *figures)
+    type_in(monkeypatch, *TODAYS_ANSWERS, "a driven cross slide", *figures, "")
     monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
     assert "has no usual answer" in els("setup", "--lathe", "mx210").out
     slide = written().cross_slide

@@ -43,7 +43,7 @@ def commission(monkeypatch, believed, true):
 
 
 def test_a_person_is_asked_about_the_parts_and_asked_again_after_a_slip(monkeypatch):
-    type_in(monkeypatch, *TODAYS_ANSWERS, "dro", "a scale and a stop switch", "1 µm", "")
+    type_in(monkeypatch, *TODAYS_ANSWERS, "dro", "a scale and a stop switch", "1 µm", "", "")
     monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
     assert els("setup", "--lathe", "mx210").status == 0
     values = written().values

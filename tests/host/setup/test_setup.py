@@ -41,6 +41,17 @@ def test_with_no_board_the_answers_become_a_file(monkeypatch):
     assert (lathe.counts_per_spindle_turn, lathe.steps_per_screw_turn) == (2880, 4800)
 
 
+@pytest.mark.parametrize(("answer", "value"), [("", "true"), ("no", "false")])
+def test_the_emergency_stop_is_asked_about_and_the_answer_is_offered_next_time(
+    monkeypatch, answer, value
+):
+    type_in(monkeypatch, *[""] * 11, answer)
+    assert "emergency stop cut the power" in els("setup", "--lathe", "g0602", "--estop").out
+    type_in(monkeypatch, "yes", *[""] * 12)
+    assert els("setup", "--estop").status == 0
+    assert written()["estop.cuts_power"] == value
+
+
 def test_a_profile_lends_its_wheels(monkeypatch):
     type_in(monkeypatch, *[""] * 11)
     assert els("setup", "--lathe", "south-bend-9").status == 0
