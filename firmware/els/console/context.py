@@ -147,7 +147,8 @@ class Context:
         return ["units=" + ("in" if self.axis.ruler.inches else "mm")]
 
     def driver(self) -> "list[str]":
-        return ["driver=" + ("off" if self.axis.released else "on")]
+        pairs = ["driver=" + ("off" if self.axis.released else "on")]
+        return pairs + ["power_was_cut=true"] if self.axis.power.was_cut else pairs
 
     def angle(self, count: int) -> "list[str]":
         protractor = self.protractor

@@ -188,7 +188,7 @@ class Claims:
             self._scale_is_on, self._asked = True, None
         if line.startswith("fault ") and "on the cross-slide," not in line:
             name = line.split()[1].rstrip(":")
-            if faults.survives(name, self._has_scale) < faults.ALL:
+            if faults.survives(name, self._has_scale, self.lathe.estop_cuts_power) < faults.ALL:
                 self.forget_groove(now_ns)
 
     def forget_groove(self, time_ns: int) -> None:

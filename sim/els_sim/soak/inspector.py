@@ -85,7 +85,8 @@ class Inspector(Transcript):
             self._brake()
         if line.startswith("fault "):
             self._faulted = True
-            if faults.survives(line.split()[1].rstrip(":"), self._trusts_scale) < faults.ALL:
+            name, cuts_power = line.split()[1].rstrip(":"), self._lathe.estop_cuts_power
+            if faults.survives(name, self._trusts_scale, cuts_power) < faults.ALL:
                 self._groove_steps = None
 
     def _brake(self) -> None:
