@@ -15,7 +15,7 @@ from els.exact import units
 from els.lathe import settings, transmission
 from els.lathe.figures import Lathe
 from els_build import boards, resources
-from els_host.lathes import parts
+from els_host.lathes import parts, toml_bounds
 from els_host.shop.wheels import parse_mesh, parse_wheels
 from els_sim.text.textfile import read_text
 
@@ -23,7 +23,7 @@ EXAMPLE = "example"
 TWO_AXIS = "two-axis"  # the profile with a cross-slide
 USUAL = "lathe.toml"  # what `els setup` writes, and `els config` reads, unless told otherwise
 _HOST_KEYS = ("gears.wheels", "gears.margin", "gears.mesh")  # the board has no use for these
-_LONGEST_TEXT = 100_000
+_LONGEST_VALUE, _LONGEST_WHEELS = 200, 2000
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def _say_once(line: str, stream: TextIO) -> None:
 def parse(text: str, path: Path) -> LatheFile:
     given: dict[str, str] = {}
     document = _document(text, path)
-    for typed, value in _entries(document, path):
+    for typed, value in _flatten(document):
         key = typed.lower()
         try:
             if key in given:
@@ -111,8 +111,7 @@ def plain_spaces(text: str) -> str:
 
 
 def _document(text: str, path: Path) -> dict[str, Any]:
-    if len(text) > _LONGEST_TEXT:
-        raise Refusal("bad_file", f"{path} is far too long for a lathe file; check the path")
+    toml_bounds.check(text, path)
     try:
         return tomllib.loads(plain_spaces(text))
     except tomllib.TOMLDecodeError as error:
@@ -120,19 +119,8 @@ def _document(text: str, path: Path) -> dict[str, Any]:
         number = int(found[1]) if found else text.rstrip().count("\n") + 1
         line = text.split("\n")[number - 1].strip()
         raise Refusal("bad_file", f"{path}:{number}: {_not_toml(line, str(error))}") from None
-    except (ValueError, RecursionError):
-        raise _endless(path) from None
-
-
-def _entries(document: dict[str, Any], path: Path) -> list[tuple[str, Any]]:
-    try:
-        return list(_flatten(document))
-    except RecursionError:
-        raise _endless(path) from None
-
-
-def _endless(path: Path) -> Refusal:
-    return Refusal("bad_file", f"{path} holds an endless number or nesting; check the path")
+    except ValueError:
+        raise Refusal("bad_file", f"{path} holds an endless number; check the path") from None
 
 
 def _not_toml(line: str, complaint: str) -> str:
@@ -146,11 +134,10 @@ def _not_toml(line: str, complaint: str) -> str:
         return 'these quotes are curly; retype them as plain ones, like "12 tpi"'
     if value.lower() in ("true", "false") and not value.islower():
         return f"{value} must be in lower case; write {value.lower()}"
-    if equals and re.fullmatch(r"\w+", key) and re.fullmatch(r"[^\"'\[{]{1,48}", value):
+    if equals and re.fullmatch(r"\w{1,48}", key) and re.fullmatch(r"[^\"'\[{]{1,48}", value):
         return f'this value needs quotes; write {key} = "{value}"'
-    return (
-        f'{complaint.partition(" (at ")[0].lower()}; write each line as key = "value" or [section]'
-    )
+    cause = complaint.partition(" (at ")[0].lower()[:100]
+    return f'{cause}; write each line as key = "value" or [section]'
 
 
 def _flatten(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -178,15 +165,21 @@ def _check(typed: str, value: Any) -> str:
         raise Refusal("unknown_key", f"there is no key {typed[:60]}; the nearest is {guess}")
     if key == "gears.wheels":
         wheels = ",".join(map(_text, value if isinstance(value, list) else [value]))
-        parse_wheels(wheels)
+        parse_wheels(_short(key, wheels, _LONGEST_WHEELS))
         return wheels
     if key == "gears.mesh":
         mesh = "-".join(map(_text, value if isinstance(value, list) else [value]))
-        parse_mesh(mesh, key)
+        parse_mesh(_short(key, mesh), key)
         return mesh
     if key == "gears.margin":
-        return str(units.whole_number(_text(value), key, 0, 200))
-    return check_value(key, _text(value))
+        return str(units.whole_number(_short(key, _text(value)), key, 0, 200))
+    return check_value(key, _short(key, _text(value)))
+
+
+def _short(key: str, text: str, longest: int = _LONGEST_VALUE) -> str:
+    if len(text.strip()) > longest:
+        raise Refusal("bad_value", f"{key} is over {longest} characters long; shorten it")
+    return text.strip()
 
 
 def _text(value: Any) -> str:
@@ -205,7 +198,7 @@ def _place(path: Path, text: str, key: str) -> str:
     """The file, and the line that sets `key`, or begins that table."""
     place, section = str(path), ""
     for number, line in enumerate(text.lower().split("\n"), 1):
-        if header := re.match(r"\s*\[+([^]]*)\]", line):
+        if header := re.match(r"\s*\[++([^]]*)\]", line):
             section = header[1].strip() + "."
             if section.replace('"', "") == key + ".":
                 return f"{path}:{number}"

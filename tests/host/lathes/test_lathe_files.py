@@ -14,6 +14,7 @@ from support import els, lathe_with, refused, shared
 LEAST = (
     '[spindle]\nencoder_ppr = 600\n[leadscrew]\npitch = "1.5 mm"\n[motor]\nsteps_per_rev = 800\n'
 )
+EXAMPLE = lathe_with()
 RATIOS = {
     "g0602": "16875/32512",
     "g9972": "5625/16256",
@@ -75,6 +76,57 @@ def test_every_profile_is_listed_and_says_what_to_check():
 def test_a_mistake_is_named_with_its_line(text, message):
     with pytest.raises(Refusal, match=re.escape(message)):
         parse(text)
+
+
+DOTTED = ".".join("a" * 20_000)
+
+
+@pytest.mark.parametrize(
+    ("monster", "cause"),
+    [
+        (f"{DOTTED} = 1", "too many dots"),
+        (f"[{DOTTED}]", "too many dots"),
+        (f"[[{DOTTED}]]", "too many dots"),
+        (f"x = {{ {DOTTED} = 1 }}", "too many dots"),
+        ('"a" . ' * 9000 + "a = 1", "too many dots"),
+        (f"""x = {{ a = '#\\', b = "'\\"#", {DOTTED} = 1 }}""", "too many dots"),
+        (f'x = {{ a = """"#"""", {DOTTED} = 1 }}', "too many dots"),
+        ("x = " + "{a=" * 150 + "{}" + "}" * 150, "nested too deeply"),
+        ("x = " + "[" * 20_000 + "]" * 20_000, "nested too deeply"),
+        ("x = {" + ",".join(f"a.b{n}={{}}" for n in range(5000)) + "}", "far more keys"),
+    ],
+    ids=range(10),
+)
+def test_a_monstrous_file_is_refused_before_any_parser_meets_it(monkeypatch, monster, cause):
+    for parser in ("tomllib.loads", "tomlkit.parse"):
+        monkeypatch.setattr(parser, lambda text: pytest.fail("it was parsed"))
+    with pytest.raises(Refusal, match=f"^my.toml:7: .*{cause}"):
+        parse(LEAST + monster)
+    with pytest.raises(Refusal, match=cause):
+        lathe_writer.render(EXAMPLE, LEAST + monster)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "a" * 40_000 + " = x y",
+        'gearing = "' + "23:29," * 7000 + '"',
+        'max_rpm = """\n' + "[" * 40_000 + '"""',
+        "[gears]\nwheels = [" + '"1-1000",' * 5000 + "]",
+        "x = {" + ("a" * 20_000 + "=1,") * 2 + "}",
+    ],
+    ids=range(5),
+)
+def test_an_endless_key_or_value_is_refused_in_a_short_line(tmp_path, line):
+    (file := tmp_path / "my.toml").write_text(LEAST + line, encoding="utf-8")
+    assert len(refused("sim", "1mm", "--lathe", file)) < len(str(file)) + 200
+
+
+def test_dots_and_brackets_in_comments_and_names_are_only_text():
+    clutter = "." * 12 + "[{" * 12
+    for quote in ('"', "'", '"""', "'''"):
+        text = f"# {clutter * 50}\nname = {quote}{clutter}{quote}  # {clutter}\n{LEAST}"
+        assert parse(text).lathe.name == clutter
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
