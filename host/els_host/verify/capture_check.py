@@ -30,6 +30,7 @@ def check(
     progress: Progress = lambda share: None,
 ) -> Report:
     """It is read again for each thing that depends on another: a ratio, the passes, a flank."""
+    capture = capture.filtered(lathe.filter_ns) if lathe else capture
     tracks = capture.wires & _TRACKING_WIRES == _TRACKING_WIRES
     judge = Judge(lathe, capture.wires, capture.timed, capture.sample_ns(), plot)
     ratio = None
@@ -140,6 +141,11 @@ def _notes(
         yield f"the cross-slide is not judged from {names}; use --map x_step=NAME,x_dir=NAME"
     if thread and verdict.measured_hand not in (None, thread.hand):
         yield "the hand is wrong: check lh, the lathe's invert_* keys, and which line is enc_a"
+    if lathe and capture.spikes:
+        yield (
+            f"spikes on the encoder's lines were ignored, {capture.spikes} in all, as the board "
+            f"ignores those within its spindle.filter of {lathe.filter_ns / 1000:g} µs"
+        )
     if not capture.timed:
         yield "the capture has no sample rate, so timing is unknown"
     elif capture.wires & STEP and not lathe:

@@ -30,6 +30,7 @@ class Report:
     def as_json(self) -> dict[str, Any]:
         return dataclasses.asdict(self.verdict) | {
             "channels": self.capture.names,
+            "spikes": self.capture.spikes,
             "notes": self.notes,
             "unjudged": self.unjudged,
             "covers": self._covers(),

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ from els_sim.captures import channels, source
 from els_sim.captures.dump import Dump
 from els_sim.captures.sigrok import Session
 from els_sim.captures.source import Progress, Source, bad
+from els_sim.captures.spikes import SpikeFilter
 from els_sim.captures.table import Table
 from els_sim.signals.trace import CAPTURED_WIRES, Changes
 
@@ -30,6 +31,7 @@ class Capture:
     guessed: bool  # by the channels' behaviour, which cannot tell enc_a from enc_b
     _source: Source
     _channels: dict[str, int]
+    _spike_filter: SpikeFilter | None = None
 
     @property
     def wires(self) -> int:
@@ -49,10 +51,25 @@ class Capture:
     def left_out(self) -> list[str]:
         return channels.left_out(self._source.names, self._channels)
 
+    @property
+    def spikes(self) -> int:
+        """How many a `filtered` capture left out, as it was last read."""
+        return self._spike_filter.spikes if self._spike_filter else 0
+
     def __iter__(self) -> Iterator[Changes]:
         return self.changes()
 
+    def filtered(self, filter_ns: int) -> "Capture":
+        """Without the encoder's spikes that may be shorter than that; sampling can add a sample."""
+        if not (filter_ns and self.timed):
+            return self
+        return replace(self, _spike_filter=SpikeFilter(filter_ns + self.sample_ns()))
+
     def changes(self, progress: Progress = _unseen) -> Iterator[Changes]:
+        rows = self._rows(progress)
+        return self._spike_filter.clean(rows) if self._spike_filter else rows
+
+    def _rows(self, progress: Progress) -> Iterator[Changes]:
         bits = [CAPTURED_WIRES[wire] for wire in self._channels]
         as_wires = np.array(
             [sum(bit for k, bit in enumerate(bits) if n >> k & 1) for n in range(2 ** len(bits))],
@@ -72,7 +89,7 @@ class Capture:
         """The sample period: as the file states it, else as its first edges show."""
         if self.stated_sample_ns:
             return self.stated_sample_ns
-        intervals_ns = np.unique(np.diff(next(iter(self)).time_ns[:-1], prepend=0)[2:])
+        intervals_ns = np.unique(np.diff(next(self._rows(_unseen)).time_ns[:-1], prepend=0)[2:])
         spacings_ns = np.diff(intervals_ns, prepend=0)
         spacings_ns = spacings_ns[spacings_ns >= _ROUNDING_NS]
         if not len(spacings_ns):
