@@ -22,6 +22,7 @@ class Config:
         from els.lathe import settings  # only while it is needed, to spare RAM
 
         self._hardware, self._carriage, self._on_change = hardware, carriage, on_change
+        self.files = hardware.files
         self.lathe: Lathe | None = None
         self.values = dict(settings.DEFAULTS)  # incomplete until there is a lathe
         self.staged: dict[str, str] = {}
