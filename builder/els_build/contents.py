@@ -95,7 +95,12 @@ def firmware_files() -> dict[str, bytes]:
         if name != sentences.TEXT
     }
     files[f"{PACKAGE}/{sentences.TEXT}"] = sources()[sentences.TEXT].encode()
-    return files | {MAIN: resources.FIRMWARE_MAIN.read_bytes()}
+    return files | {pins.BOARDS_PATH: board_list(), MAIN: resources.FIRMWARE_MAIN.read_bytes()}
+
+
+def board_list() -> bytes:
+    """By this the firmware knows what `set board` may name, a user's own pin map included."""
+    return "\n".join(boards.names()).encode()
 
 
 def pin_file(board: str = settings.DEFAULTS["board"]) -> dict[str, bytes]:

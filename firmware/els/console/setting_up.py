@@ -6,7 +6,7 @@ from els.console.context import Context
 from els.errors import Refusal
 from els.exact import units
 from els.exact.ratio import Ratio
-from els.lathe import settings, store
+from els.lathe import pins, settings, store
 from els.lathe.gearing import driven_turns
 from els.lathe.transmission import doubt
 
@@ -16,7 +16,7 @@ def do_get(els: Context, rest: str) -> "list[str]":
     return [key + "=" + els.config.values.get(key, "unset") for key in keys]
 
 
-def _setting(command: str, rest: str) -> "dict[str, str]":
+def _setting(els: Context, command: str, rest: str) -> "dict[str, str]":
     words = rest.replace("=", " ", 1 if "=" in rest.split(None, 1)[0] else 0).split(None, 1)
     key = settings.known_key(words[0]) if words else ""
     if len(words) != 2:
@@ -24,7 +24,20 @@ def _setting(command: str, rest: str) -> "dict[str, str]":
     text = words[1].lstrip("= ")
     if len(text) > 1 and text[0] == text[-1] == '"':
         text = text[1:-1]
-    return {key: settings.check(key, text)}
+    value = settings.check(key, text)
+    if key == "board" and value != els.config.values[key]:  # whatever is stored must stay usable
+        _require_board(els, units.unescape(value))
+    return {key: value}
+
+
+def _require_board(els: Context, name: str) -> None:
+    known = (els.config.files.read(pins.BOARDS_PATH) or b"").decode().split("\n")
+    if known[0] and name not in known:
+        raise Refusal(
+            "bad_value",
+            f"there is no board {name}; use one of {', '.join(known)}, "
+            + "or for a pin map of your own run els flash first",
+        )
 
 
 def _warn(els: Context, change: "dict[str, str]") -> None:
@@ -35,7 +48,7 @@ def _warn(els: Context, change: "dict[str, str]") -> None:
 
 
 def do_set(els: Context, rest: str) -> "list[str]":
-    change = _setting("set", rest)
+    change = _setting(els, "set", rest)
     els.config.change(change)
     _warn(els, change)
     return [key + "=" + value for key, value in change.items()]
@@ -49,7 +62,7 @@ def do_stage(els: Context, rest: str) -> "list[str]":
     elif rest.lower() == "drop":
         els.config.staged = {}
     else:
-        els.config.staged.update(_setting("stage", rest))
+        els.config.staged.update(_setting(els, "stage", rest))
     return [f"staged={len(els.config.staged)}"]
 
 

@@ -5,6 +5,7 @@ import json
 from els.errors import Refusal, nearest
 
 PATH = "pins.json"
+BOARDS_PATH = "els/boards.txt"  # the boards whose maps came with this firmware, one a line
 
 REQUIRED = ("enc_a", "enc_b", "enc_z", "step", "dir", "enable", "alarm", "estop", "locked")
 # Each optional part: the key that fits it, unless that is "none", and its first signal.

@@ -69,7 +69,7 @@ class Storage(dict[str, bytes]):
                 self[name] = _as_stored(file.read(_LARGEST_BYTES))
 
     def read(self, path: str) -> bytes | None:
-        return self.get(path)
+        return contents.board_list() if path == pins.BOARDS_PATH else self.get(path)
 
     def write(self, path: str, data: bytes) -> None:
         if self.folder is not None:

@@ -91,6 +91,13 @@ def test_a_whitworth_thread_is_found_by_name(board):
     assert (reply["lead_mm"], reply["ratio"]) == ("4.233333", "2")
 
 
+def test_the_board_knows_which_pin_maps_there_are(board):
+    board.engine.send(b"set board uno\n")
+    board.expect("error bad_value: there is no board uno; use one of pico, rp2040-zero, xiao")
+    assert board.ask("stage board xiao") == {"staged": "1"}
+    board.ask("stage drop")
+
+
 def test_pulses_are_as_long_as_the_driver_needs_and_a_jog_ends_on_its_step(board):
     board.ask("jog 0.1mm")
     board.chip.run_until(board.chip.time_ns + 20 * MS)

@@ -1,15 +1,17 @@
 """`--storage`: a simulated board remembers, as a real one does."""
 
 import json
+import shutil
 from pathlib import Path
 
 import filelock
 import pytest
 
 from benchtop import type_in
-from els.lathe import pins
+from els.lathe import pins, store
+from els_build import contents, resources
 from emulated import micropython
-from support import els, refused
+from support import els, lathe_with, refused
 
 ON_SIM = ("--port", "sim", "--storage", "board")
 
@@ -60,6 +62,33 @@ def test_a_cut_with_the_remembered_pitch_is_judged():
     found = els(*script("engage", "@turn 1"), "--json").json
     assert (found["ok"], found["steps"]) == (True, -round(2 * 3000 * 12 / 25.4))
     assert 0 < found["groove_error_um"] < 1
+
+
+@pytest.mark.parametrize("command", ["set", "stage"])
+def test_a_board_that_has_no_pin_map_is_refused_with_those_that_have(command):
+    outcome = els("send", *ON_SIM, f"{command} board nonsense")
+    assert outcome.status == 1
+    assert (
+        "bad_value: there is no board nonsense; use one of pico, rp2040-zero, xiao" in outcome.out
+    )
+
+
+def test_a_board_name_that_an_earlier_release_stored_still_opens_and_can_be_put_right():
+    Path("board").mkdir()
+    Path("board/settings.els").write_bytes(store.encode(lathe_with().values | {"board": "uno"}))
+    outcome = els(
+        "send", *ON_SIM, "get board", "jog 1mm", "stop", "set board uno", "set board XIAO"
+    )
+    assert outcome.status == 0
+    assert "ok board=uno" in outcome.out and "ok board=xiao" in outcome.out
+
+
+def test_a_pin_map_of_the_owners_own_is_a_board_like_any_other(monkeypatch, tmp_path):
+    maps = shutil.copytree(resources.BOARDS, tmp_path / "maps")
+    shutil.copy(maps / "xiao.toml", maps / "my board.toml")
+    monkeypatch.setattr(resources, "BOARDS", maps)
+    assert els("send", *ON_SIM, "set board my board", "save").status == 0
+    assert b"my board" in contents.firmware_files()[pins.BOARDS_PATH].splitlines()
 
 
 def test_the_machine_is_wired_to_the_stored_pins():
