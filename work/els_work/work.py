@@ -16,6 +16,8 @@ from els_work.tools import TIP, Tool
 _UNKNOWN_TOOL_MM = 1.0  # its width, so that a face that is cut by hand leaves no disc behind
 _SCRATCH_MM = 0.02  # a groove that is no deeper is no thread
 _SAMPLES = 200
+_SHARPEST = 1000  # a corner that is kept is up to so many times as long as it is wide
+_NOISE_MM = 1e-8
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,11 @@ class Work:
         self._set_metal(stock.difference(self._removed))
 
     def _set_metal(self, metal: Shape) -> None:
-        self.metal = shapes.solid(metal.simplify(1e-7))
+        """Without the fins that two cuts leave when they all but meet."""
+        fin_mm = self.slack_mm / 4
+        body = metal.buffer(-fin_mm, join_style="mitre", mitre_limit=_SHARPEST)
+        body = body.buffer(fin_mm + _NOISE_MM, join_style="mitre", mitre_limit=_SHARPEST)
+        self.metal = shapes.solid(metal.intersection(body).simplify(10 * _NOISE_MM))
         self._firm = self.metal.buffer(-self.slack_mm, join_style="mitre")
 
     # ---- What is there. ----

@@ -64,7 +64,8 @@ class Cycle(Fitting):
 
     def pairs(self) -> "list[str]":
         pairs = ["cycle=" + self.plan.name] + self._progress()
-        return (pairs if self.stage in ("running", "held") else []) + ["cycle_state=" + self.stage]
+        pairs = (pairs if self.stage in ("running", "held") else []) + ["cycle_state=" + self.stage]
+        return pairs + (["keyway=true"] if self.plan.is_keyway else [])
 
     def _progress(self) -> "list[str]":
         return [f"pass={self.number()}", f"passes={self.plan.passes}"]

@@ -2,11 +2,12 @@
 
 from els.exact.clock import since
 from els.exact.ratio import Ratio
-from els.lathe.quadrature import SCALE
+from els.lathe.quadrature import SCALE, in_phase
 from els.mailbox.counts import Counts
 from els.motion.axis import Axis
 
 _TREMBLE_MM = Ratio(4, 1000)  # what a running lathe may shake a fine scale by
+_BOTH_HIGH = 3
 
 
 class Reading:
@@ -23,6 +24,11 @@ class Reading:
     def count(self) -> int:
         """No bed is long enough for this to wrap."""
         return since(self._counts.count(SCALE), self._first_raw)
+
+    def may_be_unplugged(self) -> bool:
+        """Then both lines are high; but so they are at one place in four."""
+        count = self._counts.count(SCALE)
+        return in_phase(count, _BOTH_HIGH) == count
 
     def forward(self) -> int:
         """With + toward the tailstock."""

@@ -25,7 +25,7 @@ class Scale(Fitting):
         self._carriage, self._axis, self._hardware = carriage, carriage.axis, hardware
         self._count_mm: Ratio | None = None
         self._on = True
-        self._rested_us = 0
+        self._rested_us = self._count = 0
         self._rest_count: int | None = None  # once it has settled
         self._limit_count: int | None = None  # while it waits on a limit
 
@@ -56,6 +56,7 @@ class Scale(Fitting):
 
     def update(self, elapsed_us: int) -> None:
         carriage, count = self._carriage, self.reading.count()
+        last_count, self._count = self._count, count
         glitched = self._hardware.take_glitch(quadrature.SCALE)
         # Core 1 may trip just as we give the watch up, having seen the same hand.
         strayed = self._seating.watch.take_trip() and self._seating.is_seated
@@ -70,6 +71,8 @@ class Scale(Fitting):
             carriage.stop()
             carriage.say("event disengaged")
         elif strayed:
+            if self.reading.may_be_unplugged() and count == last_count:
+                self._seating.doubt_position()
             raise Trip("following_error")
         cycle = carriage.cycle
         if carriage.at_rest() or (cycle and cycle.is_waiting_clear()):
@@ -124,6 +127,6 @@ class Scale(Fitting):
                 return
             seating.unseat()  # it has been moved, so who knows which flank bears
             if abs(count - rest_count) >= self.reading.sure_counts:
-                self._carriage.stands_in_a_cut = False
+                self._carriage.stands_in_a_cut, seating.was_wound = False, True
         self._rest_count = count
         self.reading.correct(exactly=not seating.is_seated)

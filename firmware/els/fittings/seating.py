@@ -25,6 +25,8 @@ class Seating:
         self._carriage, self._axis, self._reading = carriage, carriage.axis, reading
         self.watch = ScaleWatch(carriage.axis.words)
         self.is_seated = self._has_agreed = False
+        self.was_wound = False  # by hand, since it was last seated
+        self._doubted_at: int | None = None  # the carriage's losses, while a doubt may yet pass
 
     def configure(self, lathe: Lathe) -> None:
         self._backlash_steps = lathe.backlash_steps
@@ -35,6 +37,18 @@ class Seating:
     def unseat(self) -> None:
         self.is_seated = False
         self.watch.disarm()
+
+    def doubt_position(self) -> None:
+        """If the scale is out, it has missed a move. The groove stays, in case it is not."""
+        self._carriage.position_lost = True
+        self._carriage.losses += 1
+
+    def _note_silence(self) -> None:
+        """If the scale has just seen the carriage wound, an open nut is the likelier cause."""
+        if not self.was_wound:
+            self.doubt_position()
+        elif not self._carriage.position_lost:
+            self._carriage.position_lost, self._doubted_at = True, self._carriage.losses
 
     def seat(self, heading: int, in_place: bool) -> "Iterator[None]":
         try:
@@ -75,7 +89,12 @@ class Seating:
             yield from self._undo(
                 from_steps, way, slack_steps - page.slack_steps(way), behind_steps
             )
+            if reading.may_be_unplugged() and not backward:
+                self._note_silence()
             raise self._refusal(backward)
+        if self._doubted_at == self._carriage.losses:
+            self._carriage.position_lost = False
+        self.was_wound, self._doubted_at = False, None
         page.bear_on(way)
         reading.correct(exactly=not was_seated)
         self.watch.arm(reading.count_steps, self._most_error_steps(), self._play_steps)

@@ -299,6 +299,8 @@ class Carriage(Slide):
             self.forget_grooves()
         if fault == "overspeed" and self.gear:
             self.herald.warn_of_speed(self.gear)
+        if fault == "following_error" and self.position_lost:
+            return faults.doubting_line()
         return super().latch(fault, cause)
 
     def forget_places(self) -> None:

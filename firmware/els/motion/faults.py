@@ -70,6 +70,15 @@ def line(name: str, cause: "str | None" = None, has_scale: bool = False) -> str:
     return f"fault {name}: {cause or usual_cause}; {_SURVIVES[kept]}; {remedy}, then type clear"
 
 
+def doubting_line() -> str:
+    """For a `following_error` that leaves the position lost."""
+    return (
+        "fault following_error: the scale did not follow the motor, and may be unplugged; "
+        + "the position is lost, and if it was, the helix too; check its cable, the half-nut "
+        + "and the belt, and set the limits again, then type clear"
+    )
+
+
 def power_cut_line(has_scale: bool, has_cross_slide: bool) -> str:
     """For an emergency stop that cuts the drivers' power."""
     _, cause, remedy = FAULTS["estop"]

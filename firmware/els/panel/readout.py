@@ -75,6 +75,8 @@ def fault(carriage: "Carriage", second_page: bool) -> str:
             kept = faults.NOTHING
         elif second_page and kept == faults.ALL and across and not across.has_diameter:
             return "dIA LoSt"
+    elif name == "following_error" and carriage.position_lost:
+        kept = faults.NOTHING
     return _LOST.get(kept, word) if second_page else word
 
 

@@ -6,6 +6,7 @@ from els.threads.thread import as_typed
 _WHOLE = (
     "rpm",
     "max_rpm",
+    "start",
     "starts",
     "counts",
     "steps",
@@ -41,6 +42,8 @@ def fault_lines(status: dict[str, str]) -> list[str]:
         if name not in across or status["position"] == "lost"
     ]
     lines = {name: fault_line(name, has_scale) for name in along}
+    if "following_error" in lines and status["position"] == "lost":
+        lines["following_error"] = faults.doubting_line()
     if status.get("power_was_cut") == "true":
         lines["estop"] = faults.power_cut_line(has_scale, "x_position" in status)
     return [*lines.values(), *map(faults.x_line, across)]
@@ -84,7 +87,7 @@ def as_json(status: dict[str, str]) -> dict[str, object]:
                 typed[key] = None if value == "none" else float(value)
         elif key in _WHOLE:
             typed[key] = int(value)
-        elif key in ("saved", "engaged", "power_was_cut"):
+        elif key in ("saved", "engaged", "in_work", "keyway", "power_was_cut"):
             typed[key] = value == "true"
         elif key == "x_faults":
             typed[key] = latched_faults(status, key)

@@ -125,7 +125,7 @@ _LIMITS_ACROSS = "limit_in_diameter limit_out_diameter"
 # In order: the key that calls for a sentence, the sentence, and the other keys that it stands for.
 _TELLERS: dict[str, tuple[Callable[[Pairs], str], str]] = {
     "side": (cycle_text.plan, cycle_text.PLAN_KEYS),
-    "cycle_state": (cycle_text.progress, "state cycle pass passes depth"),
+    "cycle_state": (cycle_text.progress, "state cycle pass passes depth keyway"),
     "mode": (
         _cut,
         "thread lead starts hand ratio steps_per_count max_rpm per_minute drive pi_error_ppb",

@@ -91,7 +91,7 @@ def _at_rest(status: Pairs, is_simulated: bool) -> Json:
             "The cycle is done", "rest", "Measure it. You can cut a little deeper.", "cycle"
         )
     if stage == "planned":
-        spindle = " start the spindle," * (status["rpm"] == "0")
+        spindle = " start the spindle," * (status["rpm"] == "0" and "keyway" not in status)
         return _say(state, "rest", f"Read the plan,{spindle} then press Go.", "cycle")
     return _say(state, "rest", *_next_step(status, is_simulated))
 

@@ -345,3 +345,37 @@ def test_a_part_with_no_pins_is_refused_by_name_and_cannot_boot(part):
     assert shop.refusal("jog 1mm") == "fault"
     shop.do(f"set {key} none; clear")
     assert shop.state == "idle"
+
+
+AT_EACH_PHASE = pytest.mark.parametrize("jog_um", [100, 105, 110, 115])  # of the two lines
+
+
+def is_kept_only_if_right(shop):
+    status = shop.ask("status")
+    off_mm = abs(float(status["position_mm"]) - shop.carriage_mm)
+    return status["position"] == "lost" or off_mm < 0.015
+
+
+@AT_EACH_PHASE
+@pytest.mark.parametrize(
+    "unplugged",
+    [
+        "jog -3mm; @wait 60ms; @scale unplug; @wait until idle",
+        "@scale unplug; jog -3mm; @wait until idle",
+        "@scale unplug; @half-nut open; @carriage 7mm; @half-nut close; engage; stop",
+    ],
+)
+def test_a_scale_that_was_out_while_the_carriage_moved_never_leaves_it_kept(unplugged, jog_um):
+    shop = Shop(f"pitch 1mm; jog {jog_um}um; @wait until idle; @wait 50ms; {unplugged}", **SCALED)
+    assert is_kept_only_if_right(shop)
+    assert not any("position and the helix are kept" in line for line in shop.unasked[-1:])
+    shop.do("@scale plug; @wait 50ms; clear; jog 0.1mm; @wait until idle; @wait 50ms")
+    assert is_kept_only_if_right(shop)
+
+
+@AT_EACH_PHASE
+def test_a_half_nut_that_is_forgotten_after_winding_back_loses_nothing(jog_um):
+    shop = Shop(f"pitch 1mm; pickup; @half-nut open; @carriage {3000 + jog_um}um", **SCALED)
+    assert shop.refusal("engage") == "half_nut_open"
+    status = shop.do("@half-nut close; engage").ask("status")
+    assert (status["position"], status["helix"]) == ("kept", "set")

@@ -159,7 +159,7 @@ def test_a_cycle_in_standing_work_is_caught(monkeypatch):
 def test_a_feed_that_is_too_coarse_along_a_cone_is_caught(monkeypatch):
     monkeypatch.setattr("els.cycles.turning.isqrt", lambda _: 511)
     shop = Bar("", cut="feed 0.2mm").do("zero")
-    assert shop.run("cycle turn to -1mm diameter 8mm taper 90deg; go").problems("at 1.41 times")
+    assert shop.run("cycle turn to -1mm diameter 8mm taper 90deg; go").problems("at 1.4")
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,7 @@ def every_errand(jobs):
 
 
 def every_cycle(jobs):
-    for kind in ("thread", "turn", "face", *("between cuts", "part") * 10):
+    for kind in ("whole part", "thread", "turn", "face", *("between cuts", "part") * 10):
         yield jobs.work(kind)
 
 
