@@ -33,7 +33,7 @@ def flank_of(
         for cut, cone in zip(passes, cones, strict=True)
         if cone.depth_mm is not None
     ]
-    depths, offsets = np.array(known).reshape(-1, 2).T
+    depths, offsets = np.array(known, float).reshape(-1, 2).T
     if not len(depths) or np.ptp(depths) < 1:
         return None
     depths = depths if depths[-1] >= depths[0] else -depths  # a bore deepens outward

@@ -120,8 +120,8 @@ def slow_latency(lathe: Lathe | None = None, sweep_step_ns: int = _SWEEP_STEP_NS
     """One edge a tick, each a little later in its tick, so that some meet the tick head on."""
     trial = Trial(CompiledEngine, lathe or bench_lathe())
     first_ns = trial.engine.next_tick_ns() - trial.engine.now_ns + TICK_NS
-    into_tick_ns = np.arange(-4000, (f.TICK_GRACE_US + 8) * 1000, sweep_step_ns)
-    trial.turn(first_ns + TICK_NS * np.arange(len(into_tick_ns)) + into_tick_ns)
+    into_tick_ns = np.arange(-4000, (f.TICK_GRACE_US + 8) * 1000, sweep_step_ns, dtype=np.int64)
+    trial.turn(first_ns + TICK_NS * np.arange(len(into_tick_ns), dtype=np.int64) + into_tick_ns)
     return Latency.of(trial.latencies_ns()[1])
 
 
@@ -145,5 +145,5 @@ def drift(counts: int = _DRIFT_COUNTS) -> Drift:
         to_go -= batch
     trial.wait(_BATCH_NS)
     before = len(trial.step_times_ns()) - (ideal_steps - 1)
-    trial.turn(np.array([1]))
+    trial.turn(np.array([1], np.int64))
     return Drift(max(before, len(trial.step_times_ns()) - ideal_steps, key=abs), total)

@@ -17,7 +17,7 @@ def lap_cycles(encoder_ppr: int = 1000) -> dict[str, int]:
     A call for so many laps never waits for a count, so `idle` is not the endless loop's spin.
     """
     trial = Trial(functools.partial(CompiledEngine, first_count=0), bench_lathe(encoder_ppr))
-    trial.turn(np.arange(1, 9) * TICK_NS // 4)
+    trial.turn(np.arange(1, 9, dtype=np.int64) * TICK_NS // 4)
     rig = trial.engine.rig
     step_gpio = trial.engine.controller.pins["step"]
     # The call's own cost is that of one idle lap, less what a second adds. No tick is due in them.

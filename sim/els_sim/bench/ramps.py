@@ -64,10 +64,12 @@ class Pass(Trial[CompiledEngine]):
         top, bottom = self.ratio.as_integer_ratio()
         half_way = np.searchsorted(self.edge_ns, step_ns[length // 2]) - length // 2 / self.ratio
         joined = round(half_way / self._counts_per_turn) * self._counts_per_turn
-        helix = (2 * top * (np.arange(len(self.edge_ns) + 1) - joined) + bottom) // (2 * bottom)
+        helix = (
+            2 * top * (np.arange(len(self.edge_ns) + 1, dtype=np.int64) - joined) + bottom
+        ) // (2 * bottom)
         corner = functools.partial(_rounded_corner, ramp_steps=self.engine.words[f.RUN_OUT])
         ideal = np.where(helix < length // 2, corner(helix), length - corner(length - helix))
-        due_ns = np.repeat(self.edge_ns, np.diff(ideal))
+        due_ns = np.repeat(self.edge_ns, np.diff(ideal).astype(np.intp))
         if (step_ns <= due_ns).any():
             raise Inexact("a step came before its edge")
         return np.asarray(step_ns - due_ns + UNSEEN_NS)

@@ -55,7 +55,7 @@ def steps_per_count(lathe: Lathe, lead_mm: Fraction = PITCH_MM) -> Fraction:
 def ramp_and_hold(counts_per_s: float, ramp_ticks: int, hold_ticks: int) -> Ints:
     """The times of the edges of a spindle that starts from rest."""
     rate, ramp_ns = counts_per_s / 1e9, ramp_ticks * TICK_NS
-    counts = np.arange(1, rate * (ramp_ns / 2 + hold_ticks * TICK_NS))
+    counts = np.arange(1, rate * (ramp_ns / 2 + hold_ticks * TICK_NS), dtype=float)
     ramping = np.sqrt(2 * counts * ramp_ns / rate)
     return np.where(ramping < ramp_ns, ramping, counts / rate + ramp_ns / 2).astype(np.int64)
 
@@ -142,8 +142,10 @@ class Trial(Generic[_E]):
         """For each step but the first, which may wait for `dir`: its edge's time, and its delay."""
         step_ns = self.step_times_ns()
         top, bottom = self.ratio.as_integer_ratio()
-        ideal_steps = (2 * top * np.arange(len(self.edge_ns) + 1) + bottom) // (2 * bottom)
-        due_ns = np.repeat(self.edge_ns, np.diff(ideal_steps))
+        ideal_steps = (2 * top * np.arange(len(self.edge_ns) + 1, dtype=np.int64) + bottom) // (
+            2 * bottom
+        )
+        due_ns = np.repeat(self.edge_ns, np.diff(ideal_steps).astype(np.intp))
         if len(step_ns) != len(due_ns):
             raise Inexact(f"{len(step_ns)} steps came where {len(due_ns)} were due")
         if (step_ns <= due_ns).any():
@@ -155,5 +157,5 @@ class Trial(Generic[_E]):
 
     def _edges_until(self, time_ns: int) -> Changes:
         first, self._fetched = self._fetched, int(np.searchsorted(self.edge_ns, time_ns, "right"))
-        counts = np.arange(first + 1, self._fetched + 1) * self._sense
+        counts = np.arange(first + 1, self._fetched + 1, dtype=np.int64) * self._sense
         return Changes(self.edge_ns[first : self._fetched], _QUADRATURE[counts & 3])

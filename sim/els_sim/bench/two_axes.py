@@ -43,7 +43,9 @@ class Cone(Trial[CompiledEngine]):
         while len(self.step_times_ns()) < _SLOW_COUNTS:
             if len(self.edge_ns) > _PATIENCE_COUNTS:
                 raise Inexact(f"the cycle never began to cut: '{self.said.splitlines()[-1]}'")
-            self.turn(np.arange(1, 9) * (10**9 // _SLOW_COUNTS_PER_S) - TICK_NS // 8)
+            self.turn(
+                np.arange(1, 9, dtype=np.int64) * (10**9 // _SLOW_COUNTS_PER_S) - TICK_NS // 8
+            )
 
     def delays_ns(self, slow_steps: int) -> tuple[Ints, Ints]:
         """Of each axis's later steps, from their edges. The last slow ones show the phase."""
@@ -54,9 +56,12 @@ class Cone(Trial[CompiledEngine]):
             raise Inexact("a step of X went the wrong way")
         steps, counts = self.ratio.as_integer_ratio()
         pattern = np.searchsorted(self.edge_ns, z_ns[slow_steps - steps : slow_steps]) - 1
-        if np.ptp(pattern * steps - np.arange(steps) * counts) >= steps:
+        if np.ptp(pattern * steps - np.arange(steps, dtype=np.int64) * counts) >= steps:
             raise Inexact("the slow steps were not on one line")
-        edges = (pattern + counts * np.arange(1, len(self.edge_ns) // counts + 2)[:, None]).ravel()
+        edges = (
+            pattern
+            + counts * np.arange(1, len(self.edge_ns) // counts + 2, dtype=np.int64)[:, None]
+        ).ravel()
         due_ns = self.edge_ns[edges[edges < len(self.edge_ns)]]
         delays_ns = []
         for axis, step_ns in ("Z", z_ns[slow_steps:]), ("X", time_ns[rises][slow_steps:]):

@@ -81,7 +81,7 @@ class Capture:
                 begin_ns = time_ns[0] if begin_ns is None else begin_ns
                 kept = np.ones(len(levels), bool)
                 kept[1:-1] = levels[1:-1] != levels[:-2]
-                yield Changes(time_ns[kept] - begin_ns, as_wires.take(levels[kept]))
+                yield Changes(time_ns[kept] - begin_ns, as_wires[levels[kept]])
         if begin_ns is None:
             raise bad(self.path, "it holds no samples; capture again")
 

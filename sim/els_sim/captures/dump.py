@@ -77,7 +77,10 @@ class Dump(source.Source):
             closed = (ticks[:-1] != ticks[1:]) & (ticks[:-1] >= 0)
             yield source.to_ns(ticks[:-1][closed], tick_ns, self._path), rows[:-1][closed]
         if tick >= 0:
-            yield source.to_ns(np.array([tick]), tick_ns, self._path), np.array([levels], np.uint32)
+            yield (
+                source.to_ns(np.array([tick], np.int64), tick_ns, self._path),
+                np.array([levels], np.uint32),
+            )
 
     def _body(self, progress: Progress) -> Iterator[tuple[int, str]]:
         """The text after the header, with its comments blanked."""
@@ -120,7 +123,7 @@ def _as_one_word(pair: re.Match[str]) -> str:
 def _held(before: int, high: NDArray[np.bool_], rows: Ints, size: int) -> Bits:
     """One channel's level in each of `size` rows, when it is set to `high` in `rows`."""
     levels = np.append(before, high).astype(np.uint32)
-    return np.repeat(levels, np.diff(rows, prepend=0, append=size))
+    return np.repeat(levels, np.diff(rows, prepend=0, append=size).astype(np.intp))
 
 
 class _Words:

@@ -90,7 +90,8 @@ class Session(source.Source):
             samples, levels = samples[kept], np.zeros(len(kept), np.uint32)
             for place, (byte, bit) in enumerate(bits):
                 levels |= (samples[:, byte] >> bit & 1).astype(np.uint32) << place
-            yield source.to_ns(kept + begin, self.sample_ns or Fraction(1), self._path), levels
+            ticks = kept.astype(np.int64) + begin
+            yield source.to_ns(ticks, self.sample_ns or Fraction(1), self._path), levels
             begin += len(changed)
 
     def _samples(self, progress: Progress) -> Iterator[NDArray[np.uint8]]:

@@ -51,7 +51,7 @@ class SigrokClock:
         if self._period > 1:
             return numbers
         # It divides in floating point, so a time may be one short, which here is a whole sample.
-        rows = np.arange(len(numbers))
+        rows = np.arange(len(numbers), dtype=np.int64)
         least = numbers[0] if previous is None else previous + 1
         rising = np.maximum.accumulate(np.maximum(numbers - rows, least)) + rows
         return np.asarray(np.minimum(rising, numbers + 1))

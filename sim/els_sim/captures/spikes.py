@@ -68,7 +68,7 @@ class SpikeFilter:
             if len(steady) < len(edges) or (self._raw ^ self._clean) & line:
                 values = behind(self._clean & line, levels[steady] & line)
                 stretches = np.diff(steady, prepend=0, append=known)
-                levels = levels & (0xFF ^ line) | np.repeat(values, stretches)
+                levels = levels & (0xFF ^ line) | np.repeat(values, stretches.astype(np.intp))
                 self._edges_dropped += len(edges) - int(np.count_nonzero(np.diff(values)))
         self._raw, self._clean = int(rows.levels[known - 1]), int(levels[-1])
         return Changes(rows.time_ns[:known], levels)

@@ -68,7 +68,7 @@ class Table(source.Source):
 
     def _choose_clock(self, lines: list[str], column: int) -> None:
         rows = (cells for cells in map(self._cells, lines) if len(cells) > column)
-        times = np.array([_number(cells[column]) for cells in rows])
+        times = np.array([_number(cells[column]) for cells in rows], float)
         times = times[np.abs(times) < source.LONGEST_NS]
         if len(times) > 1 and not self.timed and not times.any():
             self._time_column = None  # with no sample rate, sigrok writes only zeros
@@ -137,7 +137,9 @@ class Table(source.Source):
             for place in range(len(channels)):
                 levels |= table[:, place].astype(np.uint32) << place
             if self._time_column is None:
-                time_ns = source.to_ns(np.arange(count, count + len(table)), tick_ns, self._path)
+                time_ns = source.to_ns(
+                    np.arange(count, count + len(table), dtype=np.int64), tick_ns, self._path
+                )
             elif self._clock and self.sample_ns:
                 samples = self._clock.sample_numbers(table[:, -1], sample)
                 time_ns = source.to_ns(samples, self.sample_ns, self._path)
@@ -164,11 +166,11 @@ class Table(source.Source):
             return None
         decimals = len(form[1]) - 1
         whole, bad_whole = source.whole_numbers(data, points, digits)
-        part, bad_part = source.whole_numbers(data, tails, np.full(len(ends), decimals))
+        part, bad_part = source.whole_numbers(data, tails, np.full(len(ends), decimals, np.int64))
         if bad_whole.any() or bad_part.any():
             return None
         levels = [data[tails + 2 * column - 1] - ord("0") for column in wanted[:-1]]
-        return np.array([*levels, (whole * 10.0**decimals + part) / 10**decimals]).T
+        return np.array([*levels, (whole * 10.0**decimals + part) / 10**decimals], float).T
 
     def _parse_numbers(self, text: str, wanted: list[int]) -> Numbers | None:
         """Any table that is all numbers, at a quarter of the speed."""

@@ -140,7 +140,7 @@ class Groove:
             band = self._ways[way]
             middle = band.middle
             if self._picked_up_ns is not None:
-                band.widen(np.array([self._picked_up_ns]), np.zeros(1))
+                band.widen(np.array([self._picked_up_ns], np.int64), np.zeros(1))
             error, time_ns = band.worst(middle)
             errors.append(error)
             if band.most - band.least > self._widest_steps:

@@ -48,7 +48,7 @@ class LockFinder:
             fresh = self._held[known * self._block : whole * self._block + 1]
             self._table = np.hstack((self._table, self._describe(fresh)))
         ready = whole if last else max(whole - context, 0)
-        locked = np.repeat(self._decide()[self._given :][:ready], self._block)
+        locked = np.repeat(self._decide()[self._given :][:ready], np.intp(self._block))
         if last:
             locked = np.append(locked, np.zeros(len(self._held) - len(locked), bool))
         given, self._held = self._held[: len(locked)], self._held[len(locked) :]
@@ -74,7 +74,7 @@ class LockFinder:
         reversed_under_load = ~one_way & self._has_backlash
         flat = (wander <= band) & ~reversed_under_load
         near = ~flat & (wander <= band + _NEAR * span * r)
-        return np.array([flat, flat & (span * r > 3 * band), near, one_way & ~leap])
+        return np.array([flat, flat & (span * r > 3 * band), near, one_way & ~leap], bool)
 
     def _decide(self) -> Flags:
         table = self._table
@@ -89,7 +89,7 @@ class LockFinder:
 
     def _clear_of_ramp(self, table: Flags) -> Flags:
         """Which blocks have enough flat travel behind them."""
-        here = np.arange(1, table.shape[1] + 1)
+        here = np.arange(1, table.shape[1] + 1, dtype=np.int64)
 
         def since(barrier: Flags, counted: Flags) -> Ints:
             begin = np.maximum(np.maximum.accumulate(here * barrier), here - self._reach)

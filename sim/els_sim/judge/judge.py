@@ -149,7 +149,9 @@ class Judge:
     def finish(self) -> Verdict:
         self.catch_up()
         if self._levels & LOCKED:  # the end of the trace ends the lock
-            self._watch(Changes(np.array([self._end_ns]), np.array([self._levels ^ LOCKED], "u1")))
+            self._watch(
+                Changes(np.array([self._end_ns], np.int64), np.array([self._levels ^ LOCKED], "u1"))
+            )
         tracking, timing = self._tracking, self._timing
         tracking.close()
         if self._plot:

@@ -38,7 +38,7 @@ class Places:
 
 def top_speed(time_ns: Ints, angle: Floats, from_ns: int, until_ns: int) -> float:
     """The spindle's, in the angle's units a second."""
-    marks_ns = np.arange(from_ns, until_ns + _SPEED_NS + 1, _SPEED_NS)
+    marks_ns = np.arange(from_ns, until_ns + _SPEED_NS + 1, _SPEED_NS, dtype=np.int64)
     return float(np.abs(np.diff(np.interp(marks_ns, time_ns, angle))).max()) * 1e9 / _SPEED_NS
 
 
@@ -52,7 +52,7 @@ class Metal:
         self.angle, self.carriage = FIRST_ANGLE, 0.0  # as far as has been given
         self._given_ns = 0
         self._news: deque[tuple[int, Callable[[], None]]] = deque()
-        self._angles = [(np.zeros(1, np.int64), np.array([FIRST_ANGLE]))]
+        self._angles = [(np.zeros(1, np.int64), np.array([FIRST_ANGLE], float))]
         self._steps: list[tuple[Ints, Floats]] = [(np.zeros(0, np.int64), np.zeros(0))]
 
     def at(self, time_ns: int, happen: Callable[[], None]) -> None:
@@ -90,7 +90,7 @@ class Metal:
         while self._given_ns < until_ns:
             news = self._news.popleft() if self._news and self._news[0][0] < until_ns else None
             end_ns = max(self._given_ns, news[0]) if news else until_ns
-            time_ns = np.array([end_ns])
+            time_ns = np.array([end_ns], np.int64)
             if self.wanted:
                 steps_ns = within(step_ns, end_ns)
                 parts = (within(angle_ns, end_ns), steps_ns - 1, steps_ns, time_ns)

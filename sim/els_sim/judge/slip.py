@@ -34,8 +34,8 @@ class SlipRule:
             rounding = 1 / period - 1 / math.lcm(period, between_passes)
         else:
             # As the origin moves, the mean falls evenly, and jumps at each point's rounding.
-            phases = np.sort(np.arange(block) * r % 1)
-            rounding = float(np.ptp(phases - np.arange(block) / block)) + 1 / block
+            phases = np.sort(np.arange(block, dtype=np.int64) * r % 1)
+            rounding = float(np.ptp(phases - np.arange(block, dtype=np.int64) / block)) + 1 / block
         if claimed:
             return cls(block, rounding, max(0.15, 0.6 * r), 3_000, top_steps_per_s)
         return cls(block, rounding, max(0.75, 0.6 * r), 20_000, top_steps_per_s)

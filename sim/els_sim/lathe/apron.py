@@ -57,11 +57,11 @@ class Apron(Screw):
         while self.deeds and self.deeds[0].time_ns <= until_ns:
             deed = self.deeds.popleft()
             cut = int(np.searchsorted(time_ns, deed.time_ns, "right"))
-            times += [time_ns[:cut], np.array([deed.time_ns])]
+            times += [time_ns[:cut], np.array([deed.time_ns], np.int64)]
             places.append(self._drive(motor[:cut]))
             time_ns, motor = time_ns[cut:], motor[cut:]
             self._do(deed)
-            places.append(np.array([self.carriage]))
+            places.append(np.array([self.carriage], float))
         if not times:
             return time_ns, self._drive(motor)
         return np.concatenate([*times, time_ns]), np.concatenate([*places, self._drive(motor)])
@@ -71,7 +71,7 @@ class Apron(Screw):
             return self.turn(motor, self.backlash_steps)
         self._thread_steps += (int(motor[-1]) - self._motor) * self._is_stalled
         self._motor = int(motor[-1])
-        return np.full(len(motor), self.carriage)
+        return np.full(len(motor), self.carriage, float)
 
     def _do(self, deed: Deed) -> None:
         self.carriage = float(self.carriage)

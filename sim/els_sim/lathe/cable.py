@@ -30,7 +30,7 @@ class _Spikes:
 
     def edges_ns(self, after_ns: int, until_ns: int) -> Ints:
         first, last = ((ns - self.from_ns) // self.period_ns for ns in (after_ns, until_ns))
-        numbers = np.arange(max(first - 1, 0), last + 1)
+        numbers = np.arange(max(first - 1, 0), last + 1, dtype=np.int64)
         late_ns = numbers * _GOLDEN % 1 * (self.period_ns - self.width_ns) / 2
         begins_ns = self.from_ns + 1 + numbers * self.period_ns + late_ns.astype(np.int64)
         edges_ns = np.column_stack((begins_ns, begins_ns + self.width_ns)).ravel()
@@ -66,7 +66,7 @@ class Cable:
         sound = sound & np.uint8(0xFF ^ self.dead_lines) | np.uint8(self._sound & self.dead_lines)
         self._sound = int(sound[-1])
         first = int(sound[0])
-        times, flips = [np.array([after_ns + 1]), edges.time_ns], [sound[1:] ^ sound[:-1]]
+        times, flips = [np.array([after_ns + 1], np.int64), edges.time_ns], [sound[1:] ^ sound[:-1]]
         for lines, spikes in self._spikes.items():
             first ^= lines * (lines in self._inverting)
             times.append(spikes.edges_ns(after_ns, until_ns))

@@ -46,18 +46,22 @@ class Encoder:
         self._wiring = -1 if lathe.invert_encoder else 1
         self.count = 0
         self._flaws = Flaws()
-        self._edges = np.arange(5.0)  # where each count of the first line begins, and the next
+        self._edges = np.arange(
+            5, dtype=float
+        )  # where each count of the first line begins, and the next
         self._offset = self._wobble_from = 0.0
 
     def set_flaws(self, flaws: Flaws, angle: float) -> None:
         """The disc is shifted so that the change itself makes no edge."""
         share = self._share(angle)
-        levels = _LEVELS[np.arange(-1, 5) * self._wiring & 3]
+        levels = _LEVELS[np.arange(-1, 5, dtype=np.int64) * self._wiring & 3]
         of_b, rises = levels[1:] ^ levels[:-1] == ENC_B, levels[1:] > levels[:-1]
         widening = 2 * (flaws.duty - 0.5)  # of each edge: a line is four counts long
-        self._edges = np.arange(5.0) + of_b * flaws.phase + np.where(rises, -widening, widening)
+        self._edges = (
+            np.arange(5, dtype=float) + of_b * flaws.phase + np.where(rises, -widening, widening)
+        )
         self._flaws, self._wobble_from = flaws, angle
-        self._offset = float(self._within(np.array([self.count]), share)[0] - angle)
+        self._offset = float(self._within(np.array([self.count], np.int64), share)[0] - angle)
 
     def angles_after(self, moved: Ints, angle: float) -> Floats:
         """The disc stands at `angle`: that, and where it must stand after each of these moves."""
@@ -70,7 +74,7 @@ class Encoder:
     @property
     def error_counts(self) -> tuple[float, float]:
         """The least and the most by which an edge is out of its true place."""
-        errors = self._edges - np.arange(5.0) - self._offset
+        errors = self._edges - np.arange(5, dtype=float) - self._offset
         return float(errors.min() - self._wobble), float(errors.max() + self._wobble)
 
     def follow(self, time_ns: Ints, angle: Floats) -> Changes:
@@ -82,7 +86,7 @@ class Encoder:
         whole = lines.astype(np.int64) + later_edges.searchsorted(past_first - lines, "right")
         whole[0] = self.count
         crossed = differences(whole)
-        cell = np.arange(len(crossed)).repeat(np.abs(crossed))
+        cell = np.arange(len(crossed), dtype=np.intp).repeat(np.abs(crossed).astype(np.intp))
         if not len(cell):
             return NO_CHANGES
         moved = np.sign(crossed)[cell]
@@ -116,8 +120,8 @@ class Encoder:
 
     def _share(self, angle: float) -> float:
         """How far through the present count that is."""
-        begin, end = self._edge_at(self.count + np.arange(2))
-        return float((self._seen(np.array([angle]))[0] - begin) / (end - begin))
+        begin, end = self._edge_at(self.count + np.arange(2, dtype=np.int64))
+        return float((self._seen(np.array([angle], float))[0] - begin) / (end - begin))
 
     def _within(self, count: Ints, share: float) -> Floats:
         return (1 - share) * self._edge_at(count) + share * self._edge_at(count + 1)

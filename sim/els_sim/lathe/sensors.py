@@ -65,7 +65,7 @@ class Sensors:
         """The rotor's model needs some of the future, so the scale shows its stall that late."""
         slip_steps, self._chased_ns = self._rotor.slip_steps, self._now_ns
         pins = Changes.joined(self._unchased)
-        last = Changes(np.array([self._now_ns]), pins.levels[-1:])
+        last = Changes(np.array([self._now_ns], np.int64), pins.levels[-1:])
         self._rotor.feed(Changes.joined([pins, last]))
         self._unchased = [] if self._rotor.has_settled else [last]
         if self._rotor.slip_steps != slip_steps:

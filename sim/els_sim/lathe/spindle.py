@@ -15,7 +15,7 @@ Motion = Callable[[Floats], Floats]  # seconds since it began -> turns since it 
 
 _GRID_NS = 200_000  # the angle is linear between points this far apart
 SAG_NS = 100_000_000  # the time constant with which it slows under load, and recovers
-_MOVES = np.array([0, 1, 2, -1])  # by the change of phase; 2 replays a glitch as a glitch
+_MOVES = np.array([0, 1, 2, -1], np.int64)  # by the change of phase; 2 replays a glitch as a glitch
 
 
 def _ramp(seconds: Floats, from_speed: float, to_speed: float, ramp_s: float) -> Floats:
@@ -124,11 +124,15 @@ class Spindle:
             time_ns = np.append(np.append(after_ns, np.repeat(edge_ns, 2)), until_ns)
             angle, edges = np.repeat(angles, 2), self.encoder.move(edge_ns, moved)
         elif self._motion is not None and until_ns > after_ns:
-            time_ns = np.append(np.arange(after_ns, until_ns, _GRID_NS), until_ns)
+            time_ns = np.append(np.arange(after_ns, until_ns, _GRID_NS, dtype=np.int64), until_ns)
             angle = self._angles(self._motion, time_ns)
             edges = self.encoder.follow(time_ns, angle)
         else:
-            time_ns, angle, edges = np.array([self._now_ns]), np.array([self._counts]), NO_CHANGES
+            time_ns, angle, edges = (
+                np.array([self._now_ns], np.int64),
+                np.array([self._counts], float),
+                NO_CHANGES,
+            )
         self._counts = float(angle[-1])
         self.on_angles(time_ns, angle)
         return edges

@@ -31,7 +31,7 @@ _CELLS_TO_CROSS_GRIP = 6
 _CELL_NS = (250_000, 20_000_000)
 _REST_CELLS = 48  # a longer rest is cut to this, by when the rotor has settled or slipped
 _BATCH_STEPS = 8192
-_WEIGHTS = (_REACH - np.abs(np.arange(1 - _REACH, _REACH))) / _REACH**2
+_WEIGHTS = (_REACH - np.abs(np.arange(1 - _REACH, _REACH, dtype=np.int64))) / _REACH**2
 
 
 class Stepper:
@@ -128,7 +128,7 @@ class Stepper:
         end = (now_ns - 1) // self._cell_ns - _REACH
         if end <= self._cell:
             return
-        grid_ns = np.arange(self._cell - _REACH, end + _REACH) * self._cell_ns
+        grid_ns = np.arange(self._cell - _REACH, end + _REACH, dtype=np.int64) * self._cell_ns
         latest = np.maximum(self._clock_ns.searchsorted(grid_ns, "right") - 1, 0)
         commanded = self._position[latest].astype(float)
         aim = np.convolve(commanded, _WEIGHTS, "valid")  # for cells self._cell - 1 to end
@@ -164,7 +164,7 @@ class Stepper:
         gain = self._acceleration * cell_s**2
         start, top, grip = self._start_speed * cell_s, self._top_speed * cell_s, self._grip
         rotor, speed = self._rotor, self._speed * cell_s
-        slips = np.full(len(commanded), self.slip_steps)
+        slips = np.full(len(commanded), self.slip_steps, np.int64)
         stall = None
         rows = zip(aim.tolist(), differences(aim).tolist(), commanded.tolist(), strict=False)
         for cell, (target, pace, command) in enumerate(rows):

@@ -62,7 +62,7 @@ class Wires:
         else:
             seen = _take(self._seen, now_ns)
         if not (len(true.time_ns) or len(seen.time_ns) or len(board.time_ns)):
-            return self._split(np.array([now_ns]), np.array([self._levels], np.uint16))
+            return self._split(np.array([now_ns], np.int64), np.array([self._levels], np.uint16))
         if seen is true or np.array_equal(true.time_ns, seen.time_ns):  # the cable adds no rows
             both = _AT_SOURCE.take(true.levels) | _AS_SEEN.take(seen.levels)
             times, flips = [true.time_ns], [self._flips(both, _ENCODER | _SEEN)]

@@ -88,7 +88,7 @@ class VcdWriter:
         while self._sensed and self._sensed[0][0] <= self._end_ns:
             entries.append(self._sensed.popleft())
         entries.sort(key=itemgetter(0))
-        return np.array([ns for ns, _ in entries]), [line for _, line in entries]
+        return np.array([ns for ns, _ in entries], np.int64), [line for _, line in entries]
 
     def finish(self) -> None:
         if self._end_ns > self._stamped_ns:

@@ -296,7 +296,7 @@ class Machinist(Scribe):
         way = -1 if counts < 0 else 1
         edge = [way] + [-way, way] * bounces
         moves = edge * abs(counts) if counts else edge + [-move for move in edge]
-        which, bounce = np.divmod(np.arange(len(moves)), len(edge))
+        which, bounce = np.divmod(np.arange(len(moves), dtype=np.int64), len(edge))
         self._replay((which + 1) * period_ns + bounce * _BOUNCE_NS, moves)
 
     def rock(self, degrees: float) -> None:
@@ -356,7 +356,7 @@ class Machinist(Scribe):
         self.halt()
         self.miscounts += 1
         self._provoked.update(("encoder_glitch", "encoder_index"))
-        self._replay(np.array([1_000_000, 1_010_000]), [2, -2])
+        self._replay(np.array([1_000_000, 1_010_000], np.int64), [2, -2])
         self.expect("encoder_glitch")
 
     def assert_pin(self, name: str) -> None:

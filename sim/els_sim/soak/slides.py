@@ -46,7 +46,7 @@ class MetalSlide:
         """It must find that by seating the screw."""
 
     def follow(self, time_ns: Ints, motor: Ints, rows_ns: Ints) -> tuple[Floats, Floats]:
-        self._news = [(np.array([-1]), np.array([self._sure_place]))]
+        self._news = [(np.array([-1], np.int64), np.array([self._sure_place], float))]
         self._rotor.drive(time_ns, motor, rows_ns)
         self._sure_place = float(self.apron.carriage)
         # The rotor's model runs a little behind, and is taken to keep up with the rest.

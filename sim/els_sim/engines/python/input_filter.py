@@ -30,12 +30,12 @@ _PUSH_TO_SAMPLE = 4
 _LAPS = ((0, 17, 19, 15), (0, 17, 18, 15), (0, 17, 16, 15), (0, 17, 17, 14))
 _ROOMY = _SPAN + 2 * _IDLE + 19  # after so long, the counter is idle again
 _MOVES = ((0, 1, 1, -1),) * 2 + ((0, 1, -1, -1),) * 2  # a glitch moves once, and then again
-_UNFILTERED_MOVES = np.array([0, 1, 0, -1])
+_UNFILTERED_MOVES = np.array([0, 1, 0, -1], np.int64)
 _GLITCH = 2
 # By 4 x the old phase + the change of phase.
-_LAP_BY_TURN, _MOVE_BY_TURN = np.ravel(_LAPS), np.ravel(_MOVES)
-_IS_GLITCH = np.arange(16) & 3 == _GLITCH
-_PHASES = PHASE[np.arange(256) & (ENC_A | ENC_B)].astype(np.int64)  # by the levels
+_LAP_BY_TURN, _MOVE_BY_TURN = np.array([_LAPS, _MOVES], np.int64).reshape(2, -1)
+_IS_GLITCH = np.arange(16, dtype=np.int64) & 3 == _GLITCH
+_PHASES = PHASE[np.arange(256, dtype=np.int64) & (ENC_A | ENC_B)].astype(np.int64)  # by the levels
 _PHASE_OF: list[int] = _PHASES.tolist()
 _FEWEST_FOR_NUMPY = 48
 # From the index watcher's last sample of a kind, to its push and to its next sample.
