@@ -72,6 +72,7 @@ class Cycle(Fitting):
 
     def _announce(self, pairs: "list[str]") -> None:
         self._has_begun = True
+        self._way_back.note()  # a feed across sets off with no leave asked
         self._carriage.say(" ".join(["event pass"] + self._progress() + pairs))
 
     def state(self) -> str:
@@ -109,7 +110,7 @@ class Cycle(Fitting):
                 "the zero or the diameter has changed since the cycle was planned; "
                 + "stand the tool at its start, and type the cycle again",
             )
-        moves = self._way_back.moves()
+        moves = self._moves_back()
         self._require_sound(Ratio(0) if anew else None, not anew)
         if anew:
             self._strokes, self._has_begun = 0, False
@@ -127,7 +128,7 @@ class Cycle(Fitting):
                 + self.plan.spelt(most_mm, -1),
             )
         self._require_places()
-        moves = self._way_back.moves()
+        moves = self._moves_back()
         self._require_sound(self.plan.deeper_mm + deeper_mm, True)
         self._strokes = (self.plan.passes - 1) * self.plan.starts
         self._start("", moves)
@@ -138,10 +139,14 @@ class Cycle(Fitting):
             self.give_up_pass("hold")
         elif self.stage == "held" and self._was_stopped:
             self._require_places()
-            self._start("hold", self._way_back.moves())
+            self._start("hold", self._moves_back())
 
     def give_up_pass(self, cause: str) -> None:
         self._pilot.hold = self._pilot.hold or cause
+
+    def _moves_back(self) -> "list[tuple[Slide, int]]":
+        """From a stop in the work there is only one way, which is out."""
+        return [] if self.is_stuck() else self._way_back.moves()
 
     def _count_losses(self) -> int:
         return self._carriage.losses + self.plan.slide.losses

@@ -59,11 +59,11 @@ class Plan:
     def has_new_marks(self, has_ended: bool) -> bool:
         """Whether its places now read otherwise. A first diameter counts once it `has_ended`."""
         z, x = self.z.ruler, self.x.ruler
-        if abs(z.position_steps(self._start_mm) - self.start_steps) > 1:
+        if abs(z.position_mm(self.start_steps) - self._start_mm) > z.length_mm(1):
             return True
         if self._surface_mm is None:
             return has_ended and self.slide.has_diameter
-        return abs(x.position_steps(self._surface_mm) - self.surface_steps) > 1
+        return abs(x.position_mm(self.surface_steps) - self._surface_mm) > x.length_mm(2)
 
     def feed(self) -> "Thread":
         assert self.carriage.thread

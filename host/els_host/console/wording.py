@@ -11,7 +11,7 @@ _DRIVES = {"half_nut": " Use the half-nut.", "feed_shaft": " Use the power feed.
 # Pairs that are a sentence by themselves. An empty one is no news.
 _PLAIN = {
     ("helix", "set"): "The groove is set.",
-    ("helix", "forgotten"): "The groove is set aside; pitch last goes back to the last one cut.",
+    ("helix", "forgotten"): "The old groove is set aside.",
     ("helix", "none"): "",
     ("driver", "off"): "The motor is released; the next move switches it on.",
     ("position", "lost"): "The position is lost: set the zero and the limits again.",

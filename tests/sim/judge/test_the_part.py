@@ -108,6 +108,12 @@ def test_a_new_bar_like_the_last_is_whole_again():
     assert shop.problems("a rapid went")
 
 
+def test_a_held_cycle_that_is_resumed_on_a_new_bar_leaves_passes_out():
+    shop = Bar().do("cycle turn to -3mm diameter 9mm; go")
+    shop.run_until(lambda status: status["pass"] == "2", "100ms").run("hold; @new-work; go")
+    assert shop.problems("with pass 1 unfinished")
+
+
 def test_a_feed_by_hand_into_standing_work_is_not_sound_unless_it_is_a_keyway():
     moves = "goto x 9.8mm; limit left -1mm; engage"
     assert Bar(cut="feed 300mm/min", rpm=0).run(moves).problems("into work that stood still")

@@ -31,6 +31,7 @@ pytestmark = pytest.mark.slow
 
 ACROSS = {"cycle thread", "cycle turn", "cycle face", "cycle part", "go", "hold", "again"}
 ACROSS |= {"diameter", "jog x", "goto x", "wheel x", "limit in", "@pin x_alarm", "@new-work"}
+ACROSS |= {"@stock"}
 
 
 def test_the_jobs_use_every_command_and_every_directive(tmp_path):

@@ -105,11 +105,8 @@ class Foreman:
             self._stop(self.tracker.given_ns)
         elif command == "hold":
             self._hold()
-        elif command == "go":
-            self._go()
-        elif command == "again" and inspection:
-            self._begin("cycle")
-            inspection.again(float(fraction(units.length_mm(rest or "0"))))
+        elif command in ("go", "again") and (self._planned or inspection):
+            self._run(float(fraction(units.length_mm(rest or "0"))) if command == "again" else None)
         elif command in _DRIVERS or (command == "cycle" and rest):
             is_in_a_cut = self._stint.driver == "engage" and self._stint.stop_ns == NEVER_NS
             is_a_new_feed = command == "feed" and is_in_a_cut
@@ -128,15 +125,17 @@ class Foreman:
             gauges = Gauges.of(self._lathe, abs(z.step_mm))
             self._planned = Setting(asked, gauges, z.here_mm, x.here_mm, self._marks.axis_mm)
 
-    def _go(self) -> None:
-        if not (self._planned or self._inspection):
-            return
+    def _run(self, deeper_mm: float | None) -> None:
+        """By `again`, or with None by `go`."""
         self._begin("cycle")
         if setting := self._planned:
             self._inspection = Inspection(setting, self.chuck.part_for(setting))
             self._inspections.append(self._inspection)
             self._planned, self._unheard, self.tracker.wanted = None, None, True
         assert self._inspection
+        if deeper_mm is not None:
+            self._inspection.again(deeper_mm)
+            return
         self._inspection.go()
         if not self._inspection.has_begun:
             self._check_marks(self._inspection)
@@ -202,10 +201,8 @@ class Foreman:
         self._stint.hold_ns = min(self._stint.hold_ns, self.tracker.given_ns)
         self._begin("hand")
         inspection, self._inspection, self._unheard = self._inspection, None, None
-        if inspection and (inspection.found.done or not inspection.has_begun):
-            self._planned = self._planned or inspection.setting  # `go` cuts it all on the next bar
-        elif inspection:
-            self._unheard = inspection.setting
+        if inspection:  # whatever is run next, is run on the next bar
+            self._planned = self._planned or inspection.setting
         self.chuck.change_work()
         self.tracker.wanted = self.chuck.part is not None
 
