@@ -86,10 +86,13 @@ def pace_by_line(s: ptr32, count: int, period: int) -> int:
     """The mean period of the last four counts; but more before one that is known to be long.
 
     What is owed must last until that count comes, or the motor would stop dead to wait for it.
+    A hard start is learnt of late, and leaves a backlog: a rotor that strains gets longer for that.
     """
     quickening = s[TOOK + (count & 3)] * 7 >> 3 > period  # then the last line is no guide
     s[TOOK + (count & 3)] = period
     period = (s[TOOK] + s[TOOK + 1] + s[TOOK + 2] + s[TOOK + 3]) >> 2
+    if quickening and s[LAG] > s[MOST_LAG] >> 2:
+        period += period >> 2
     coming = s[TOOK + ((count + s[WAY]) & 3)] * 3 >> 2
     return period if quickening or period > coming else coming
 

@@ -1,6 +1,7 @@
 """Noise, uneven and coarse encoders, wide index pulses and a sleeping computer stop no good cut."""
 
 import math
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -206,3 +207,56 @@ def test_a_spindle_reversed_just_at_the_limit_takes_a_100_line_encoder_off_it(wa
     shop.do("pitch 32tpi lh starts 2; zero; limit left -3mm; @spindle -355.2 in 39ms; @wait 50ms")
     shop.do(f"engage start 2; @wait {wait_ms}ms; @spindle 622.2 in 227ms; @wait 0.2s")
     assert (shop.sim.faults, shop.state) == ([], "following")
+
+
+def start_of(pitch_mm, rpm, share):
+    """At that share of the example lathe's 500 mm/s2."""
+    return f"@spindle {rpm} in {rpm / 60 * pitch_mm / (share * 500) * 1000:.1f}ms"
+
+
+def fling_off_a_limit(pitch_mm, back, turns):
+    """A hand's acceleration peaks at 2 pi turns / time**2: here, a quarter of the motor's."""
+    time_ms = 1000 * math.sqrt(math.tau * turns * pitch_mm / (500 / 4))
+    return f"@turn -{back} in 300ms; @wait 280ms; @turn {turns} in {time_ms:.1f}ms"
+
+
+def hundred_lines(flaws, pitch_mm, angle, limit, motion):
+    setup = f"@encoder {flaws}; pitch {pitch_mm}mm; jog -0.3mm; @wait until idle;"
+    setup += f"@turn {angle} in 50ms; @wait 280ms; limit right {limit}; engage; @wait 100ms;"
+    return Shop(
+        setup + motion + "; @wait 150ms", spindle__encoder_ppr=100, leadscrew__backlash="0.05mm"
+    )
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        ("phase 30% duty 57%", 1.95, 0.00515, "here", fling_off_a_limit(1.95, 0.01315, 0.2129)),
+        (
+            "phase -30% duty 43% eccentric 1%",
+            1.5,
+            0.0006,
+            "here",
+            fling_off_a_limit(1.5, 0.0212, 0.2798),
+        ),
+        (
+            "phase -20% duty 57% eccentric 1%",
+            3,
+            0.00329,
+            "here",
+            fling_off_a_limit(3, 0.00433, 0.2706),
+        ),
+        ("phase -20% duty 57% eccentric 1%", 3, 0.00886, "clear", start_of(3, 228, 1 / 4)),
+        ("off", 3, 0.004, "clear", start_of(3, 450, 0.3)),
+    ],
+    ids=range(5),
+)
+def test_a_hundred_line_encoder_may_be_flung_or_started_hard_where_the_motor_can_follow(case):
+    hundred_lines(*case).assert_sound()
+
+
+@pytest.mark.parametrize("share", [0.5, 0.6, 0.7, 0.8])
+def test_a_start_too_hard_for_a_hundred_lines_is_a_fault_before_it_is_a_stall(share):
+    shop = hundred_lines("off", 3, 0.002, "clear", start_of(3, 300, share))
+    assert shop.sim.faults in (["spindle_surge"], ["spindle_jerk"])
+    assert shop.result.verdict.stalled is False
