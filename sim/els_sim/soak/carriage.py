@@ -127,7 +127,8 @@ class Carriage:
         """Both lines at once too: the board must take that for two counts until it has braked."""
         lines = with_previous(changes.levels, self._lines) & (ENC_A | ENC_B)
         self._lines = int(lines[-1])
-        return changes.time_ns[lines[1:] != lines[:-1]]
+        changed_ns: Ints = changes.time_ns[lines[1:] != lines[:-1]]
+        return changed_ns
 
     def _check_permission(self, time_ns: Ints, counted_ns: Ints) -> None:
         unasked = f"the {self._motor_name} made a step that nobody asked for"
