@@ -1,7 +1,6 @@
 """Noise, uneven and coarse encoders, wide index pulses and a sleeping computer stop no good cut."""
 
 import math
-import math
 from fractions import Fraction
 
 import numpy as np
