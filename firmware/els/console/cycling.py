@@ -92,7 +92,7 @@ class _Options:
         return tapers.parse_taper(self.given["taper"]) if "taper" in self.given else usual
 
 
-def _plan_thread(els: Context, options: _Options) -> "Lengthwise":
+def _plan_thread(els: Context, options: _Options, to_mm: "Ratio | None") -> "Lengthwise":
     from els.cycles.threading import Threading
     from els.threads import forms
 
@@ -114,21 +114,21 @@ def _plan_thread(els: Context, options: _Options) -> "Lengthwise":
         cuts = units.whole_number(given["passes"], "passes", 1, forms.MOST_PASSES)
     spring = units.whole_number(options.text("spring"), "spring", 0, _MOST_SPRING_PASSES)
     clear_mm = options.travel_mm("clear", slide.axis)
-    plan = Threading(els.carriage, slide, options.place_mm("to"), clear_mm)
+    plan = Threading(els.carriage, slide, to_mm, clear_mm)
     plan.at_mm = options.place_mm("at")
     ways = [flag for flag in _FLAGS if flag in given] + [infeed]
     plan.lay_out(form, cuts, spring, options.taper(tapers.of_thread(thread)), ways)
     return plan
 
 
-def _plan_feed(els: Context, name: str, options: _Options) -> Plan:
+def _plan_feed(els: Context, name: str, options: _Options, to_mm: "Ratio | None") -> Plan:
     thread, slide = els.carriage.thread, els.require_cross_slide()
     slide.require_diameter()
     if thread is None or not thread.is_feed:
         raise Refusal("no_pitch", "no feed is set; type one like feed 0.1mm first")
     if "keyway" in options.given and not thread.per_minute_mm:
         raise Refusal("no_pitch", "a keyway needs a feed per minute; type one like feed 200mm/min")
-    place = (els.carriage, slide, options.place_mm("to"), options.travel_mm("clear", slide.axis))
+    place = (els.carriage, slide, to_mm, options.travel_mm("clear", slide.axis))
     diameter_mm = units.length_mm(options.text("diameter"))
     cut_mm, finish_mm = options.length_mm("cut"), options.length_mm("finish", True)
     if name == "turn":
@@ -182,12 +182,16 @@ def do_cycle(els: Context, rest: str) -> "list[str]":
             + "face, part or off",
         )
     els.carriage.require("configure" if name == "off" else "engage")
-    plan = None
+    plan: Plan | None = None
     if name != "off":
         if els.cycle:
             els.cycle.require_out()  # or the groove's floor would be taken for the surface
         options = _Options(name, words)
-        plan = _plan_thread(els, options) if name == "thread" else _plan_feed(els, name, options)
+        to_mm = options.place_mm("to")
+        if name == "thread":
+            plan = _plan_thread(els, options, to_mm)
+        else:
+            plan = _plan_feed(els, name, options, to_mm)
         plan.is_keyway = "keyway" in options.given
         plan.check()
         if "at" not in options.given and getattr(plan, "taper", None):

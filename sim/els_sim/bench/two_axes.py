@@ -17,6 +17,7 @@ from els_sim.signals.trace import X_DIR, X_STEP
 LATENCY_STEPS_PER_S = 150_000
 LATEST_STEP_NS = 20_000  # a step may wait for both axes' ticks
 _FEED_MM = Fraction(24, 25)
+_SURFACE_FEED_MM = _FEED_MM * Fraction(362, 256)  # √2, as the firmware rounds it
 _SLOW_COUNTS_PER_S = 1000
 _SLOW_COUNTS = 2 * _FEED_MM.denominator  # the pattern of steps, twice over
 _PATIENCE_COUNTS = 1000
@@ -38,7 +39,7 @@ class Cone(Trial[CompiledEngine]):
 
     def __init__(self, lathe: Lathe) -> None:
         cycle = "cycle turn to -20mm diameter 50mm taper -2:1 cut 20mm finish 0mm clear 0.001mm"
-        setting_up = (f"feed {float(_FEED_MM)}mm", "diameter 50mm", cycle, "go")
+        setting_up = (f"feed {float(_SURFACE_FEED_MM)}mm", "diameter 50mm", cycle, "go")
         super().__init__(CompiledEngine, lathe, setting_up=setting_up, lead_mm=_FEED_MM)
         while len(self.step_times_ns()) < _SLOW_COUNTS:
             if len(self.edge_ns) > _PATIENCE_COUNTS:

@@ -77,7 +77,8 @@ def test_every_reply_has_words_of_its_own_in_inches_within_80_columns(monkeypatc
     assert heard
     for line in heard:
         text = for_people(line)
-        assert text == line if line[0] == "#" else not re.search(r"=|\d mm", text), text
+        assert widest(text) <= 80, text
+        assert text.split() == line.split() if line[0] == "#" else not re.search(r"=|\d mm", text)
 
 
 @pytest.mark.parametrize(
