@@ -69,7 +69,7 @@ def as_text(
     if storage:
         rows.append(("Storage", _storage(storage, lathe, file.lathe)))
     if thread and thread.per_minute_mm:
-        rows.append(("Feed", f"{thread.name}, with no need of the spindle"))
+        rows.append(("Feed", f"{thread.name}, by the clock"))
     elif thread:
         starts = f", {thread.starts} starts" if thread.starts > 1 else ""
         lead = f"lead {thread.lead_mm.decimal(4)} mm, {thread.hand} hand{starts}"
