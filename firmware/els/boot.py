@@ -36,11 +36,13 @@ _PASSING = (
     ("els.threads", ("designation", "inch", "metric", "naming", "spelling", "tables", "tapers")),
 )
 _LETTING_GO_ROUNDS = 100  # so that a run of lines does not import one anew for each
+_SHORT_BYTES = 32_768  # with less free, the next line's imports might not fit
+_FOR_A_CYCLE = ("cycling", "tapers")  # kept until rest, so that `hold` never waits for an import
 
 
 def run() -> None:
     """Returns only when the operator asks for the REPL, with the carriage at rest."""
-    controller, rounds = None, 0
+    controller, rounds, loaded = None, 0, 0
     try:
         controller = Controller(hardware)
         gc.collect()
@@ -48,9 +50,11 @@ def run() -> None:
         while not controller.terminal.wants_repl:
             hardware.feed_watchdog()
             controller.run_round()
+            if len(sys.modules) > loaded:
+                _make_room()
+            loaded = len(sys.modules)
             if not (controller.terminal.busy() or controller.terminal.wants_repl):
                 rounds = (rounds + 1) % _LETTING_GO_ROUNDS
-                # Only at rest, so that a cycle's `hold` never waits for an import.
                 if not rounds and controller.carriage.at_rest():
                     _let_modules_go()
                 hardware.await_input(ROUND_MS)
@@ -64,10 +68,17 @@ def run() -> None:
     hardware.release()
 
 
-def _let_modules_go() -> None:
+def _make_room() -> None:
+    if gc.mem_free() < _SHORT_BYTES:
+        gc.collect()
+        if gc.mem_free() < _SHORT_BYTES:
+            _let_modules_go(_FOR_A_CYCLE)
+
+
+def _let_modules_go(but: "tuple[str, ...]" = ()) -> None:
     for package, modules in _PASSING:
         for module in modules:
-            if sys.modules.pop(package + "." + module, None):
+            if module not in but and sys.modules.pop(package + "." + module, None):
                 delattr(sys.modules[package], module)
 
 

@@ -3,6 +3,7 @@
 import pytest
 
 from els_sim.text.replies import pairs
+from emulated import micropython
 from support import els, shared
 
 pytestmark = pytest.mark.slow
@@ -10,12 +11,13 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture
 def run(tmp_path):
-    def run(name, old="", new=""):
+    def run(name, old="", new="", engine="python"):
         text = shared(f"faults/{name}.els").read_text(encoding="utf-8")
         lathe = shared("faults/all-fitted.toml") if "all-fitted" in text else "two-axis"
         assert old in text
         (tmp_path / "script.els").write_text(text.replace(old, new) if old else text)
-        return els("sim", "--script", tmp_path / "script.els", "--lathe", lathe, "--json").json
+        options = ("--lathe", lathe, "--engine", engine, "--json")
+        return els("sim", "--script", tmp_path / "script.els", *options).json
 
     return run
 
@@ -79,3 +81,12 @@ def test_a_steep_cone_is_sound_at_the_typed_feed(run):
     report = run("steep-cone")
     assert report["cycles"][0]["passes"][-1]["feed_mm"] == pytest.approx(0.2, rel=0.01)
     assert report["ok"]
+
+
+@pytest.mark.board
+@pytest.mark.lengthy
+def test_a_board_with_every_part_has_room_for_help_in_a_cycle(run):
+    micropython()
+    report = run("help-in-a-cycle", engine="chip")
+    assert report["faults"] == []
+    assert [line["reply"] for line in report["console"] if line["sent"] == "help"] == ["ok"] * 2

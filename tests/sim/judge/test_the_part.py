@@ -200,3 +200,10 @@ def test_a_bar_may_be_given_in_inches_and_before_its_diameter():
 
 def test_one_axis_cannot_judge_a_bar_and_says_so():
     assert "cross-slide" in Shop("@stock 16mm long 20mm").result.problems[0]
+
+
+def test_the_text_of_help_is_not_taken_for_a_stop():
+    shop = Bar("10mm long 15mm", cut="pitch 1mm", rpm=400)
+    shop.do(f"{THREAD.format(-4)}; go; help; {IDLE}")
+    assert shop.result.ok
+    assert shop.result.cycles[0].passes[0].depth_mm == pytest.approx(0.3, abs=0.002)

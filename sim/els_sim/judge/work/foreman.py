@@ -56,7 +56,8 @@ class Foreman:
         self.tracker.at(typed_ns, partial(self._obey, command, rest, said, thread))
 
     def unasked(self, said_ns: int, line: str) -> None:
-        name, said, at = "".join(line.split()[1:2]), pairs(line), self.tracker.at
+        name = "".join(line.split()[1:2]) if line.startswith("event ") else ""  # help says "# stop"
+        said, at = pairs(line), self.tracker.at
         if line.startswith("fault ") or name in ("stop", "stop_switch"):
             at(said_ns - LATEST_NEWS_NS, partial(self._stop, said_ns - LATEST_NEWS_NS))
         elif name == "pass":
