@@ -255,6 +255,7 @@ class Simulation(Machine):
         assert self._work, "this lathe has no cross-slide"
         self._work.slide.catch_up()
         self._judge.catch_up()
+        self._work.foreman.tracker.catch_up()
         return self._work.foreman.chuck.last_part
 
     @property

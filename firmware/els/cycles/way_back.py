@@ -85,11 +85,13 @@ class WayBack:
         return moves
 
     def _refusal(self, z_steps: int) -> Refusal:
-        ruler = self._plan.z.ruler
+        z = self._plan.z
+        onward = 1 if z_steps > z.page.position_steps() else -1
+        place = self._plan.spelt(z.ruler.position_mm(z_steps), onward)
         return Refusal(
             "no_way_back",
             "the way back from here may lead through the work or past a limit; "
-            + f"bring the tool clear, to Z {ruler.spelt(ruler.position_mm(z_steps))}, by hand",
+            + f"bring the tool clear, to Z {place}, by hand",
         )
 
 

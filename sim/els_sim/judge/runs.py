@@ -39,8 +39,13 @@ class Runs:
             rocked = (furthest - onward).round(_PLACES)
             turned = np.flatnonzero(rocked > self._reversed)
             end = int(turned[0]) if len(turned) else len(rocked)
-            reversing = (rocked > self._rock) | (places.time_ns < self._crossed_ns)
+            # Beyond a rock the board may have begun to cross, and must then cross back.
+            is_beyond = rocked > self._rock
+            crossed_ns = np.where(is_beyond, places.time_ns + self._crossing_ns, self._crossed_ns)
+            crossed_ns = np.maximum.accumulate(crossed_ns)
+            reversing = is_beyond | (places.time_ns < crossed_ns)
             if end:
+                self._crossed_ns = int(crossed_ns[end - 1])
                 yield Run(self._way, places[:end], rocked[:end], reversing[:end])
             self._furthest = float(furthest[-1])
             if len(turned):

@@ -91,3 +91,12 @@ def test_in_doubt_it_refuses_and_moves_nothing_until_the_tool_is_brought_clear(p
     assert shop.sim.console[-1].reply.endswith("to Z 1mm, by hand")
     assert (shop.do("@wait 0.2s").z_mm[-1], shop.x_mm[-1]) == places
     assert shop.run(remedy).ask("again")["depth_mm"] == "0.1"
+
+
+def test_the_z_that_a_refusal_gives_is_far_enough():
+    """1.0019 mm is 0.039445 in, which is a step beyond 0.0394 in."""
+    shop = Bar(TUBE, 6, motor__steps_per_rev=4000).run(f"{BORE}; go")
+    shop.run("zero 1.0019mm; units in; goto 0.5mm; goto x 14mm")
+    assert shop.refusal("again") == "no_way_back"
+    assert shop.sim.console[-1].reply.endswith("to Z 0.0395in, by hand")
+    assert shop.run("goto 0.0395in").ask("again")["depth_mm"] == "0.1"

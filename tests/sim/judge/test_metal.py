@@ -49,6 +49,14 @@ def test_a_board_that_crosses_the_backlash_for_a_rock_is_not_sound(monkeypatch):
     assert 100 < spoiled_um(Shop("pitch M10; engage;" + SPIN_UP + rock + SPIN_UP, **WORN)) < 650
 
 
+def test_a_chuck_that_goes_on_after_little_more_than_a_rock_is_given_time_to_cross_back():
+    turns = "@turn 0.5 in 0.4s; @turn -0.0362 in 40ms; @wait 50ms; @turn 0.2 in 90ms; @wait 0.2s"
+    lathe = WORN | {"leadscrew__backlash": "0.12mm", "motor__steps_per_rev": 1600}
+    shop = Shop(f"pitch 0.5mm; engage; @wait 0.3s; {turns}", **lathe)
+    shop.assert_sound()
+    assert shop.result.metal.run_back_error_um > 20
+
+
 def test_a_ramp_that_was_not_announced_is_not_sound(monkeypatch):
     monkeypatch.setattr(Herald, "announce_ramps", lambda self, steps: None)
     assert (

@@ -55,7 +55,7 @@ class WholePart:
         hand.insist(cut.line(self._zero_mm, self._error_mm))
         if chance.random() < 0.3:
             self._park()
-        self._run("go")
+        self._run(cut, "go")
         if chance.random() < 0.4:
             self._park()
             self._re_zero()
@@ -64,34 +64,46 @@ class WholePart:
             if chance.random() < 0.5:
                 hand.select("pitch" if cut.way == 0 else "feed", "0.2mm")
                 hand.select(*cut.sets)
-            self._run(f"again {_AGAIN_MM}mm")
+            self._run(cut, f"again {_AGAIN_MM}mm")
             cut.deepen(_AGAIN_MM)
 
     # ---- A run, and what may come between it and its end. ----
 
-    def _run(self, line: str) -> None:
+    def _run(self, cut: Cut, line: str) -> None:
         hand, chance = self._hand, self._chance
-        self._set_off(line)
+        self._set_off(cut, line)
         if chance.random() < 0.3:
             hand.wait(chance.uniform(0.1, 5))
             if chance.random() < 0.5:
+                if cut.name == "thread":  # or the tool would stand in its groove, and cut a ring
+                    self._spin(0)
                 hand.stop()
             hand.insist("hold")
             if self._await(("held", "done")) == "held":
                 self._park()
-                self._set_off("go")
+                self._set_off(cut, "go")
         hand.require(self._await(("held", "done")) == "done", "the board held a cycle unasked")
 
-    def _set_off(self, line: str) -> None:
+    def _set_off(self, cut: Cut, line: str) -> None:
         """Now and then with the spindle stopped, as it is after measuring."""
         hand, waits = self._hand, self._chance.random() < 0.4
         self._spin(0 if waits else 1)
-        hand.insist(line)
+        self._type_from_here(cut, line)
         if waits and self._await(("waiting", "done")) == "waiting":
             hand.wait(self._chance.uniform(0.1, 1))
             if hand.inspector.carriage.has_scale:
                 self._wind(self._chance.uniform(0.2, 4))
         self._spin(1)
+
+    def _type_from_here(self, cut: Cut, line: str) -> None:
+        """The board may doubt a tool that left a bore's line between its start and the bar."""
+        hand, first = self._hand, len(self._hand.sim.console)
+        if cut.out < 0 and 0 < self._here_mm()[0] < cut.start_mm:
+            with hand.provoking("no_way_back"):
+                if hand.type(line):
+                    return
+            self._move("goto " + hand.heard("error", first)[0].split("to Z ")[1].split(",")[0])
+        hand.insist(line)
 
     def _await(self, states: tuple[str, ...]) -> str:
         hand = self._hand
