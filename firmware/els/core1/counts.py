@@ -36,7 +36,7 @@ def add_counts(s: ptr32, moved: int, timer: ptr32, sio: ptr32) -> int:
         reverse(s, sio)
     if s[SPREAD]:
         if s[BOUNCE] ^ count:
-            spread(s, count, timer)
+            spread(s, count, timer, sio)
         s[BOUNCE] = s[SEEN]
         if s[OWED] > s[BEHIND]:
             sio[GPIO_CLEAR] = s[LOCKED_PIN]
@@ -59,7 +59,7 @@ def reverse(s: ptr32, sio: ptr32) -> None:
         sio[GPIO_CLEAR] = s[LOCKED_PIN]
 
 
-def spread(s: ptr32, count: int, timer: ptr32) -> None:
+def spread(s: ptr32, count: int, timer: ptr32, sio: ptr32) -> None:
     """Above a step a count: pay what is owed over the time that the last count took.
 
     The pace decides when a step is made, never whether: OWED is not touched.
@@ -69,7 +69,7 @@ def spread(s: ptr32, count: int, timer: ptr32) -> None:
     period = period if s[SPREAD] > period else s[SPREAD]
     pace = (s[OWED] + s[STEP_COST] + s[IN_HAND]) >> s[PACE_SHIFT]
     if s[IN_HAND]:  # counts are uneven but lines are not; and hurry by half
-        period = pace_by_line(s, count, period)
+        period = pace_by_line(s, count, period, sio)
         pace >>= 1
         credit = (edge_at - s[PACED_AT]) & WRAP_MASK  # a step is on its way
         credit = 0 if credit >> 11 else credit * s[PACE] + s[CREDIT]
@@ -82,7 +82,7 @@ def spread(s: ptr32, count: int, timer: ptr32) -> None:
     s[PACED_AT] = edge_at
 
 
-def pace_by_line(s: ptr32, count: int, period: int) -> int:
+def pace_by_line(s: ptr32, count: int, period: int, sio: ptr32) -> int:
     """The mean period of the last four counts; but more before one that is known to be long.
 
     What is owed must last until that count comes, or the motor would stop dead to wait for it.
@@ -91,8 +91,11 @@ def pace_by_line(s: ptr32, count: int, period: int) -> int:
     quickening = s[TOOK + (count & 3)] * 7 >> 3 > period  # then the last line is no guide
     s[TOOK + (count & 3)] = period
     period = (s[TOOK] + s[TOOK + 1] + s[TOOK + 2] + s[TOOK + 3]) >> 2
-    if quickening and s[LAG] > s[MOST_LAG] >> 2:
-        period += period >> 2
+    if quickening:
+        if s[LAG] > s[MOST_LAG] >> 2:
+            period += period >> 2
+        if s[OWED] + (s[GAIN] >> 1) > s[BEHIND]:  # BEHIND allows for uneven edges, not for this
+            sio[GPIO_CLEAR] = s[LOCKED_PIN]
     coming = s[TOOK + ((count + s[WAY]) & 3)] * 3 >> 2
     return period if quickening or period > coming else coming
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from array import array
 from collections import deque
+from contextlib import suppress
 
 from els.controller import ROUND_MS, Controller
 from els.core1 import layout as f
@@ -38,6 +39,7 @@ class HostedEngine(ABC):
         self._usb_suspended = False
         self._typed: deque[int] = deque()
         self._written: list[tuple[int, bytes]] = []
+        self._is_off = False
         self._boot(None)
 
     # ---- What an engine supplies: core 1, the PIO and the pins. ----
@@ -85,6 +87,14 @@ class HostedEngine(ABC):
         self._round_ns = self._fed_ns = self.now_ns
         self.controller = Controller(self)
 
+    def _reboot(self, restart: str | None) -> None:
+        """CPython would end a seating whenever it collected it, and so run the old firmware."""
+        self._is_off = True
+        with suppress(CoreSilent):
+            self.controller.carriage.readiness.cancel()
+        self._is_off = False
+        self._boot(restart)
+
     def _fetch(self, until_ns: int) -> None:
         edges, self.fetched_ns = self._encoder(until_ns), until_ns
         self.take_edges(edges)
@@ -117,11 +127,11 @@ class HostedEngine(ABC):
             try:
                 self.controller.run_round()
             except CoreSilent:
-                self._boot("core1_hang")
+                self._reboot("core1_hang")
             terminal.wants_repl = False  # there is none here
             busy = terminal.busy() or bool(self._typed and not self._usb_suspended)
         elif self.now_ns - self._fed_ns > _WATCHDOG_NS:
-            self._boot("core0_hang")
+            self._reboot("core0_hang")
         self._round_ns = self.now_ns + (_BUSY_ROUND_NS if busy else ROUND_MS * 1_000_000)
 
     def send(self, data: bytes) -> None:
@@ -147,7 +157,7 @@ class HostedEngine(ABC):
 
     def power_cut(self) -> None:
         self.panel.power_up()
-        self._boot(None)
+        self._reboot(None)
 
     # ---- Hardware, as the firmware sees it. ----
 
@@ -161,6 +171,8 @@ class HostedEngine(ABC):
         return self.panel.untimed_pin(tm1638.signals(self.board_pins)[gpio])
 
     def pause(self) -> None:
+        if self._is_off:
+            raise CoreSilent
         self._advance(self.now_ns + _PAUSE_NS)
 
     def last_restart(self) -> str | None:

@@ -112,7 +112,20 @@ def test_a_long_count_is_waited_for_unless_the_spindle_is_gaining(long_count, to
     words = words_with(WAY=1)
     for count in range(4):
         words[f.TOOK + count] = 400 if count == long_count else 100
-    assert pace_by_line(words, long_count + 3, took_us) == paced_us
+    assert pace_by_line(words, long_count + 3, took_us, {}) == paced_us
+
+
+@pytest.mark.parametrize(
+    ("took_us", "behind_counts", "drops"), [(100, 1.8, False), (60, 1.55, True), (60, 1.3, False)]
+)
+def test_a_gaining_spindle_drops_the_lock_short_of_a_count_and_a_half(
+    took_us, behind_counts, drops
+):
+    words, sio = words_with(WAY=1, GAIN=1000, BEHIND=1900, OWED=round(1000 * behind_counts)), {}
+    for count in range(4):
+        words[f.TOOK + count] = 100
+    pace_by_line(words, 0, took_us, sio)
+    assert (f.GPIO_CLEAR in sio) == drops
 
 
 @pytest.mark.parametrize(

@@ -379,3 +379,15 @@ def test_a_half_nut_that_is_forgotten_after_winding_back_loses_nothing(jog_um):
     assert shop.refusal("engage") == "half_nut_open"
     status = shop.do("@half-nut close; engage").ask("status")
     assert (status["position"], status["helix"]) == ("kept", "set")
+
+
+def test_a_seating_that_a_power_cut_ends_does_not_run_on_when_it_is_collected():
+    shop = scaled(READY)
+    engine = shop.sim.engine
+    engine.send(b"engage\n")
+    while engine.controller.carriage.axis.page.is_at_rest():
+        shop.do("@wait 5ms")
+    seating = engine.controller.carriage.readiness.begun.work
+    now_ns = shop.do("@power-cut").sim.now_ns
+    seating.close()
+    assert engine.now_ns == now_ns

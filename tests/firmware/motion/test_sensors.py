@@ -259,3 +259,11 @@ def test_a_start_too_hard_for_a_hundred_lines_is_a_fault_before_it_is_a_stall(sh
     shop = hundred_lines("off", 3, 0.002, "clear", start_of(3, 300, share))
     assert shop.sim.faults in (["spindle_surge"], ["spindle_jerk"])
     assert shop.result.verdict.stalled is False
+
+
+def test_a_spike_on_the_stop_s_line_is_no_stop_wherever_a_wait_ends():
+    shop = Shop("@noise 1us every 7us on estop; @wait 2ms")
+    engine = shop.sim.engine
+    for _ in range(12_000):
+        engine.run_until(engine.now_ns + 1000)
+    assert shop.do("@wait 20ms").sim.faults == []

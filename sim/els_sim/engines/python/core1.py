@@ -68,6 +68,7 @@ class _Gpio:
     def __init__(self, outputs: Outputs, clock: list[int]) -> None:
         self._toggles, self._clock = outputs.toggles, clock
         self._looked_ns = self._inverted = self.steady = 0
+        self.known_until_ns = 0  # a spike whose end is still to come must not seem to last
         self._locked = False
         self.inversions: deque[tuple[int, int]] = deque()
 
@@ -76,7 +77,8 @@ class _Gpio:
         self._looked_ns = now_ns if now_ns > next_ns else next_ns
         while self.inversions and self.inversions[0][0] <= self._looked_ns:
             self._inverted = self.inversions.popleft()[1]
-        return (self.steady if register == f.GPIO_IN else 0) ^ self._inverted
+        inverted = self._inverted if self._looked_ns <= self.known_until_ns else 0
+        return (self.steady if register == f.GPIO_IN else 0) ^ inverted
 
     def __setitem__(self, register: int, pins: int) -> None:
         if self._locked != (register == f.GPIO_SET) and pins:

@@ -81,6 +81,7 @@ class PythonEngine(HostedEngine):
         while self._spikes and self._spikes[0][0] <= until_ns + _VOTE_NS:
             time_ns, self._spiked_gpios = self._spikes.popleft()
             self.core1.invert_inputs(time_ns, self._spiked_gpios)
+        self.core1.sio.known_until_ns = self.fetched_ns
         done = bisect_right(self._edge_ns, until_ns)
         self.core1.run(self._edge_ns[:done], self._edge_counts[:done], until_ns)
         while self._index_ns and self._index_ns[0] <= until_ns:
