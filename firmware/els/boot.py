@@ -78,7 +78,9 @@ def _make_room() -> None:
 def _let_modules_go(but: "tuple[str, ...]" = ()) -> None:
     for package, modules in _PASSING:
         for module in modules:
-            if module not in but and sys.modules.pop(package + "." + module, None):
+            name = package + "." + module
+            if name in sys.modules and module not in but:
+                del sys.modules[name]
                 delattr(sys.modules[package], module)
 
 
