@@ -120,7 +120,7 @@ def test_a_part_is_in_the_way_until_it_is_taken_out_of_the_chuck(tmp_path):
 
 # Each seed's drawing and operator meet that plant.
 PART_PLANTS = {
-    "a way back that is straight": (WayBack, "moves", lambda self: [], "not as drawn", 1),
+    "a way back that is straight": (WayBack, "moves", lambda self: [], "not as drawn", 4),
     "a forgotten groove": (Carriage, "old_groove", lambda self: None, "second groove", 0),
     "a plan that outlives its zero": (Plan, "has_new_marks", lambda *_: False, "outlived", 0),
     "a shallow cut": (Roughing, "left_mm", lambda *_: Ratio(1, 50), "not as drawn", 0),
