@@ -68,6 +68,7 @@ class Cuts:
         self._found = Finding()
         self._groove: Groove | None = None
         self._last_cut: Groove | None = None  # the thread before this one, or before a feed
+        self._is_given_up = False  # the present groove, as one to come back to
         self._cut: _Cut | _CyclePass | None = None
         self._thread: Thread | None = None
         self._edge_counts = (0.0, 0.0)
@@ -83,7 +84,8 @@ class Cuts:
         self._end_cut()
         self._thread, self._first_zero = thread, None
         if self._groove and self._groove.is_a_placed_thread:
-            self._last_cut = self._groove if self._groove.is_cut else None
+            is_owed = self._groove.is_cut and not self._is_given_up
+            self._last_cut = self._groove if is_owed else None
         if thread and self._lathe.travel(thread) != 1:  # the motor's steps no longer tell
             self._last_cut = None
         self._begin_groove(thread)
@@ -98,7 +100,8 @@ class Cuts:
 
     @_in_its_turn
     def forget_grooves(self) -> None:
-        self._last_cut = None
+        """None need be come back to: not even the present one, unless it is cut again."""
+        self._last_cut, self._is_given_up = None, True
 
     @_in_its_turn
     def encoder_is_out_by(self, edge_counts: tuple[float, float]) -> None:
@@ -118,7 +121,7 @@ class Cuts:
     @_in_its_turn
     def engage(self, start: int, way: int, ramp_steps: float, at_once: bool) -> None:
         """`way` is the spindle's, or 0 at rest: then it is to go as it last did, or forward."""
-        self._engaged_at = self.metal.carriage
+        self._engaged_at, self._is_given_up = self.metal.carriage, False
         if self._thread and self._thread.is_feed:
             self._begin_groove(self._thread)  # a feed has no helix to come back to
         if groove := self._groove:
@@ -131,6 +134,7 @@ class Cuts:
     @_in_its_turn
     def thread_pass(self, heading: int, start: int, ramp_steps: float, shift_steps: float) -> None:
         """Of a cycle. It lies `shift_steps` beside the helix."""
+        self._is_given_up = False
         if groove := self._groove:
             stroke = Stroke(self.metal.carriage, heading, groove.ideal.steps_per_count, None)
             self._cut = _CyclePass(groove, stroke, start, ramp_steps, shift_steps)

@@ -196,3 +196,15 @@ def test_a_release_that_waits_for_the_last_steps_of_a_take_up_is_no_lost_step(tm
     hand.wait(0.5)
     assert hand.status()["state"] == "idle"
     hand.finish()
+
+
+def test_a_groove_that_was_given_up_with_an_unplugged_scale_need_not_be_found_again(tmp_path):
+    hand = Machinist(lathes.Bench.named("scaled"), tmp_path)
+    hand.begin()
+    hand.select("pitch", "1.5mm")
+    hand.spin(120, 0.2)
+    for after_the_pass in (lambda: Winding(hand).unplug(1), hand.finish):
+        assert hand.engage()
+        hand.wait(1.5)
+        hand.stop()
+        after_the_pass()
