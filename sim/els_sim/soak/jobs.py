@@ -10,6 +10,7 @@ from els_sim.soak.marking import Marking
 
 _EFFORTS = (0.05, 0.15, GENTLE, GENTLE, 0.5)
 _LONGEST_NOISY_REST_S = 5  # spikes take time to simulate
+_LONG_REST_S = 200  # in which a feed per minute may run further than a limit can be typed
 _MOST_LOOKS = 30  # at a pass, before the operator loses patience and stops it
 
 
@@ -62,6 +63,8 @@ class Jobs:
             self._spin()
             self._hand.await_helix()
             self.tidy()
+            if seconds >= _LONG_REST_S:
+                self._hand.zero()
 
     def _spin(self, way: int = 1) -> None:
         share = self._chance.choice((0.1, 0.2, 0.4, self._chance.uniform(0.05, 0.94)))
