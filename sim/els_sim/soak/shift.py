@@ -21,6 +21,7 @@ from els_sim.soak.session_start import LONGEST_S, SessionStart
 
 SHIFT_MINUTES = 480
 MOST_GROWTH_BYTES = 2048  # of CPython's objects; a helix and a few limits come and go within it
+_SMALL_INT = 1 << 30  # below it the board keeps a number in its slot, where CPython makes an object
 _SHORTEST_SESSION_S = 20
 _SCALED_SESSION_S = 8 * 60  # a scale is slow to simulate, even at rest
 _WRAP_NOTICE_S = 60  # no job takes this long
@@ -105,6 +106,8 @@ def held_bytes(root: object, skip: object) -> int:
     data = (int, str, bytes, bytearray, array, list, tuple, dict, set)
     while unvisited:
         item = unvisited.pop()
+        if isinstance(item, int) and abs(item) < _SMALL_INT:
+            continue
         ours = type(item).__module__.startswith("els.")
         if id(item) not in seen and (ours or isinstance(item, data)):
             seen.add(id(item))
