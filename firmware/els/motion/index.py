@@ -23,7 +23,8 @@ class IndexCheck:
             return "no index pulse came in two turns" if away > 2 * counts_per_turn else None
         # A chuck that trembles on the pulse meets both its ends, so only the first meeting counts.
         first, self._been_away, self._pulse_count = self._been_away, False, pulse_count
-        if not first:
+        # If it has turned round since the last look, the pulse may have been met from either end.
+        if not first or (count - pulse_count) * onward < 0:
             return None
         half = counts_per_turn // 2
         place = self._places.setdefault(self._way, pulse_count)

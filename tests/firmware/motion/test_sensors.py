@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from els.motion.index import IndexCheck
 from support import lathe_with, shared
 from workshop import STEPS_PER_MM, WORN, Shop
 
@@ -139,6 +140,16 @@ def test_a_wide_index_pulse_may_be_met_from_either_side_or_trembled_on(width):
     edge = Fraction(width + 1, 4096)
     shop.do(f"@turn {edge} in 50ms;" + "@turn -3/4096 in 3ms; @turn 3/4096 in 3ms;" * 9 + "@turn 2")
     assert shop.sim.faults == []
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_spindle_that_turns_round_just_past_the_index_between_two_looks_is_no_fault(way):
+    check = IndexCheck(0)  # 1440 counts a turn; the pulse lies from 1000 to 1005
+    looks = [(500, None), (1020, 1000), (1900, None), (2420, None), (2430, 2445), (1900, None)]
+    looks += [(990, 1005), (400, None)]
+    for count, pulse in looks:
+        assert check.error(way * count, pulse and way * pulse, 1440) is None
+    assert "came 9 counts" in check.error(way * 1020, way * 1009, 1440)
 
 
 @pytest.mark.parametrize("way", [1, -1])
