@@ -21,7 +21,7 @@ from breaks import FIRMWARE, Module, broken, broken_otherwise
 
 ROOT = Path(__file__).resolve().parents[1]
 PLANNER = ["mailbox/gear", "mailbox/orders"]
-PLANNER += [f"motion/{name}" for name in ("helix", "cam", "engagement", "glide", "run")]
+PLANNER += [f"motion/{name}" for name in ("helix", "ramps", "engagement", "glide", "reversal")]
 GROUPS = {"planner": PLANNER} | {
     folder: sorted(f"{folder}/{path.stem}" for path in (FIRMWARE / folder).glob("[a-z]*.py"))
     for folder in ("core1", "cycles", "fittings")

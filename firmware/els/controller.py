@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from els.panel.keys import Panel
 
 ROUND_MS = 5  # the longest wait between rounds
-_PATIENCE_US = 1_000_000  # for a line that waits on the brakes
+_BRAKING_WAIT_US = 1_000_000  # for a line that waits on the brakes
 _LINES_A_ROUND, _ANSWERING_US = 128, 1000  # whichever is reached first
 
 
@@ -105,7 +105,7 @@ class Controller:
         if not self.carriage.is_braking():
             self._unbraked_us = now_us
             return False
-        return since(now_us, self._unbraked_us) < _PATIENCE_US
+        return since(now_us, self._unbraked_us) < _BRAKING_WAIT_US
 
     def _stop_now(self) -> bool:
         was_at_rest = self.carriage.at_rest()

@@ -3,14 +3,14 @@
 from els.console import commands
 from els.console.context import Context
 from els.errors import Refusal
-from els.motion.readiness import Patience
+from els.motion.readiness import Retry
 
 
 class Caller:
     """While a line is `held`, the carriage is being made ready for it. Offer it in each round."""
 
     def __init__(self, els: Context) -> None:
-        self._els, self._patience = els, Patience()
+        self._els, self._retry = els, Retry()
         self.held = ""
 
     def reply(self, line: "str | Refusal") -> "str | None":
@@ -18,7 +18,7 @@ class Caller:
         if isinstance(line, str):
             self._els.caller, self.held = self, line
             try:
-                pairs = self._patience.attempt(self._execute)
+                pairs = self._retry.attempt(self._execute)
                 if pairs is None:
                     return None
                 self.held = ""

@@ -75,8 +75,8 @@ def usage(name: str) -> Refusal:
 
 def do_stop(els: Context, rest: str) -> "list[str]":
     els.carriage.stop()
-    for traverse in els.traverses.values():
-        traverse.end(els.caller)
+    for held_jog in els.held_jogs.values():
+        held_jog.end(els.caller)
     for slide in els.carriage.slides():
         slide.axis.settle()
     return els.state()

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from els.cycles.cycle import Cycle
     from els.fittings.fittings import Fittings
     from els.motion.cross_slide import CrossSlide
+    from els.motion.held_jog import HeldJog
     from els.motion.helix import Helix
-    from els.motion.traverse import Traverse
 
 
 def with_inches(line: str) -> str:
@@ -50,7 +50,7 @@ class Context:
         self.guard, self.config, self.last_pitch, self.say = guard, config, last_pitch, say
         self.moves, self.protractor = Moves(carriage), Protractor(self.spindle)
         self.fittings: Fittings | None = None
-        self.traverses: dict[Moves, Traverse] = {}  # from an axis's first `run`
+        self.held_jogs: dict[Moves, HeldJog] = {}  # from an axis's first `run`
         self.cycle: Cycle | None = None  # from the first `cycle`
         self.caller: object = None  # whose line is being carried out
 

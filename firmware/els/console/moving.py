@@ -91,11 +91,11 @@ def do_run(els: Context, rest: str) -> "list[str]":
         per_minute_mm = axis.ruler.length_mm(60 * steps_per_s)
     else:
         per_minute_mm = units.quantity(speed, units.SPEED_MM_MIN)
-    if moves not in els.traverses:
-        from els.motion.traverse import Traverse
+    if moves not in els.held_jogs:
+        from els.motion.held_jog import HeldJog
 
-        els.traverses[moves] = Traverse(moves)
-    els.traverses[moves].ask(els.caller, _SIDES[side], axis.pace(per_minute_mm, axis.travel))
+        els.held_jogs[moves] = HeldJog(moves)
+    els.held_jogs[moves].ask(els.caller, _SIDES[side], axis.pace(per_minute_mm, axis.travel))
     speed = "per_minute_mm=" + per_minute_mm.decimal(4)
     return els.state() + els.position() + [speed] + els.diameter()
 

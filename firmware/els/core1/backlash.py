@@ -9,7 +9,7 @@ from els.core1.layout import *
 
 def follow_into_slack(s: ptr32, heading: int) -> None:
     """After a step: a rock stays in the slack, as with gears. Beyond ROCK it is a reversal."""
-    s[ASTRAY] = s[BACKLASH]
+    s[IN_BACKLASH] = s[BACKLASH]
     back = 0 - s[FLANK] * heading
     if s[ROCKED] + back >= 0:
         s[ROCKED] = s[ROCKED] + back
@@ -31,7 +31,7 @@ def step_through_slack(s: ptr32, timer: ptr32, pio: ptr32) -> None:
 
 
 def slack_has_work(s: ptr32) -> int:
-    return s[WANT_FLANK] ^ s[FLANK] | s[ASTRAY]
+    return s[WANT_FLANK] ^ s[FLANK] | s[IN_BACKLASH]
 
 
 def take_up_slack(s: ptr32) -> None:
@@ -45,7 +45,7 @@ def take_up_slack(s: ptr32) -> None:
         s[SLACK_DUE] = credit if credit > 0 else 0
         taking = ramp_slack(s, taking)
     s[SLACK_SPEED] = taking
-    s[ASTRAY] = s[SLACK] | s[LOOSE] | s[ROCKED]
+    s[IN_BACKLASH] = s[SLACK] | s[LOOSE] | s[ROCKED]
 
 
 def change_flank(s: ptr32) -> None:

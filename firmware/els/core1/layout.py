@@ -57,12 +57,12 @@ FLANK = 40  # the way that the screw is being loaded
 SLACK = 41  # steps that way which are still to be taken up
 LOOSE = 42  # steps that way before the screw pushes the carriage
 ROCKED = 43  # how far POSITION has fallen back, against FLANK
-ASTRAY = 44  # any of those three is not 0
+IN_BACKLASH = 44  # any of those three is not 0
 SLACK_DUE = 45  # the CREDIT, counted from TICK_AT, at which the next of SLACK is due
 
 # Core 0's wishes.
 STOP = 46
-SLIPPING = 47  # it is changing GAIN
+GLIDING = 47  # it is changing GAIN
 RUN_OUT = 48  # steps before a limit at which the ramp begins
 ROCK = 49  # ROCKED beyond this is a reversal
 LIMIT = 51  # LIMIT + heading is the limit that lies that way

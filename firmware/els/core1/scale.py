@@ -20,7 +20,11 @@ def watch_scale(s: ptr32) -> None:
     off = (error if error > 0 else 0 - error) - (
         (asked if asked > 0 else 0 - asked) >> SCREW_ERROR_BITS
     )
-    most = MOST_ERROR if s[FLANK] == s[CUT_FLANK] and not s[ASTRAY] else MOST_ERROR + s[PLAY_ERROR]
+    most = (
+        MOST_ERROR
+        if s[FLANK] == s[CUT_FLANK] and not s[IN_BACKLASH]
+        else MOST_ERROR + s[PLAY_ERROR]
+    )
     if off > most:
         off = most + 1
         if s[MODE] != RESTING:

@@ -28,7 +28,7 @@ def take_step(s: ptr32, sio: ptr32, pio: ptr32) -> None:
     if ahead > 0:
         pio[FIFO] = s[STEP_WORD]
         s[POSITION] = s[POSITION] + heading
-        if s[FLANK] ^ heading | s[ASTRAY]:
+        if s[FLANK] ^ heading | s[IN_BACKLASH]:
             follow_into_slack(s, heading)
     s[OWED] = s[OWED] - s[STEP_COST]
     s[CREDIT] = s[CREDIT] - s[PACE_COST]

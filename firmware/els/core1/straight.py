@@ -57,8 +57,8 @@ def measure_straight(s: ptr32, heading: int, ahead: int, sio: ptr32) -> None:
     There are none unless the carriage is locked and the screw bears the way that it is going.
     """
     free = 0 - s[RUN_OUT] + ahead
-    if not s[FREE_STEPS] or s[SLIPPING]:  # all else that could end the straight has set them to 0
-        off = s[MODE] | s[ASTRAY] | s[SLIPPING]
+    if not s[FREE_STEPS] or s[GLIDING]:  # all else that could end the straight has set them to 0
+        off = s[MODE] | s[IN_BACKLASH] | s[GLIDING]
         if off or (s[SPREAD] and s[OWED] > s[BEHIND]):
             sio[GPIO_CLEAR] = s[LOCKED_PIN]
         elif not s[SPREAD] or s[OWED] + (s[GAIN] >> 1) <= s[BEHIND]:

@@ -1,7 +1,7 @@
 """`cycle face` and `cycle part`: passes in which the cross-slide feeds."""
 
 from els.cycles import stroke
-from els.cycles.pilot import Pilot
+from els.cycles.moves import CycleMoves
 from els.cycles.plan import NO_ROOM_TO_CUT, Plan, Roughing, equal_cuts
 from els.errors import Refusal
 from els.exact.ratio import Ratio
@@ -45,14 +45,14 @@ class Crosswise(Plan):
         return super().pairs() + ["to_diameter_mm=" + self.slide.diameter(self.deepest_steps())]
 
     def _feed_across(
-        self, pilot: Pilot, z_steps: int, depth_mm: Ratio, from_steps: int, to_steps: int
+        self, moves: CycleMoves, z_steps: int, depth_mm: Ratio, from_steps: int, to_steps: int
     ) -> "Iterator[None]":
-        yield from pilot.make_ready(self.slide, -self.out, True)
-        yield from self.line_up(pilot, z_steps, True)
-        pilot.insist(self._check_speed)
-        pilot.announce(["depth_mm=" + depth_mm.decimal(4)])
-        yield from pilot.move(self.slide, from_steps, None, True)
-        yield from stroke.feed_along(pilot, self.slide, self.feed(), to_steps, self.is_keyway)
+        yield from moves.make_ready(self.slide, -self.out, True)
+        yield from self.line_up(moves, z_steps, True)
+        moves.trip_unless(self._check_speed)
+        moves.announce(["depth_mm=" + depth_mm.decimal(4)])
+        yield from moves.move(self.slide, from_steps, None, True)
+        yield from stroke.feed_along(moves, self.slide, self.feed(), to_steps, self.is_keyway)
 
 
 class Facing(Crosswise):
@@ -75,17 +75,17 @@ class Facing(Crosswise):
     def leads_out(self, axis: Axis, heading: int) -> bool:
         return heading == (self.out if axis is self.x else -self.heading)
 
-    def withdraw(self, pilot: Pilot) -> "Iterator[None]":
+    def withdraw(self, moves: CycleMoves) -> "Iterator[None]":
         if self.is_in_the_work():
             lift_steps = self.z.ruler.length_steps(self.clear_mm).floor()
             here = self.z.page.position_steps()
-            yield from pilot.move(self.carriage, here - self.heading * lift_steps)
-        yield from super().withdraw(pilot)
+            yield from moves.move(self.carriage, here - self.heading * lift_steps)
+        yield from super().withdraw(moves)
 
-    def cut(self, pilot: Pilot, number: int, start: int) -> "Iterator[None]":
+    def cut(self, moves: CycleMoves, number: int, start: int) -> "Iterator[None]":
         left_mm = self._roughing.left_mm(number) - self.deeper_mm
         z_steps, depth_mm = self._z_steps(left_mm), self.depth_mm - left_mm
-        return self._feed_across(pilot, z_steps, depth_mm, self.clear_steps(), self._to_steps)
+        return self._feed_across(moves, z_steps, depth_mm, self.clear_steps(), self._to_steps)
 
 
 class Parting(Crosswise):
@@ -104,11 +104,11 @@ class Parting(Crosswise):
     def deepest_steps(self) -> int:
         return self._x_steps(self.depth_mm + self.deeper_mm)
 
-    def cut(self, pilot: Pilot, number: int, start: int) -> "Iterator[None]":
+    def cut(self, moves: CycleMoves, number: int, start: int) -> "Iterator[None]":
         depth_mm = self.depth_mm * number / self.passes + self.deeper_mm
         before_mm = self.depth_mm * (number - 1) / self.passes
         if self.deeper_mm:
             before_mm = self.depth_mm + self.was_deeper_mm
         from_steps = self._x_steps(before_mm - min(_GAP_MM, self.clear_mm / 2))
         to_steps = self._x_steps(depth_mm)
-        return self._feed_across(pilot, self.start_steps, depth_mm, from_steps, to_steps)
+        return self._feed_across(moves, self.start_steps, depth_mm, from_steps, to_steps)

@@ -1,6 +1,6 @@
 """Runs a plan, pass by pass: `go`, `hold`, `again`, and what a stop leaves."""
 
-from els.cycles.pilot import Held, Pilot
+from els.cycles.moves import CycleMoves, Held
 from els.cycles.plan import Plan
 from els.cycles.way_back import WayBack
 from els.errors import Refusal
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 #   done     is clear at the start                      again, or go for all of it -> running
 
 
-class Barrier(Fitting):
+class MoveWatch(Fitting):
     """One on each slide, to hear of every move. After a stop, the first must lead out."""
 
     def __init__(self, axis: Axis, permit: "Callable[[Axis, int, bool], None]") -> None:
@@ -42,9 +42,9 @@ class Cycle(Fitting):
         self._way_back = WayBack(plan)
         self._was_stopped = self._is_barred = False
         self._work: Iterator[None] | None = None
-        self._pilot = Pilot(plan.carriage, self._announce)
+        self._moves = CycleMoves(plan.carriage, self._announce)
         self._fittings = [(self._carriage.readiness, self)] + [
-            (slide.readiness, Barrier(slide.axis, self._permit))
+            (slide.readiness, MoveWatch(slide.axis, self._permit))
             for slide in (plan.carriage, plan.slide)
         ]
         for readiness, fitting in self._fittings:
@@ -76,20 +76,20 @@ class Cycle(Fitting):
         self._carriage.say(" ".join(["event pass"] + self._progress() + pairs))
 
     def state(self) -> str:
-        return self._pilot.state
+        return self._moves.state
 
     def is_braking(self) -> bool:
-        return self._pilot.stopped
+        return self._moves.stopped
 
     def is_waiting_clear(self) -> bool:
-        return self._pilot.state == "waiting" and not self._pilot.is_lined_up
+        return self._moves.state == "waiting" and not self._moves.is_lined_up
 
     def is_in_a_pass(self) -> bool:
-        return self._pilot.is_lined_up
+        return self._moves.is_lined_up
 
     def is_holding(self) -> bool:
         """On its way out and back, with the pass given up."""
-        return self.stage == "running" and bool(self._pilot.hold)
+        return self.stage == "running" and bool(self._moves.hold)
 
     def is_stuck(self) -> bool:
         """A stop has left the tool in the work, and it has not been out since."""
@@ -110,11 +110,11 @@ class Cycle(Fitting):
                 "the zero or the diameter has changed since the cycle was planned; "
                 + "stand the tool at its start, and type the cycle again",
             )
-        moves = self._moves_back()
+        way_back = self._moves_back()
         self._require_sound(Ratio(0) if anew else None, not anew)
         if anew:
             self._strokes, self._has_begun = 0, False
-        self._start("", moves)
+        self._start("", way_back)
 
     def again(self, deeper_mm: Ratio) -> None:
         self._carriage.require("engage")
@@ -128,10 +128,10 @@ class Cycle(Fitting):
                 + self.plan.spelt(most_mm, -1),
             )
         self._require_places()
-        moves = self._moves_back()
+        way_back = self._moves_back()
         self._require_sound(self.plan.deeper_mm + deeper_mm, True)
         self._strokes = (self.plan.passes - 1) * self.plan.starts
-        self._start("", moves)
+        self._start("", way_back)
 
     def hold(self) -> None:
         """After a stop, it takes the tool out and back, and cuts nothing."""
@@ -142,7 +142,7 @@ class Cycle(Fitting):
             self._start("hold", self._moves_back())
 
     def give_up_pass(self, cause: str) -> None:
-        self._pilot.hold = self._pilot.hold or cause
+        self._moves.hold = self._moves.hold or cause
 
     def _moves_back(self) -> "list[tuple[Slide, int]]":
         """From a stop in the work there is only one way, which is out."""
@@ -187,9 +187,9 @@ class Cycle(Fitting):
         self._own_motor = plan.z.motor
         if not hold:
             self._ramp_as(plan.z_motor)
-        self._pilot = Pilot(carriage, self._announce)
-        self._pilot.hold, self._was_stopped, self._is_barred = hold, False, False
-        self._work = self._run(self._pilot, way_back)
+        self._moves = CycleMoves(carriage, self._announce)
+        self._moves.hold, self._was_stopped, self._is_barred = hold, False, False
+        self._work = self._run(self._moves, way_back)
         self.stage, carriage.cycle = "running", self
 
     def _ramp_as(self, motor: "Motor") -> None:
@@ -201,35 +201,35 @@ class Cycle(Fitting):
     # ---- The run. ----
 
     def update(self, elapsed_us: int) -> None:
-        self._pilot.elapsed_us, work = elapsed_us, self._work
+        self._moves.elapsed_us, work = elapsed_us, self._work
         try:
             if work:
-                if self.plan.is_keyway and checks.is_turning(self._pilot.spindle):
+                if self.plan.is_keyway and checks.is_turning(self._moves.spindle):
                     self.give_up_pass("turning")
                 next(work)
         except Refusal as refusal:  # as a half-nut that is open
-            if not self._pilot.stopped:
+            if not self._moves.stopped:
                 self._carriage.stop()
                 self._tell_of_hold(refusal.name)
 
-    def _run(self, pilot: Pilot, way_back: "list[tuple[Slide, int]]") -> "Iterator[None]":
+    def _run(self, moves: CycleMoves, way_back: "list[tuple[Slide, int]]") -> "Iterator[None]":
         plan = self.plan
         for slide, steps in way_back:
-            yield from pilot.move(slide, steps)
-        yield from plan.withdraw(pilot)
-        while self._strokes < plan.passes * plan.starts and not pilot.hold:
+            yield from moves.move(slide, steps)
+        yield from plan.withdraw(moves)
+        while self._strokes < plan.passes * plan.starts and not moves.hold:
             try:
                 self._carriage.start = self._strokes % plan.starts + 1
-                yield from plan.cut(pilot, self.number(), self._carriage.start)
+                yield from plan.cut(moves, self.number(), self._carriage.start)
                 self._strokes += 1
             except Held:
                 pass
-            yield from pilot.come_to_rest()
-            yield from plan.withdraw(pilot)
-        yield from pilot.move(self._carriage, plan.start_steps)
+            yield from moves.come_to_rest()
+            yield from plan.withdraw(moves)
+        yield from moves.move(self._carriage, plan.start_steps)
         if self._strokes < plan.passes * plan.starts:
             self._end("held")
-            self._tell_of_hold(pilot.hold)
+            self._tell_of_hold(moves.hold)
         else:
             self._end("done")
             depth = (plan.depth_mm + plan.deeper_mm).decimal(4)
@@ -246,12 +246,12 @@ class Cycle(Fitting):
     # ---- Stops. ----
 
     def stop(self) -> None:
-        if self._work and not self._pilot.stopped:
-            self._pilot.stopped = self._was_stopped = self._is_barred = True
-            self.stage, self._pilot.state, self._work = "held", "moving", self._brake()
+        if self._work and not self._moves.stopped:
+            self._moves.stopped = self._was_stopped = self._is_barred = True
+            self.stage, self._moves.state, self._work = "held", "moving", self._brake()
 
     def _brake(self) -> "Iterator[None]":
-        yield from self._pilot.come_to_rest()
+        yield from self._moves.come_to_rest()
         self._end("held")
         yield
 

@@ -1,6 +1,6 @@
 """What threading and turning share: passes along the bed, each on a cone."""
 
-from els.cycles.pilot import Pilot
+from els.cycles.moves import CycleMoves
 from els.cycles.plan import Plan
 from els.errors import Refusal
 from els.exact.ratio import Ratio
@@ -115,12 +115,12 @@ class Lengthwise(Plan):
             + self.slide.diameter(self.line_at(self.end_steps, -self.deeper_mm).round()),
         ]
 
-    def join_cone(self, pilot: Pilot, left_mm: Ratio, most_pull: Ratio) -> "Iterator[None]":
+    def join_cone(self, moves: CycleMoves, left_mm: Ratio, most_pull: Ratio) -> "Iterator[None]":
         """From the pass's first step on, the cross-slide follows the carriage's steps."""
         x, exact = self.x, self.line_at(self.z.page.position_steps(), left_mm)
         if self.slope:
-            yield from pilot.load(x, self.x_heading)
-        pilot.heed()
+            yield from moves.load(x, self.x_heading)
+        moves.raise_if_held()
         x.page.set_stop(False)
         if not self.slide.pair.follow_carriage(
             self.slope, most_pull, exact, self.x_heading, x.motor.creep_speed

@@ -1,6 +1,6 @@
 """What all cycles share: where the work is, the way out of it, and the bounds of a plan."""
 
-from els.cycles.pilot import Pilot
+from els.cycles.moves import CycleMoves
 from els.errors import Refusal
 from els.exact.ratio import Ratio
 from els.exact.units import MM_PER_INCH
@@ -79,9 +79,9 @@ class Plan:
         if self.is_keyway and checks.is_turning(self.z.master):
             raise Refusal("turning", "a keyway is cut in work that stands; stop the spindle")
 
-    def line_up(self, pilot: Pilot, steps: int, stays: bool = False) -> "Iterator[None]":
+    def line_up(self, moves: CycleMoves, steps: int, stays: bool = False) -> "Iterator[None]":
         """For a feed, with which the spindle may turn either way."""
-        return pilot.line_up(steps, self.heading, None if self.is_keyway else 0, stays)
+        return moves.line_up(steps, self.heading, None if self.is_keyway else 0, stays)
 
     def check(self) -> None:
         """Refuses it if it could not run now. The limits and the spindle may have changed."""
@@ -182,10 +182,10 @@ class Plan:
     def leads_out(self, axis: Axis, heading: int) -> bool:
         return axis is self.x and heading == self.out
 
-    def withdraw(self, pilot: Pilot) -> "Iterator[None]":
+    def withdraw(self, moves: CycleMoves) -> "Iterator[None]":
         """Outside the work, a tool that is further out is left there. A bore has a back wall."""
         if self.out < 0 or self.x.page.position_steps() < self.clear_steps():
-            yield from pilot.move(self.slide, self.clear_steps())
+            yield from moves.move(self.slide, self.clear_steps())
             if self.x.page.position_steps() != self.clear_steps():  # a limit was set since
                 raise Refusal("past_limit", "the tool cannot come clear")
 
@@ -203,7 +203,7 @@ class Plan:
         """The carriage's run-in and run-out, at the spindle's present speed."""
         return 0, 0
 
-    def cut(self, pilot: Pilot, number: int, start: int) -> "Iterator[None]":
+    def cut(self, moves: CycleMoves, number: int, start: int) -> "Iterator[None]":
         """One pass, from a tool that is clear. It may end with the tool in the work."""
         raise NotImplementedError
 

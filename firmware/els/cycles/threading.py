@@ -1,7 +1,7 @@
 """`cycle thread`: every pass of every start, on the helix that `engage` uses."""
 
 from els.cycles.lengthwise import FINE_GRAIN, Lengthwise
-from els.cycles.pilot import Held, Pilot
+from els.cycles.moves import CycleMoves, Held
 from els.cycles.plan import NO_ROOM_TO_CUT
 from els.cycles.pull_out import PullOut
 from els.cycles.stroke import Stroke
@@ -9,8 +9,8 @@ from els.errors import Refusal
 from els.exact.ratio import Ratio
 from els.mailbox.gear import Gear
 from els.motion import checks
-from els.motion.cam import Cam
 from els.motion.helix import Helix
+from els.motion.ramps import Ramps
 from els.threads.forms import Form
 
 TYPE_CHECKING = False
@@ -34,7 +34,7 @@ class Threading(Lengthwise):
         self.set_cone(-depth_steps * self.out + self.surface_steps, taper)
         self.outermost_steps = self.furthest(form.depth_mm, self.out).round()
         self.heaviest_mm = form.depth_after(1, cuts)
-        self._cam = Cam(self.z.motor, self._gear())
+        self._ramps = Ramps(self.z.motor, self._gear())
         self._told_steps, self._has_cut = (0, 0), False
 
     def _gear(self) -> Gear:
@@ -71,7 +71,7 @@ class Threading(Lengthwise):
 
     def check(self) -> None:
         super().check()
-        self._cam.refit(self.z_motor, self._gear())
+        self._ramps.refit(self.z_motor, self._gear())
         self._check_speed()
 
     def _speed(self) -> int:
@@ -96,7 +96,7 @@ class Threading(Lengthwise):
             )
 
     def ramp_steps(self) -> "tuple[int, int]":
-        design_speed, ramp_steps = self._cam.steps_for(self._speed())
+        design_speed, ramp_steps = self._ramps.steps_for(self._speed())
         pull = PullOut(self, design_speed).length_steps(self.depth_mm + self.deeper_mm)
         return ramp_steps, ramp_steps + (0 if "groove" in self._ways else pull)
 
@@ -116,17 +116,17 @@ class Threading(Lengthwise):
 
     def _ramp_pairs(self) -> "list[str]":
         """For an event, after one of its own if they have grown."""
-        ramps, ruler = self.ramp_steps(), self.z.ruler
-        pairs = ["run_in_mm=" + ruler.length_mm(ramps[0]).decimal(3)]
-        pairs.append("run_out_mm=" + ruler.length_mm(ramps[1]).decimal(3))
-        if ramps[0] > self._told_steps[0]:
+        steps, ruler = self.ramp_steps(), self.z.ruler
+        pairs = ["run_in_mm=" + ruler.length_mm(steps[0]).decimal(3)]
+        pairs.append("run_out_mm=" + ruler.length_mm(steps[1]).decimal(3))
+        if steps[0] > self._told_steps[0]:
             self.carriage.say("event longer_ramps " + " ".join(pairs))
-        self._told_steps = ramps
+        self._told_steps = steps
         return pairs
 
     # ---- A pass. ----
 
-    def cut(self, pilot: Pilot, number: int, start: int) -> "Iterator[None]":
+    def cut(self, moves: CycleMoves, number: int, start: int) -> "Iterator[None]":
         carriage, slide, form = self.carriage, self.slide, self._form
         depth_mm = form.depth_after(number, self._cuts) + self.deeper_mm
         before_mm = form.depth_after(number - 1, self._cuts)
@@ -135,55 +135,55 @@ class Threading(Lengthwise):
         left_mm = self.depth_mm - depth_mm
         behind_mm = Ratio(0) if "radial" in self._ways or left_mm < 0 else form.behind_mm(left_mm)
 
-        yield from pilot.line_up(self.start_steps, self.heading, self.way)
-        pilot.insist(self._check_speed)
-        self._cam.fit(self._speed())
+        yield from moves.line_up(self.start_steps, self.heading, self.way)
+        moves.trip_unless(self._check_speed)
+        self._ramps.fit(self._speed())
         facts = ["depth_mm=" + depth_mm.decimal(4), "offset_mm=" + behind_mm.decimal(4)]
-        pilot.announce(facts + [f"start={start}"] + self._ramp_pairs())
+        moves.announce(facts + [f"start={start}"] + self._ramp_pairs())
 
         old_steps = self.line_at(self.start_steps, self.depth_mm - before_mm).round()
-        yield from pilot.move(slide, old_steps, None, True)
-        yield from pilot.plunge(slide, self.line_at(self.start_steps, left_mm).round(), _PLUNGE_MM)
-        pull = PullOut(self, self._cam.design_speed())
-        yield from self.join_cone(pilot, left_mm, pull.slope)
+        yield from moves.move(slide, old_steps, None, True)
+        yield from moves.plunge(slide, self.line_at(self.start_steps, left_mm).round(), _PLUNGE_MM)
+        pull = PullOut(self, self._ramps.design_speed())
+        yield from self.join_cone(moves, left_mm, pull.slope)
         helix = carriage.helix or carriage.old_groove() or Helix(self._gear(), 0, self.start_steps)
         carriage.helix, helix.way, self._has_cut = helix, self.way, True
         carriage.grooves.keep(helix)
         helix = helix.shifted(-self.z.ruler.length_steps(behind_mm) * self.heading)
         yield from self._follow(
-            pilot, Stroke(self.z, helix, self._cam, start, self.end_steps), pull, depth_mm
+            moves, Stroke(self.z, helix, self._ramps, start, self.end_steps), pull, depth_mm
         )
 
     def _follow(
-        self, pilot: Pilot, stroke: Stroke, pull: PullOut, depth_mm: Ratio
+        self, moves: CycleMoves, stroke: Stroke, pull: PullOut, depth_mm: Ratio
     ) -> "Iterator[None]":
         """On a hold the carriage keeps to the helix until the tool is out of the groove."""
-        page, gear, spindle = self.z.page, self._gear(), pilot.spindle
+        page, gear, spindle = self.z.page, self._gear(), moves.spindle
         out_by_steps = self._arm(pull, depth_mm)
-        self.carriage.herald.new_pass()
-        while stroke.advance(pilot):
-            self.carriage.herald.note_speed(gear)
-            if self._cam.design_speed() != pull.speed and pull.can_change():
-                pull = PullOut(self, self._cam.design_speed())
+        self.carriage.cut_events.new_pass()
+        while stroke.advance(moves):
+            self.carriage.cut_events.note_speed(gear)
+            if self._ramps.design_speed() != pull.speed and pull.can_change():
+                pull = PullOut(self, self._ramps.design_speed())
                 out_by_steps = self._arm(pull, depth_mm)
                 self._ramp_pairs()
             here = page.position_steps()
-            if pilot.hold and (here == self.start_steps or not self.is_in_the_work()):
+            if moves.hold and (here == self.start_steps or not self.is_in_the_work()):
                 raise Held
             late = (here - out_by_steps) * self.heading > 0
             onward = spindle.forward(spindle.counts_per_s) * self.way > 0
-            pull.steer(late or bool(pilot.hold), self._speed() if onward else 0)
+            pull.steer(late or bool(moves.hold), self._speed() if onward else 0)
             yield
         while not (self.slide.pair.is_on_the_cone() or self.x.page.is_standing()):
             pull.steer(True, 0)
             yield
-        pilot.heed()
+        moves.raise_if_held()
 
     def _arm(self, pull: PullOut, depth_mm: Ratio) -> int:
         """Gives where the tool must be out. With a groove, only a hold sets the cam off."""
         if "groove" in self._ways:
             pull.arm(self.end_steps + self.heading * pull.speed)
             return self.end_steps
-        out_by_steps = self.end_steps - self.heading * self._cam.ramp_steps
+        out_by_steps = self.end_steps - self.heading * self._ramps.ramp_steps
         pull.arm(out_by_steps - self.heading * pull.length_steps(depth_mm))
         return out_by_steps

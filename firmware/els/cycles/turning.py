@@ -2,12 +2,12 @@
 
 from els.cycles import stroke
 from els.cycles.lengthwise import FINE_GRAIN, Lengthwise
-from els.cycles.pilot import Pilot
+from els.cycles.moves import CycleMoves
 from els.cycles.plan import NO_ROOM_TO_CUT, Roughing
 from els.errors import Refusal
 from els.exact.ratio import Ratio, isqrt
 from els.mailbox.gear import Gear
-from els.motion.cam import Cam
+from els.motion.ramps import Ramps
 from els.threads.thread import FINEST_FEED_MM, FeedPerMinute, Thread
 
 TYPE_CHECKING = False
@@ -83,7 +83,7 @@ class Turning(Lengthwise):
     def ramp_steps(self) -> "tuple[int, int]":
         gear = self.carriage.gear
         speed = gear.speed(self.z.master.counts_per_s) if gear else 0
-        steps = Cam(self.z_motor, gear).steps_for((self.feed_share * speed).floor())[1]
+        steps = Ramps(self.z_motor, gear).steps_for((self.feed_share * speed).floor())[1]
         return steps, steps
 
     def pairs(self) -> "list[str]":
@@ -98,24 +98,24 @@ class Turning(Lengthwise):
         steps = max(min(first, last), min(max(first, last), crossing.round()))
         return (first, steps) if self.x_heading == self.out else (steps, last)
 
-    def cut(self, pilot: Pilot, number: int, start: int) -> "Iterator[None]":
+    def cut(self, moves: CycleMoves, number: int, start: int) -> "Iterator[None]":
         slide, z_feed, is_keyway = self.slide, self._z_feed(), self.is_keyway
         left_mm = self._roughing.left_mm(number) - self.deeper_mm
         before_mm = -self.was_deeper_mm if self.deeper_mm else self._roughing.left_mm(number - 1)
         first, last = self._in_the_stock(left_mm)
 
-        yield from self.line_up(pilot, first)
-        pilot.insist(self._check_speed)
+        yield from self.line_up(moves, first)
+        moves.trip_unless(self._check_speed)
         evenly = self._goes_by_the_clock(z_feed)
         facts = ["depth_mm=" + (self.depth_mm - left_mm).decimal(4)]
         facts += [f"feed_share={self.feed_share}"] if self.feed_share != 1 else []
-        pilot.announce(facts + ["paced=clock"] if evenly else facts)
+        moves.announce(facts + ["paced=clock"] if evenly else facts)
 
         old_steps = self.line_at(first, before_mm).round()
         in_stock = (self.surface_steps - old_steps) * self.out > 0
-        yield from pilot.move(slide, old_steps if in_stock else self.surface_steps, None, True)
+        yield from moves.move(slide, old_steps if in_stock else self.surface_steps, None, True)
         to_steps = self.line_at(first, left_mm).round()
-        yield from stroke.feed_in(pilot, slide, self.feed(), to_steps, is_keyway)
+        yield from stroke.feed_in(moves, slide, self.feed(), to_steps, is_keyway)
         if self.slope:
-            yield from self.join_cone(pilot, left_mm, Ratio(0))
-        yield from stroke.feed_along(pilot, self.carriage, z_feed, last, is_keyway, evenly)
+            yield from self.join_cone(moves, left_mm, Ratio(0))
+        yield from stroke.feed_along(moves, self.carriage, z_feed, last, is_keyway, evenly)

@@ -9,7 +9,7 @@ from els.mailbox.counts import Counts
 from els.mailbox.motor import pace_of
 from els.motion.fitting import Fitting
 from els.motion.moves import Moves
-from els.motion.readiness import Patience
+from els.motion.readiness import Retry
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ class Handwheel(Fitting):
 
     def _turn(self, moves: Moves) -> None:
         self.moves, self._slide, self._axis = moves, moves.slide, moves.slide.axis
-        self._patience = Patience()
+        self._retry = Retry()
         self._goal_steps: int | None = None  # the end of the move that core 1 has, or is to get
 
     def configure(self, lathe: Lathe) -> None:
@@ -65,7 +65,7 @@ class Handwheel(Fitting):
     def choose(self, click_mm: "Ratio | None", moves: "Moves | None" = None) -> None:
         """A move that it has begun is finished. `moves` are those of the axis to be turned."""
         moves, slide = moves or self.moves, self._slide
-        if moves is not self.moves and slide.mover is self and slide.readiness.is_busy():
+        if moves is not self.moves and slide.owner is self and slide.readiness.is_busy():
             raise slide.refusal("moving")
         ruler, speed = moves.slide.axis.ruler, moves.slide.axis.motor.top_speed
         if click_mm is not None:
@@ -80,7 +80,7 @@ class Handwheel(Fitting):
             self._click_us = (self._click_steps * 1_000_000 / speed).floor()
             self._pace = pace_of(Ratio(speed))
         if moves is not self.moves:
-            slide.mover = None if slide.mover is self else slide.mover
+            slide.owner = None if slide.owner is self else slide.owner
             self._turn(moves)
             self.stop()  # clicks that were meant for the other axis must not reach this one
         self.click_mm = click_mm
@@ -104,9 +104,9 @@ class Handwheel(Fitting):
         slide = self._slide
         clicks = self._sense * self._clicks.take(self._counts.count(WHEEL), elapsed_us)
         stopped, self._stopped = self._stopped, False
-        if slide.mover is not self:
+        if slide.owner is not self:
             interrupted = self._owed or self._goal_steps is not None or stopped
-            self._owed, self._goal_steps, self._patience.awaited = 0, None, None
+            self._owed, self._goal_steps, self._retry.awaited = 0, None, None
             self._barred = self._barred or bool(interrupted) or slide.state() != "idle"
         if self._clicks.is_still():
             self._barred = self._warned = False
@@ -122,7 +122,7 @@ class Handwheel(Fitting):
             except Refusal as refusal:
                 self._owed, self._goal_steps, self._barred = 0, None, True
                 slide.say("event wheel_refused error=" + refusal.name)
-        waits = self._owed and not (clicks or self._patience.awaited)
+        waits = self._owed and not (clicks or self._retry.awaited)
         self._waited_us = self._waited_us + elapsed_us if waits else 0
         too_fast = self._lead_us > self._click_us + _UNEVEN_MS * 1000
         if self._owed and (too_fast or self._waited_us > _STALE_US):
@@ -130,11 +130,11 @@ class Handwheel(Fitting):
 
     def _drive(self) -> None:
         page, goal = self._axis.page, self._goal_steps
-        if not (self._patience.awaited or page.is_at_rest()):
+        if not (self._retry.awaited or page.is_at_rest()):
             if goal is not None and self._owed * page.heading() > 0:
                 self._go_further(goal)
             return
-        if not self._patience.awaited and goal in (None, page.position_steps()):
+        if not self._retry.awaited and goal in (None, page.position_steps()):
             if goal is not None and not self._axis.limits.room_steps(page.heading()):
                 self._slide.announce_limit()
             self._goal_steps = None
@@ -142,8 +142,8 @@ class Handwheel(Fitting):
                 return
             self._give(page.position_steps(), True)
         # Also where core 1 came to rest just before it heard of more.
-        self._slide.mover = self
-        self._patience.attempt(self._set_off)
+        self._slide.owner = self
+        self._retry.attempt(self._set_off)
 
     def _set_off(self) -> None:
         if self._goal_steps in (None, self._slide.readiness.from_steps()):

@@ -100,7 +100,7 @@ class Scale(Fitting):
     def _is_wound_off_the_limit(self, count: int, strayed: bool) -> bool:
         """The pass is over, so a carriage that moves now has a hand on it."""
         carriage = self._carriage
-        if not (carriage.herald.was_at_limit and carriage.state() == "at_limit"):
+        if not (carriage.cut_events.was_at_limit and carriage.state() == "at_limit"):
             self._limit_count = None
             return False
         if self._limit_count is None:

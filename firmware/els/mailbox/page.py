@@ -100,7 +100,7 @@ class Page:
         """Though locked: behind a coarse encoder, within the backlash, or changing its feed."""
         words = self._words
         behind = words[f.SPREAD] and words[f.OWED] > words[f.BEHIND]
-        return bool(behind or words[f.ASTRAY] or words[f.SLIPPING])
+        return bool(behind or words[f.IN_BACKLASH] or words[f.GLIDING])
 
     def ramp_steps(self) -> "int | None":
         """The length of the last ramp in spindle angle; None once the clock has taken over."""
@@ -119,7 +119,7 @@ class Page:
         flank, slack = self._words[f.FLANK], self._words[f.SLACK]
         return self._words[f.BACKLASH] - slack if flank == -heading else slack
 
-    def is_astray(self) -> bool:
+    def is_in_backlash(self) -> bool:
         """The slack holds the axis more than a step from its position. Two looks must agree."""
         words = self._words
         first_steps = abs(words[f.LOOSE] - words[f.SLACK])
@@ -152,10 +152,10 @@ class Page:
 
     def set_gliding(self, gliding: bool) -> None:
         """Core 0 is changing the ratio, so there is no helix to be on."""
-        self._words[f.SLIPPING] = gliding
+        self._words[f.GLIDING] = gliding
 
     def is_gliding(self) -> bool:
-        return bool(self._words[f.SLIPPING])
+        return bool(self._words[f.GLIDING])
 
     def set_limit(self, side: int, steps: int) -> None:
         self._words[f.LIMIT + side] = steps

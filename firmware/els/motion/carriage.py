@@ -5,11 +5,11 @@ from els.lathe.figures import Lathe
 from els.mailbox.gear import Gear
 from els.motion import checks, faults
 from els.motion.axis import Axis
-from els.motion.cam import Cam
+from els.motion.cut_events import CutEvents
 from els.motion.engagement import Engagement
 from els.motion.grooves import Grooves
 from els.motion.helix import Helix
-from els.motion.herald import Herald
+from els.motion.ramps import Ramps
 from els.motion.slide import Slide
 from els.threads.thread import Thread
 
@@ -35,7 +35,7 @@ class Carriage(Slide):
 
     def __init__(self, axis: Axis, say: "Callable[[str], None]") -> None:
         super().__init__(axis, say, [])
-        self.herald = Herald(axis, say)
+        self.cut_events = CutEvents(axis, say)
         self.cross_slide: CrossSlide | None = None
         self.cycle: RunningCycle | None = None  # while one has both axes
         self.thread: Thread | None = None
@@ -45,7 +45,7 @@ class Carriage(Slide):
         self._engaged_at_steps = 0
         self._groove_is_kept = True  # else not until this engagement has cut some of it
         self.engagement: Engagement | TimedFeed | None = None
-        self.cam: Cam
+        self.ramps: Ramps
 
     def configure(self, lathe: Lathe) -> None:
         """Settings that leave the ratio alone leave the helix and its ramps alone."""
@@ -57,9 +57,9 @@ class Carriage(Slide):
             self.say("event pitch_dropped")
             self._drive(None)
         if old and self.gear and self.gear.cuts_as(old):
-            self.cam.refit(self.axis.motor, self.gear)
+            self.ramps.refit(self.axis.motor, self.gear)
         else:
-            self.helix, self.cam = None, Cam(self.axis.motor, self.gear)
+            self.helix, self.ramps = None, Ramps(self.axis.motor, self.gear)
 
     def slides(self) -> "tuple[Slide, ...]":
         return (self, self.cross_slide) if self.cross_slide else (self,)
@@ -111,7 +111,7 @@ class Carriage(Slide):
     def run_in_steps(self) -> int:
         if self.gear is None:
             return 0
-        return self.cam.steps_for(self.gear.speed(self.axis.master.counts_per_s))[1]
+        return self.ramps.steps_for(self.gear.speed(self.axis.master.counts_per_s))[1]
 
     def require(self, action: str) -> str:
         if self.cycle and not self.faults:
@@ -131,10 +131,10 @@ class Carriage(Slide):
 
     def require_notice(self, side: int, limit_steps: int) -> None:
         if self.gear and checks.is_turning(self.axis.master):
-            checks.require_notice(self.axis, self.gear, self.cam, side, limit_steps)
+            checks.require_notice(self.axis, self.gear, self.ramps, side, limit_steps)
 
     def announce_limit(self) -> None:
-        self.herald.announce_limit()
+        self.cut_events.announce_limit()
 
     # ---- Threads. ----
 
@@ -148,8 +148,8 @@ class Carriage(Slide):
         else:
             self.require("pitch")
             self._drive(thread)
-            self.helix, self.cam, self.start = None, Cam(self.axis.motor, gear), 1
-            self.herald.new_thread()
+            self.helix, self.ramps, self.start = None, Ramps(self.axis.motor, gear), 1
+            self.cut_events.new_thread()
             if not still_feeds:
                 self.last_pass.end()
         self.thread, self.gear = thread, gear
@@ -184,7 +184,7 @@ class Carriage(Slide):
         if start > thread.starts:
             starts = thread.starts
             raise Refusal("bad_start", f"this thread's last start is {starts}; type 1 to {starts}")
-        slow = gear is None or checks.require_start(axis, gear, self.cam)
+        slow = gear is None or checks.require_start(axis, gear, self.ramps)
         helix = None if thread.is_feed else self.helix
         if checks.is_turning(axis.master):  # at rest, the tool may stand in a groove of its own
             helix = helix or self.old_groove()
@@ -194,8 +194,8 @@ class Carriage(Slide):
         self.readiness.require(heading, True, slow and not thread.is_feed)
 
         self.last_pass.engage_at(self.readiness.from_steps())
-        self.herald.new_pass()
-        self.mover, self.start = None, start
+        self.cut_events.new_pass()
+        self.owner, self.start = None, start
         self._engaged_at_steps, self._groove_is_kept = axis.page.position_steps(), thread.is_feed
         if self.position_lost and axis.limits.any_set():
             self.say("event stale_limits")
@@ -210,30 +210,30 @@ class Carriage(Slide):
         self.helix.way = way
         axis.page.set_stop(False)
         axis.page.set_gliding(False)
-        self.engagement = Engagement(axis, self.helix, self.cam, start)
+        self.engagement = Engagement(axis, self.helix, self.ramps, start)
         self.engagement.update(0)
-        self.herald.announced_steps = self.run_in_steps()
+        self.cut_events.announced_steps = self.run_in_steps()
 
     def update(self, elapsed_us: int) -> None:
         """Once a round. Raises Trip if the cut cannot go on."""
         if self.cross_slide:
             self.cross_slide.readiness.update(elapsed_us)
         self.readiness.update(elapsed_us)
-        engagement, gear, herald = self.engagement, self.gear, self.herald
+        engagement, gear, cut_events = self.engagement, self.gear, self.cut_events
         if engagement is None:
             return
         self.last_pass.cut_to(self.axis.page.position_steps())
-        if engagement.ramp_in_use_steps() > herald.announced_steps:
-            herald.announce_ramps(self.run_in_steps())
+        if engagement.ramp_in_use_steps() > cut_events.announced_steps:
+            cut_events.announce_ramps(self.run_in_steps())
         engagement.update(elapsed_us)
         state = engagement.state()
         self._note_progress(state)
-        herald.note_limit(state == "at_limit", self.cam.ramp_steps)
-        if herald.outgrows_last_pass(self.cam.ramp_steps):
-            herald.announce_ramps(self.run_in_steps())
+        cut_events.note_limit(state == "at_limit", self.ramps.ramp_steps)
+        if cut_events.outgrows_last_pass(self.ramps.ramp_steps):
+            cut_events.announce_ramps(self.run_in_steps())
         if gear and state != "at_limit":
             checks.watch_speed(gear, self.axis.master, state == "waiting")
-            herald.note_speed(gear)
+            cut_events.note_speed(gear)
 
     def _note_progress(self, state: str) -> None:
         """Under a quarter of a turn is only a chuck that was nudged, and replaces no groove."""
@@ -263,7 +263,7 @@ class Carriage(Slide):
             helix = self._helix_here(gear)
             engagement.change_feed(helix)
             self.helix = helix
-            self.cam.refit(self.axis.motor, gear)
+            self.ramps.refit(self.axis.motor, gear)
         elif isinstance(engagement, Engagement) or gear:
             raise Refusal("engaged", "a cut is by the turn or by the minute; type stop first")
         else:
@@ -298,7 +298,7 @@ class Carriage(Slide):
         if faults.survives(fault, self.axis.has_scale) < faults.ALL:
             self.forget_grooves()
         if fault == "overspeed" and self.gear:
-            self.herald.warn_of_speed(self.gear)
+            self.cut_events.warn_of_speed(self.gear)
         if fault == "following_error" and self.position_lost:
             return faults.doubting_line()
         return super().latch(fault, cause)

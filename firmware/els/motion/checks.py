@@ -4,8 +4,8 @@ from els.errors import Refusal
 from els.exact.ratio import Ratio
 from els.mailbox.gear import Gear
 from els.motion.axis import Axis
-from els.motion.cam import Cam
 from els.motion.faults import Trip
+from els.motion.ramps import Ramps
 from els.motion.spindle import Spindle
 
 _STILL_RPM = 5
@@ -29,20 +29,20 @@ def require_speed(gear: Gear, spindle: Spindle) -> None:
         raise Refusal("too_fast", f"a ramp needs the spindle below {rpm} rpm; slow it down")
 
 
-def require_start(axis: Axis, gear: Gear, cam: Cam) -> bool:
+def require_start(axis: Axis, gear: Gear, ramps: Ramps) -> bool:
     """Gives whether the spindle is slow enough for the carriage to set off with no ramp."""
     require_speed(gear, axis.master)
     slow = gear.speed(axis.master.counts_per_s) <= axis.motor.creep_speed
     if not slow:
-        _require_room(axis, gear, cam)
+        _require_room(axis, gear, ramps)
     return slow
 
 
-def _require_room(axis: Axis, gear: Gear, cam: Cam) -> None:
+def _require_room(axis: Axis, gear: Gear, ramps: Ramps) -> None:
     """For a ramp up and a ramp down, before the limit that the spindle is heading for."""
     counts_per_s = axis.master.counts_per_s
     heading, speed = gear.sense if counts_per_s > 0 else -gear.sense, gear.speed(counts_per_s)
-    needed = cam.least_room_steps(speed + speed // 32)
+    needed = ramps.least_room_steps(speed + speed // 32)
     if axis.limits.room_steps(heading) < needed:
         raise Refusal(
             "too_short",
@@ -51,10 +51,10 @@ def _require_room(axis: Axis, gear: Gear, cam: Cam) -> None:
         )
 
 
-def require_notice(axis: Axis, gear: Gear, cam: Cam, side: int, limit_steps: int) -> None:
+def require_notice(axis: Axis, gear: Gear, ramps: Ramps, side: int, limit_steps: int) -> None:
     """Of a limit that is set in mid-cut."""
     speed = gear.speed(axis.master.counts_per_s)
-    notice = cam.least_room_steps(speed) + speed * _LIMIT_NOTICE_MS // 1000
+    notice = ramps.least_room_steps(speed) + speed * _LIMIT_NOTICE_MS // 1000
     if (limit_steps - axis.page.position_steps()) * side <= notice:
         raise Refusal("too_short", "the carriage is too near to brake; type stop first")
 

@@ -6,10 +6,10 @@ Nothing here is urgent. If core 0 is late, the carriage waits a turn longer, or 
 from els.errors import Refusal
 from els.motion import glide
 from els.motion.axis import Axis
-from els.motion.cam import Cam
 from els.motion.faults import Trip
 from els.motion.helix import Helix
-from els.motion.run import Run
+from els.motion.ramps import Ramps
+from els.motion.reversal import ReversalDetector
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,11 +22,11 @@ _ANY_COUNTS = 1 << 24
 
 
 class Engagement:
-    def __init__(self, axis: Axis, helix: Helix, cam: Cam, start: int) -> None:
-        self._axis, self._helix, self._cam, self.start = axis, helix, cam, start
+    def __init__(self, axis: Axis, helix: Helix, ramps: Ramps, start: int) -> None:
+        self._axis, self._helix, self._ramps, self.start = axis, helix, ramps, start
         # The way that the spindle last sent the carriage, or is expected to.
         self._heading = helix.way if helix.gear.thread.left_hand else -helix.way
-        self._run = Run(self._heading, axis.master.count())
+        self._reversals = ReversalDetector(self._heading, axis.master.count())
         self._planned_heading = 0  # the way that core 1 is ready to set off, if any
         self._safe_speed = 0  # and how fast it may
         self._may_lock = True  # nothing has been planned yet
@@ -43,21 +43,21 @@ class Engagement:
 
     def _state_on_a_limit(self) -> str:
         """After a reversal the position gets there first, with slack still to be crossed."""
-        return "moving" if self._axis.page.is_astray() else "at_limit"
+        return "moving" if self._axis.page.is_in_backlash() else "at_limit"
 
     def ramp_in_use_steps(self) -> int:
         """The length of the ramp that the carriage is on, or last was; 0 while it waits."""
         if self.state() == "waiting":
             return 0
         steps = self._axis.page.ramp_steps()
-        return self._cam.ramp_steps if steps is None else steps
+        return self._ramps.ramp_steps if steps is None else steps
 
     def update(self, elapsed_us: int) -> None:
         """Raises Trip if the limit is too near for a ramp up and a ramp down."""
         gear, spindle = self._helix.gear, self._axis.master
         heading = gear.sense * ((spindle.counts_per_s > 0) - (spindle.counts_per_s < 0))
         speed = gear.speed(spindle.counts_per_s)
-        turned_round = self._run.turns_round_at(spindle.count(), gear)
+        turned_round = self._reversals.turns_round_at(spindle.count(), gear)
         if self._axis.page.is_standing():
             self._taking_up = False
             self._heading = heading or self._heading
@@ -70,13 +70,13 @@ class Engagement:
         axis, page, gear = self._axis, self._axis.page, self._helix.gear
         self._heading, self._planned_heading, self._retracing = page.heading(), 0, False
         if turned_round and page.is_cornering():  # a ramp hides it from core 1
-            page.take_up_toward(self._run.heading)
+            page.take_up_toward(self._reversals.heading)
         if page.is_gliding():
             speed = max(speed, glide.advance(axis, gear, elapsed_us))
             if not page.is_gliding():
                 self._helix = Helix(gear, axis.master.count(), page.position_steps())
-        self._cam.fit(speed)
-        page.set_run_out(self._cam.ramp_steps)
+        self._ramps.fit(speed)
+        page.set_run_out(self._ramps.ramp_steps)
 
     def _make_ready(self, heading: int, speed: int) -> None:
         """While it stands: load the screw, then lock at once or plan a run-in."""
@@ -84,8 +84,8 @@ class Engagement:
         if axis.page.is_gliding():
             axis.page.set_gliding(False)
             self._planned_heading = 0
-        run = self._run.heading  # a rock is left in the slack
-        if (axis.limits.room_steps(run) or self._may_lock) and self._take_up_first(run):
+        onward = self._reversals.heading  # a rock is left in the slack
+        if (axis.limits.room_steps(onward) or self._may_lock) and self._take_up_first(onward):
             return
         may_lock, self._may_lock = self._may_lock, False
         if may_lock and speed <= axis.motor.creep_speed and self._lock():
@@ -113,7 +113,7 @@ class Engagement:
         """At once, as a half-nut would, if the carriage stands on the helix."""
         axis = self._axis
         count, position = axis.master.count(), axis.page.position_steps()
-        axis.page.set_run_out(self._cam.ramp_steps)
+        axis.page.set_run_out(self._ramps.ramp_steps)
         move = self._helix.lock(count, position, self.start)
         drift = axis.orders.drift_counts(self._helix.gear)
         return move is not None and self._order(move, position, count, (-drift, drift))
@@ -121,22 +121,22 @@ class Engagement:
     def _hold_at_limit(self, heading: int) -> None:
         """Keep the way out no more than a turn behind the spindle."""
         page, arrived = self._axis.page, self._planned_heading != -heading
-        if page.is_rocked() and heading == self._run.heading:
+        if page.is_rocked() and heading == self._reversals.heading:
             page.take_up_toward(heading)  # it was no rock, but the limit hid that from core 1
         if arrived or page.steps_before_ramp() > self._helix.gear.lead_steps.ceil() + 2:
             self._plan(-heading, 0, 0)
             self._retracing = arrived
-            if page.ramp_steps() == self._cam.ramp_steps:
-                self._safe_speed = self._cam.top_speed()
+            if page.ramp_steps() == self._ramps.ramp_steps:
+                self._safe_speed = self._ramps.top_speed()
 
     def _plan(self, heading: int, speed: int, wait_ms: int) -> None:
         axis, gear = self._axis, self._helix.gear
         room_steps = axis.limits.room_steps(heading)
-        if room_steps < self._cam.least_room_steps(speed):
+        if room_steps < self._ramps.least_room_steps(speed):
             raise Trip("too_short")
-        self._cam.fit(speed)
-        axis.page.set_run_out(self._cam.ramp_steps)
-        ramp_steps = min(self._cam.ramp_steps, room_steps // 2)
+        self._ramps.fit(speed)
+        axis.page.set_run_out(self._ramps.ramp_steps)
+        ramp_steps = min(self._ramps.ramp_steps, room_steps // 2)
         # Counts that pass before core 1 takes the order are a backlog. Spread steps work it off
         # at half their own speed, so it must be taken in the first third of the wait.
         haste = 3 if gear.ratio > 1 else 1

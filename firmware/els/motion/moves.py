@@ -41,7 +41,7 @@ class Moves:
         self._jogged_to = exact_steps
         return target_steps
 
-    def travel(self, target_steps: int, pace: "Pace | None" = None, mover: object = None) -> int:
+    def travel(self, target_steps: int, pace: "Pace | None" = None, owner: object = None) -> int:
         """To a step within the limits, from a state that allows a move."""
         slide, readiness = self.slide, self.slide.readiness
         from_steps = readiness.from_steps()
@@ -50,7 +50,7 @@ class Moves:
             readiness.permit(heading, False)
         self._come_to_rest()
         slide.last_pass.rest_at(from_steps)
-        slide.mover = mover
+        slide.owner = owner
         if heading:
             readiness.require(heading, False)
         # Outside a limit, seating may have come further in than a short move, and cannot go back.

@@ -1,7 +1,7 @@
 """What must be done before a move: waking a released driver, and seating the screw.
 
 That takes many rounds, and a stop must be heard in each. So the move raises NotYet before it has
-changed anything, and whoever asked for it asks again, through `Patience`, until it can be made.
+changed anything, and whoever asked for it asks again, through `Retry`, until it can be made.
 """
 
 from els.errors import Refusal
@@ -96,7 +96,7 @@ class Readiness:
             begun.refusal = Refusal("cancelled", "a stop or a fault came first; see status")
 
 
-class Patience:
+class Retry:
     """One for each that asks for moves: the console, the panel, the handwheel, a cycle."""
 
     def __init__(self) -> None:

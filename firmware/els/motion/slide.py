@@ -3,7 +3,7 @@
 from els.errors import Refusal
 from els.motion import faults
 from els.motion.axis import Axis
-from els.motion.passes import Pass
+from els.motion.last_pass import LastPass
 from els.motion.readiness import Readiness
 
 TYPE_CHECKING = False
@@ -34,11 +34,11 @@ class Slide:
 
     def __init__(self, axis: Axis, say: "Callable[[str], None]", faults: "list[str]") -> None:
         self.axis, self.say, self.faults = axis, say, faults
-        self.readiness, self.last_pass = Readiness(axis, say), Pass()
+        self.readiness, self.last_pass = Readiness(axis, say), LastPass()
         self.position_lost = False
         self.stands_in_a_cut = False  # it has not been moved since one was left unfinished
         self.losses = 0  # how often a step has ceased to lead to where it did
-        self.mover: object = None  # the run or the handwheel, from its move until any stop
+        self.owner: object = None  # the run or the handwheel, from its move until any stop
 
     def state(self) -> str:
         return "fault" if self.faults else "idle" if self.at_rest() else "moving"
@@ -71,7 +71,7 @@ class Slide:
 
     def disengage(self) -> None:
         self.axis.page.set_stop(True)
-        self.mover = None
+        self.owner = None
         self.readiness.cancel()
 
     def stop(self) -> None:

@@ -10,16 +10,16 @@ In Cut              does nothing: the tool must come out first
 
 from els.exact.units import MM_PER_INCH, length_mm
 from els.motion import checks
-from els.panel.job import Job
+from els.panel.choices import CutChoices
 from els.panel.keypad import WAYS
 from els.panel.pitches import PitchList
 from els.panel.readout import labelled, length
-from els.panel.typist import Typist
+from els.panel.sender import LineSender
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from els.cycles.cycle import Cycle
-    from els.panel.recipe import Recipe
+    from els.panel.cycle_pages import CyclePages
 
 _BEAT_SCANS = 50  # for each of the texts that take turns
 _ADDS = (
@@ -30,9 +30,9 @@ _DRIFTS_PER_MM = 20  # a scale may nudge the carriage's position by less
 
 
 class CycleView:
-    def __init__(self, typist: Typist, job: Job) -> None:
-        self._typist, self._job, self._els = typist, job, typist.els
-        self._recipe: Recipe | None = None  # a cycle from the console needs none
+    def __init__(self, sender: LineSender, choices: CutChoices) -> None:
+        self._sender, self._choices, self._els = sender, choices, sender.els
+        self._pages: CyclePages | None = None  # a cycle from the console needs none
         self._seen: Cycle | None = None
         self._stage = ""  # of that, at the last scan
         self._end_steps: int | None = None  # its limit, when it was planned or last ran
@@ -50,12 +50,12 @@ class CycleView:
         if cycle and (cycle is not self._seen or stage == "running"):
             self._end_steps = self._els.axis.limits.steps(cycle.plan.heading)
             self.cause = ""
-            if self._recipe:
-                self._recipe.changed = False
+            if self._pages:
+                self._pages.changed = False
         self._seen, self._stage, self._add, self._repeats = cycle, stage, "", False
-        self._scans = self._typist.draw_in = 0
-        if self._typist.asked:
-            self._typist.flash("")
+        self._scans = self._sender.draw_in = 0
+        if self._sender.asked:
+            self._sender.flash("")
 
     def _cycle(self) -> "Cycle | None":
         """The board's, unless the operator has since changed what it was planned from."""
@@ -72,18 +72,18 @@ class CycleView:
         drift = abs(z.page.position_steps() - plan.start_steps) * _DRIFTS_PER_MM
         moved = z.ruler.steps_per_mm < drift or plan.x.page.position_steps() != plan.surface_steps
         moved = moved or plan.has_new_marks(False)
-        return None if moved or (self._recipe and self._recipe.changed) else cycle
+        return None if moved or (self._pages and self._pages.changed) else cycle
 
     def _has_begun(self) -> bool:
         cycle = self._cycle()
         return cycle is not None and cycle.stage != "planned"
 
-    def _pages(self) -> "Recipe":
-        if self._recipe is None:
-            from els.panel.recipe import Recipe
+    def _load_pages(self) -> "CyclePages":
+        if self._pages is None:
+            from els.panel.cycle_pages import CyclePages
 
-            self._recipe = Recipe(self._typist, self._job)
-        return self._recipe
+            self._pages = CyclePages(self._sender, self._choices)
+        return self._pages
 
     def is_held(self) -> bool:
         cycle = self._cycle()
@@ -92,60 +92,60 @@ class CycleView:
     # ---- The keys. ----
 
     def is_home(self) -> bool:
-        return not (self._recipe and self._recipe.page)
+        return not (self._pages and self._pages.page)
 
     def go_home(self) -> None:
         self._scans = 0
-        if self._recipe:
-            self._recipe.page = ""
+        if self._pages:
+            self._pages.page = ""
 
     def ask_diameter(self) -> None:
-        self._pages().open("dIA")
+        self._load_pages().open("dIA")
 
     def tap(self, key: str) -> None:
         cycle = self._cycle()
-        self._typist.flash("")
+        self._sender.flash("")
         self._scans = 0
         if key == "hand":
-            self._pages().turn(self._has_begun())
+            self._load_pages().turn(self._has_begun())
         elif not self.is_home():
-            self._pages().tap(key, self._has_begun())
+            self._load_pages().tap(key, self._has_begun())
         elif key in WAYS and cycle and cycle.stage == "done":
             self._choose_depth(WAYS[key])
 
     def keep(self, key: str, held_scans: int) -> None:
-        if self._recipe:
-            self._recipe.keep(key, held_scans)
+        if self._pages:
+            self._pages.keep(key, held_scans)
 
     def _choose_depth(self, way: int) -> None:
         """From the bottom: the whole cycle, the last pass as it was, and deeper."""
         if self._repeats or (way < 0 and not self._add):
             self._repeats = way < 0
             return
-        now_mm, inches = length_mm(self._add or "0"), self._job.inches()
+        now_mm, inches = length_mm(self._add or "0"), self._choices.inches()
         add = _ADDS[inches].next_to(now_mm / MM_PER_INCH if inches else now_mm, way)
         self._add = add or (self._add if way > 0 else "")
 
     def engage(self) -> None:
-        cycle, typist = self._cycle(), self._typist
+        cycle, sender = self._cycle(), self._sender
         if cycle is None:
-            self._pages().plan()
+            self._load_pages().plan()
         elif cycle.is_stuck():
-            typist.flash(typist.words["in_the_work"])
+            sender.flash(sender.words["in_the_work"])
         elif cycle.stage == "done" and not self._repeats:
-            typist.type("engage", f"again {self._add}".strip(), asks=True)
+            sender.send("engage", f"again {self._add}".strip(), asks=True)
         else:
-            typist.type("engage", "go", asks=True)
+            sender.send("engage", "go", asks=True)
 
     # ---- The display. ----
 
     def text(self) -> str:
-        cycle, recipe = self._cycle(), self._recipe
-        if recipe and recipe.page:
-            recipe.check_page(self._has_begun())
-            if recipe.page:
-                return recipe.text()
-        texts = self._texts(cycle) if cycle else [self._pages().lack() or "touch"]
+        cycle, pages = self._cycle(), self._pages
+        if pages and pages.page:
+            pages.check_page(self._has_begun())
+            if pages.page:
+                return pages.text()
+        texts = self._texts(cycle) if cycle else [self._load_pages().lack() or "touch"]
         return texts[self._scans // _BEAT_SCANS % len(texts)]
 
     def _texts(self, cycle: "Cycle") -> "list[str]":
@@ -159,7 +159,7 @@ class CycleView:
         if cycle.is_stuck():
             way_out = "JoG out" if plan.out > 0 else "JoG In"
             return [
-                self._typist.words["in_the_work"],
+                self._sender.words["in_the_work"],
                 way_out if cycle.has_lost_its_place() else "rEturn",
             ]
         if cycle.is_holding():
@@ -172,7 +172,7 @@ class CycleView:
         return ["SPIndLE", progress] if waits else [progress]
 
     def _gist(self, cycle: "Cycle") -> "list[str]":
-        plan, ruler, inches = cycle.plan, self._els.axis.ruler, self._job.inches()
+        plan, ruler, inches = cycle.plan, self._els.axis.ruler, self._choices.inches()
         texts = [
             labelled("PASS", plan.passes),
             labelled("dEEP", length(plan.depth_mm, inches)),

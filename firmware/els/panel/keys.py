@@ -17,8 +17,8 @@ from els.console.context import Context
 from els.exact.clock import since
 from els.panel import keypad
 from els.panel.keypad import WAYS
+from els.panel.sender import LineSender
 from els.panel.tm1638 import Tm1638
-from els.panel.typist import Typist
 from els.panel.views import Views
 
 TYPE_CHECKING = False
@@ -51,8 +51,8 @@ class Panel:
         stb, clk, dio = (els.axis.pins[signal] for signal in _SIGNALS)
         pin = hardware.pin
         self.chip = Tm1638(pin(stb, False), pin(clk, False), pin(dio, True))
-        self._keypad, self._typist = keypad.Keypad(), Typist(els)
-        self._views = Views(self._typist)
+        self._keypad, self._sender = keypad.Keypad(), LineSender(els)
+        self._views = Views(self._sender)
         self._x_moves: Moves | None = None  # those that the views were made for
         self._scanned_us = hardware.now_us()
         self._calm_in = self._faults_seen = self._steps = 0
@@ -63,17 +63,17 @@ class Panel:
         self._jogging = False  # the carriage's last move was a jog from here
 
     def fit_views(self) -> None:
-        x_moves, typist = self._els.fittings.x_moves if self._els.fittings else None, self._typist
+        x_moves, sender = self._els.fittings.x_moves if self._els.fittings else None, self._sender
         if x_moves is self._x_moves:
             return
-        self._x_moves, self._live, typist.words = x_moves, False, {}
-        typist.flash("")
+        self._x_moves, self._live, sender.words = x_moves, False, {}
+        sender.flash("")
         if x_moves:
             from els.panel.two_axes import TwoAxes  # here, so that one axis spends no RAM on it
 
-            self._views = TwoAxes(typist)
+            self._views = TwoAxes(sender)
         else:
-            self._views = Views(typist)
+            self._views = Views(sender)
 
     def hear(self, line: str) -> None:
         self._views.hear(line)
@@ -87,9 +87,9 @@ class Panel:
             self._watch()
             self._take(self._keypad.feed(self.chip.scan()))
             self.chip.doubt()
-        if self._typist.due:
-            self._typist.offer()
-        if not self._typist.draw_in:
+        if self._sender.due:
+            self._sender.offer()
+        if not self._sender.draw_in:
             self._views.draw(self.chip.cells)
         else:
             self.chip.paint()
@@ -100,10 +100,10 @@ class Panel:
         slide = wheel.moves.slide if wheel else carriage
         # A click of the handwheel can be over between two scans.
         before, self._steps = self._steps, slide.axis.page.position_steps()
-        dialled = wheel is not None and slide.mover is wheel and self._steps != before
+        dialled = wheel is not None and slide.owner is wheel and self._steps != before
         if dialled or carriage.cycle:
             self._live = False
-        if dialled or carriage.faults or self._views.job.is_cutting():
+        if dialled or carriage.faults or self._views.choices.is_cutting():
             self._jogging = False
         self._stopping = self._stopping and not self._keypad.all_up()
         faulted, self._faults_seen = len(carriage.faults) > self._faults_seen, len(carriage.faults)
@@ -113,13 +113,13 @@ class Panel:
     def _moves(self) -> bool:
         """Or is about to."""
         moving = not self._carriage.at_rest() and self._carriage.state() != "at_limit"
-        return moving or bool(self._typist.caller.held)
+        return moving or bool(self._sender.caller.held)
 
     def _take(self, gesture: int) -> None:
         key, held_scans, views = self._keypad.key, self._keypad.held_scans, self._views
         if gesture == keypad.PRESS:
             self._live, self._unbroken = False, True
-            self._answering = self._typist.word_for > 0 and self._typist.asked == key
+            self._answering = self._sender.word_for > 0 and self._sender.asked == key
             self._press(key)
         elif gesture == keypad.FUMBLE:
             if self._moves() or not self._carriage.at_rest():
@@ -135,20 +135,20 @@ class Panel:
             (views.tap if gesture == keypad.TAP else views.hold)(key)
 
     def _await_answer(self, key: str, gesture: int) -> None:
-        typist = self._typist
+        sender = self._sender
         # Taps in a quick row can blur into what the keypad calls a hold.
         self._unbroken = self._unbroken and self._keypad.is_steady()
-        if self._carriage.state() != "idle" or typist.asked != key:
+        if self._carriage.state() != "idle" or sender.asked != key:
             self._live = False
         elif gesture == keypad.HOLD and self._unbroken:
             self._live = False
-            typist.confirm()
+            sender.confirm()
         elif gesture or self._keypad.held_scans:
             self._live = not gesture
-            typist.linger()
+            sender.linger()
 
     def _press(self, key: str) -> None:
-        carriage, views, typist = self._carriage, self._views, self._typist
+        carriage, views, sender = self._carriage, self._views, self._sender
         feeds = carriage.engagement and carriage.thread and carriage.thread.is_feed
         settling = self._calm_in and (key in ("engage", "return") or not self._jogging)
         if feeds and key in WAYS and views.is_usual():
@@ -159,7 +159,7 @@ class Panel:
             self._stop(key)
         elif carriage.faults:
             if key == "engage":
-                typist.type(key, "clear")
+                sender.send(key, "clear")
         elif key in WAYS and views.jog and not views.pages:
             views.tap(key)
             self._live = self._jogging = True
@@ -180,4 +180,4 @@ class Panel:
     def _stop(self, key: str) -> None:
         self._live, self._stopping, self._calm_in = False, True, _CALM_SCANS
         self._jogging = False
-        self._typist.stop(key, "StoP")
+        self._sender.stop(key, "StoP")

@@ -3,11 +3,11 @@
 from els.exact.ratio import Ratio
 from els.exact.units import MM_PER_INCH
 from els.motion.limits import LEFT, RIGHT
-from els.panel.job import Job
+from els.panel.choices import CutChoices
 from els.panel.keypad import WAYS
 from els.panel.pitches import FEED, PER_MINUTE, THREAD, PitchList, kind_of
 from els.panel.readout import fixed, labelled, length, short
-from els.panel.typist import Typist
+from els.panel.sender import LineSender
 from els.threads.thread import MOST_STARTS
 
 TITLES = (
@@ -32,8 +32,8 @@ _REPEAT_AFTER_SCANS, _REPEAT_SCANS = 25, 5
 
 
 class Pages:
-    def __init__(self, typist: Typist, job: Job, at: int) -> None:
-        self._typist, self._job, self._els, self.at = typist, job, typist.els, at
+    def __init__(self, sender: LineSender, choices: CutChoices, at: int) -> None:
+        self._sender, self._choices, self._els, self.at = sender, choices, sender.els, at
         self.turn(0)
 
     def turn(self, by: int) -> None:
@@ -41,10 +41,10 @@ class Pages:
         self.at = (self.at + by) % len(TITLES)
         while not self._applies():
             self.at = (self.at + 1) % len(TITLES)
-        self._typist.flash("" if self.at in (_STARTS, _START, _WHEEL) else self._title())
+        self._sender.flash("" if self.at in (_STARTS, _START, _WHEEL) else self._title())
 
     def _title(self) -> str:
-        return self._job.ends[self.at] if self.side() else TITLES[self.at]
+        return self._choices.ends[self.at] if self.side() else TITLES[self.at]
 
     def _applies(self) -> bool:
         at, thread, fittings = self.at, self._els.carriage.thread, self._els.fittings
@@ -68,24 +68,26 @@ class Pages:
     def text(self) -> str:
         if not self._applies():  # the console has changed the job
             self.turn(0)
-        at, els, job, thread = self.at, self._els, self._job, self._els.carriage.thread
-        title, axis = self._title(), job.moves.slide.axis
+        at, els, choices, thread = self.at, self._els, self._choices, self._els.carriage.thread
+        title, axis = self._title(), choices.moves.slide.axis
         if self.side():
             steps = axis.limits.steps(self.side())
             if steps is None:
                 return labelled(title[0], "no End")
-            return labelled(title[0], length(axis.ruler.position_mm(steps), job.inches()))
+            return labelled(title[0], length(axis.ruler.position_mm(steps), choices.inches()))
         if self.shows_angle():
             return self._angle()
         if thread and at in (_STARTS, _START):
-            return labelled(title, thread.starts if at == _STARTS else job.start())
+            return labelled(title, thread.starts if at == _STARTS else choices.start())
         if at == _FEED:
             return "by CLoc" if kind_of(thread) == PER_MINUTE else "by turn"
         if at == _WHEEL:
             click = self._click()
             return labelled(title, short(click) if click else "oFF")
         if at == _UNITS:
-            return "ALL Inch" if els.axis.ruler.inches else "no Inch" if job.metric else "AS PItch"
+            return (
+                "ALL Inch" if els.axis.ruler.inches else "no Inch" if choices.metric else "AS PItch"
+            )
         return labelled(title, "yES" if els.axis.released else "no") if at == _FREE else title
 
     def _angle(self) -> str:
@@ -101,40 +103,40 @@ class Pages:
         """In the units shown; 0 while the handwheel is off."""
         fittings = self._els.fittings
         click_mm = (fittings.wheel.click_mm if fittings and fittings.wheel else None) or Ratio(0)
-        return click_mm / MM_PER_INCH if self._job.inches() else click_mm
+        return click_mm / MM_PER_INCH if self._choices.inches() else click_mm
 
     # ---- The keys. ----
 
     def press(self, key: str) -> None:
         """Of `down` or `up`."""
-        at, way, els, job, typist = self.at, WAYS[key], self._els, self._job, self._typist
+        at, way, els, choices, sender = self.at, WAYS[key], self._els, self._choices, self._sender
         thread = els.carriage.thread
-        typist.flash("")
+        sender.flash("")
         if not self._applies():
             self.turn(0)
         elif self.side() and way > 0:
-            job.set_limit(key, self.side())
+            choices.set_limit(key, self.side())
         elif self.side():
             self.clear_limit(key)
         elif thread and at == _STARTS and 0 < thread.starts + way <= MOST_STARTS:
-            typist.type(key, f"starts {thread.starts + way}", asks=els.carriage.has_groove())
+            sender.send(key, f"starts {thread.starts + way}", asks=els.carriage.has_groove())
         elif thread and at == _START:
-            job.choose_start((job.start() + way - 1) % thread.starts + 1)
+            choices.choose_start((choices.start() + way - 1) % thread.starts + 1)
         elif at == _PICKUP and way > 0:
-            typist.type(key, "pickup", "donE", els.carriage.has_groove())
+            sender.send(key, "pickup", "donE", els.carriage.has_groove())
         elif at == _FEED and kind_of(thread) not in (THREAD, PER_MINUTE if way > 0 else FEED):
-            job.change_kind(key, PER_MINUTE if way > 0 else FEED)
+            choices.change_kind(key, PER_MINUTE if way > 0 else FEED)
         elif at == _WHEEL:
-            click = _CLICKS[job.inches()].next_to(self._click(), way)
+            click = _CLICKS[choices.inches()].next_to(self._click(), way)
             if click or (way < 0 and self._click()):
-                line = "wheel z " if job.moves is els.moves else "wheel x "
-                typist.type(key, line + click if click else "wheel off")
+                line = "wheel z " if choices.moves is els.moves else "wheel x "
+                sender.send(key, line + click if click else "wheel off")
         elif at == _PARTS:
             self._divide(key)
         elif at == _UNITS:
             self._choose_units(key)
         elif at == _FREE and way > 0 and not els.axis.released:
-            typist.type(key, "release", asks=not els.axis.has_scale)
+            sender.send(key, "release", asks=not els.axis.has_scale)
 
     def keep(self, key: str, held_scans: int) -> None:
         """Only the parts count on while a key is held: there are many, and nothing to lose."""
@@ -143,26 +145,26 @@ class Pages:
             self._divide(key)
 
     def clear_limit(self, key: str) -> None:
-        limits = self._job.moves.slide.axis.limits
+        limits = self._choices.moves.slide.axis.limits
         if limits.steps(self.side()) is not None:
-            self._typist.type(key, f"limit {limits.names[self.side()]} clear", asks=True)
+            self._sender.send(key, f"limit {limits.names[self.side()]} clear", asks=True)
 
     def _divide(self, key: str) -> None:
         now = self._els.protractor.divisions or 1
         parts = min(now + WAYS[key], _MOST_PARTS)
         if parts > 1 and parts != now:
-            self._typist.type(key, f"divide {parts}", labelled("PArtS", parts))
+            self._sender.send(key, f"divide {parts}", labelled("PArtS", parts))
         elif parts == 1:
-            self._typist.type(key, "divide off")
+            self._sender.send(key, "divide off")
 
     def _choose_units(self, key: str) -> None:
         """From the bottom: always mm, as the pitch, always inches."""
-        job, up = self._job, key == "up"
+        choices, up = self._choices, key == "up"
         if self._els.axis.ruler.inches:
-            job.metric = False
+            choices.metric = False
             if not up:
-                self._typist.type(key, "units mm")
-        elif up and not job.metric:
-            self._typist.type(key, "units in")
+                self._sender.send(key, "units mm")
+        elif up and not choices.metric:
+            self._sender.send(key, "units in")
         else:
-            job.metric = not up
+            choices.metric = not up

@@ -3,7 +3,7 @@
 from els.motion import faults
 from els.panel import readout
 from els.panel.keypad import WAYS
-from els.panel.typist import Typist
+from els.panel.sender import LineSender
 from els.panel.views import Views
 
 TYPE_CHECKING = False
@@ -36,16 +36,16 @@ class TwoAxes(Views):
     The cross-slide is chosen only while the jog view, or the pages over it, say so.
     """
 
-    def __init__(self, typist: Typist) -> None:
-        super().__init__(typist)
-        self._els, self._z_ends = typist.els, self.job.ends
-        self._x_moves, self._slide = typist.els.x_moves(), typist.els.require_cross_slide()
+    def __init__(self, sender: LineSender) -> None:
+        super().__init__(sender)
+        self._els, self._z_ends = sender.els, self.choices.ends
+        self._x_moves, self._slide = sender.els.x_moves(), sender.els.require_cross_slide()
         self._cycle: CycleView | None = None  # from its first use
         self._shown: CycleView | None = None  # the same, while it is open
         self._other_jog: Jog | None = None
         self._across = False  # in the jog view, now or when the cycle view was opened from it
         self._then: tuple[str, str, str, bool] | None = None  # key, line, word; after a refusal?
-        typist.words = WORDS
+        sender.words = WORDS
 
     def is_usual(self) -> bool:
         return not self._shown and super().is_usual()
@@ -70,7 +70,7 @@ class TwoAxes(Views):
         cycle = self._els.cycle
         if cycle and (cycle.is_stuck() or (self._shown and cycle.stage in ("running", "held"))):
             self._open()
-            self._typist.type("return", "hold")
+            self._sender.send("return", "hold")
         else:
             super().go_back()
 
@@ -95,11 +95,11 @@ class TwoAxes(Views):
         return held_scans > 0
 
     def hold(self, key: str) -> None:
-        pages, across = self.pages, self.job.moves is self._x_moves
+        pages, across = self.pages, self.choices.moves is self._x_moves
         if key == "limit" and not (pages and pages.side()):
             # `limit clear` would take the other slide's too, which are not in sight.
-            lower, upper = (self.job.moves.slide.axis.limits.names[WAYS[way]] for way in WAYS)
-            self._typist.type(key, f"limit {lower} clear")
+            lower, upper = (self.choices.moves.slide.axis.limits.names[WAYS[way]] for way in WAYS)
+            self._sender.send(key, f"limit {lower} clear")
             self._then = key, f"limit {upper} clear", "no End", False
         elif key == "units" and across and not (pages and pages.shows_angle()):
             self._open().ask_diameter()
@@ -109,7 +109,7 @@ class TwoAxes(Views):
             self._enter_jog(across)
         elif self.jog:
             self._open()
-            self._typist.flash("CyCLE")
+            self._sender.flash("CyCLE")
         else:
             self._choose(False)
             self._shown, self._across = None, False
@@ -118,13 +118,13 @@ class TwoAxes(Views):
     # ---- From view to view. ----
 
     def _choose(self, across: bool) -> None:
-        job = self.job
-        job.moves, job.ends = (
+        choices = self.choices
+        choices.moves, choices.ends = (
             (self._x_moves, _X_ENDS) if across else (self._els.moves, self._z_ends)
         )
         if self.pages:
             self._leave()
-        self._typist.flash("")
+        self._sender.flash("")
 
     def _enter_jog(self, across: bool) -> None:
         """Each slide keeps its step for as long as the view is open."""
@@ -133,24 +133,24 @@ class TwoAxes(Views):
         swaps = self.jog and across != self._across
         self._choose(across)
         kept, self._other_jog = (self._other_jog, self.jog) if swaps else (None, None)
-        self.jog = kept or Jog(self._typist, self.job.moves)
+        self.jog = kept or Jog(self._sender, self.choices.moves)
         self.jog.rapid, self._shown, self._across = False, None, across
         self._lead_wheel()
-        self._typist.flash("CroSS" if across else "CArrIAGE")
+        self._sender.flash("CroSS" if across else "CArrIAGE")
 
     def _lead_wheel(self) -> None:
         """It turns the chosen slide, or else none."""
         wheel = self._els.fittings.wheel if self._els.fittings else None
-        if wheel and wheel.click_mm and wheel.moves is not self.job.moves:
+        if wheel and wheel.click_mm and wheel.moves is not self.choices.moves:
             line = "wheel x " if self._across else "wheel z "
-            self._typist.type("mode", line + wheel.click_mm.exact() + "mm")
+            self._sender.send("mode", line + wheel.click_mm.exact() + "mm")
             self._then = "mode", "wheel off", readout.WORDS["wheel_off"], True
 
     def _view(self) -> "CycleView":
         if self._cycle is None:
             from els.panel.cycle_view import CycleView  # here, to spare RAM until it is wanted
 
-            self._cycle = CycleView(self._typist, self.job)
+            self._cycle = CycleView(self._sender, self.choices)
             self._cycle.watch()
         return self._cycle
 
@@ -163,11 +163,11 @@ class TwoAxes(Views):
 
     def count_down(self) -> None:
         super().count_down()
-        typist, then = self._typist, self._then
-        if then and not typist.due:
+        sender, then = self._sender, self._then
+        if then and not sender.due:
             self._then = None
-            if typist.refused == then[3]:
-                typist.type(then[0], then[1], then[2])
+            if sender.refused == then[3]:
+                sender.send(then[0], then[1], then[2])
         if self._cycle or (self._els.cycle and self._els.cycle.stage != "planned"):
             view = self._view()
             view.watch()
@@ -180,9 +180,9 @@ class TwoAxes(Views):
         super().hear(line)
         if line.startswith("event cycle_held") and self._cycle:
             cause = line.partition("cause=")[2]
-            self._cycle.cause = "" if cause == "hold" else self._typist.refusal(cause)
+            self._cycle.cause = "" if cause == "hold" else self._sender.refusal(cause)
         elif line.startswith("event longer_ramps") and self._carriage.cycle:
-            self._typist.flash("LonGEr")
+            self._sender.flash("LonGEr")
 
     def fault(self, second_page: bool) -> str:
         name = self._carriage.faults[0]

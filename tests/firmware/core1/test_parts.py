@@ -159,12 +159,14 @@ def test_the_scale_allows_its_tolerance_and_one_part_in_512(way, short_counts, t
 
 
 @pytest.mark.parametrize(
-    ("flank", "astray", "trips"), [(1, 0, f.TRIP_SCALE), (-1, 0, 0), (1, 3, 0)]
+    ("flank", "in_backlash", "trips"), [(1, 0, f.TRIP_SCALE), (-1, 0, 0), (1, 3, 0)]
 )
 def test_the_scale_allows_for_play_unless_the_screw_bears_on_the_cutting_flank(
-    flank, astray, trips
+    flank, in_backlash, trips
 ):
-    words = words_with(MODE=f.LOCKED, STEP_ERROR=1, FLANK=flank, CUT_FLANK=1, ASTRAY=astray)
+    words = words_with(
+        MODE=f.LOCKED, STEP_ERROR=1, FLANK=flank, CUT_FLANK=1, IN_BACKLASH=in_backlash
+    )
     words[f.SCALE_ERROR], words[f.PLAY_ERROR] = f.MOST_ERROR + 50, 100
     watch_scale(words)
     assert words[f.TRIPPED] == trips

@@ -85,7 +85,7 @@ def test_slow_commands_from_panel_and_console_in_one_round_do_not_stop_a_cut(mon
     operator = Operator("feed 0.1mm; @spindle 60; @wait 50ms; engage; @wait 300ms")
     engine, controller = operator.sim.engine, operator.sim.engine.controller
     slow_down(monkeypatch, engine, commands, "execute", 350)
-    controller.panel._typist.type("up", "feed 0.1mm")
+    controller.panel._sender.send("up", "feed 0.1mm")
     engine.send(line)
     controller.run_round()
     monkeypatch.undo()

@@ -109,7 +109,7 @@ def test_an_alarm_says_which_slide_has_lost_its_place(pin, lost):
 
 
 def test_a_lathe_with_one_axis_loads_none_of_this(monkeypatch):
-    for module in ("two_axes", "cycle_view", "recipe"):
+    for module in ("two_axes", "cycle_view", "cycle_pages"):
         monkeypatch.setitem(sys.modules, "els.panel." + module, None)  # an import of it fails
     operator = Operator("@key mode for 900ms; @key mode")
     assert operator.reads() == ["0", "---"]

@@ -8,9 +8,9 @@ import pytest
 from els.core1 import layout as f
 from els.errors import Refusal
 from els.mailbox.gear import Gear
+from els.motion.cut_events import CutEvents
 from els.motion.engagement import Engagement
 from els.motion.helix import Helix
-from els.motion.herald import Herald
 from els_host.lathes import lathefile
 from els_sim import script
 from els_sim.lathe.cable import Cable
@@ -58,7 +58,7 @@ def test_a_chuck_that_goes_on_after_little_more_than_a_rock_is_given_time_to_cro
 
 
 def test_a_ramp_that_was_not_announced_is_not_sound(monkeypatch):
-    monkeypatch.setattr(Herald, "announce_ramps", lambda self, steps: None)
+    monkeypatch.setattr(CutEvents, "announce_ramps", lambda self, steps: None)
     assert (
         spoiled_um(
             Shop("pitch M10; limit left -4mm; engage; @spindle 600 in 0.2s; @wait until idle")

@@ -3,7 +3,7 @@
 import pytest
 
 from bar import IDLE, Bar
-from els.cycles import pilot, plan, way_back
+from els.cycles import moves, plan, way_back
 from els.errors import Refusal
 from els_sim import script
 from workshop import Shop
@@ -157,7 +157,7 @@ def test_a_plan_that_outlives_its_zero_is_caught(monkeypatch):
 def test_a_cycle_in_standing_work_is_caught(monkeypatch):
     monkeypatch.setattr("els.motion.checks.is_turning", lambda *_: True)
     monkeypatch.setattr("els.motion.spindle.Spindle.rpm", lambda _: 900)
-    monkeypatch.setattr(pilot.Pilot, "dwell", lambda _: iter(()))
+    monkeypatch.setattr(moves.CycleMoves, "dwell", lambda _: iter(()))
     shop = Bar("", cut="feed 300mm/min", rpm=0).run(f"{TURN}; go")
     assert shop.problems("fed 2.99")
 

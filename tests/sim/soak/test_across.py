@@ -72,7 +72,7 @@ PLANTS = {
     ),
     "no way out": (
         a_stop_in_the_cut,
-        (Plan, "withdraw", lambda self, pilot: iter(())),
+        (Plan, "withdraw", lambda self, moves: iter(())),
         "first move was not out",
     ),
     "a shallow cut": (

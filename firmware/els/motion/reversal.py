@@ -3,7 +3,7 @@
 from els.mailbox.gear import Gear
 
 
-class Run:
+class ReversalDetector:
     """`heading` is the way that the spindle is sending the carriage, rocks aside."""
 
     def __init__(self, heading: int, count: int) -> None:

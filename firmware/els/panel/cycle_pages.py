@@ -2,11 +2,11 @@
 
 from els.exact.ratio import Ratio
 from els.exact.units import MM_PER_INCH, length_mm
-from els.panel.job import Job
+from els.panel.choices import CutChoices
 from els.panel.keypad import WAYS
 from els.panel.pitches import PitchList
 from els.panel.readout import WORDS, labelled, length
-from els.panel.typist import Typist
+from els.panel.sender import LineSender
 
 THREAD_PAGES = ("SIdE", "PASS", "End", "dIA")
 TURNING_PAGES = ("SIdE", "dIA", "to", "Cut", "tAPEr")
@@ -23,12 +23,12 @@ _WIDEST_MM = 999
 _REPEAT_AFTER_SCANS, _REPEAT_SCANS = 25, 5
 
 
-class Recipe:
+class CyclePages:
     """`page` is a title, or empty on the view's first page."""
 
-    def __init__(self, typist: Typist, job: Job) -> None:
-        self._typist, self._job, self._els = typist, job, typist.els
-        self._slide, self._thread = typist.els.require_cross_slide(), typist.els.carriage.thread
+    def __init__(self, sender: LineSender, choices: CutChoices) -> None:
+        self._sender, self._choices, self._els = sender, choices, sender.els
+        self._slide, self._thread = sender.els.require_cross_slide(), sender.els.carriage.thread
         self.page = self._cut = ""
         self.changed = False  # since the last plan
         self._inside = self._groove = False
@@ -63,10 +63,10 @@ class Recipe:
         return self._slide.axis.position_mm() if self._slide.has_diameter else None
 
     def _cut_text(self) -> str:
-        return self._cut or _CUTS[self._job.inches()].usual
+        return self._cut or _CUTS[self._choices.inches()].usual
 
     def text(self) -> str:
-        page, inches = self.page, self._job.inches()
+        page, inches = self.page, self._choices.inches()
         if page == "SIdE":
             return "InSIdE" if self._inside else "outSIdE"
         if page == "PASS":
@@ -88,10 +88,10 @@ class Recipe:
     def tap(self, key: str, begun: bool) -> None:
         """Of `down`, `up` or `units`."""
         self.check_page(begun)
-        page, inches = self.page, self._job.inches()
+        page, inches = self.page, self._choices.inches()
         if page in ("dIA", "to") and key == "units":
             self._step = (self._step + 1) % len(_STEPS[0])
-            self._typist.flash("by " + _STEPS[inches][self._step][:-2])
+            self._sender.flash("by " + _STEPS[inches][self._step][:-2])
         elif page == "ForGEt" and key == "up":
             self._forget()
         elif key in WAYS:
@@ -103,15 +103,15 @@ class Recipe:
             self._change(key)
 
     def _forget(self) -> None:
-        cycle, typist = self._els.cycle, self._typist
+        cycle, sender = self._els.cycle, self._sender
         if cycle and cycle.is_stuck():  # the plan is what knows the way out
-            typist.flash(typist.words["in_the_work"])
+            sender.flash(sender.words["in_the_work"])
         else:
-            typist.type("up", "cycle off", asks=True)
+            sender.send("up", "cycle off", asks=True)
 
     def _change(self, key: str) -> None:
         page, way = self.page, WAYS[key]
-        self.changed, self._typist.draw_in = True, 0
+        self.changed, self._sender.draw_in = True, 0
         if page == "SIdE":
             self._inside = way > 0
         elif page == "End":
@@ -121,16 +121,16 @@ class Recipe:
         elif page == "tAPEr":
             self._taper = max(0, min(self._taper + way, len(_TAPERS) - 1))
         elif page == "Cut":
-            now = length_mm(self._cut_text()) / (MM_PER_INCH if self._job.inches() else 1)
-            self._cut = _CUTS[self._job.inches()].next_to(now, way) or self._cut
+            now = length_mm(self._cut_text()) / (MM_PER_INCH if self._choices.inches() else 1)
+            self._cut = _CUTS[self._choices.inches()].next_to(now, way) or self._cut
         elif page == "to":
             self._to_mm = self._next_diameter_mm(way)
         elif page == "dIA":
-            self._typist.type(key, f"diameter {self._next_diameter_mm(way).decimal(4)}mm")
+            self._sender.send(key, f"diameter {self._next_diameter_mm(way).decimal(4)}mm")
 
     def _next_diameter_mm(self, way: int) -> Ratio:
         """The next whole number of steps from the figure shown."""
-        steps = _STEPS[self._job.inches()]
+        steps = _STEPS[self._choices.inches()]
         step_mm, finest_mm = length_mm(steps[self._step]), length_mm(steps[-1])
         now = finest_mm * ((self._diameter_mm() or Ratio(0)) / finest_mm).round() / step_mm
         diameter_mm = step_mm * (now.floor() + 1 if way > 0 else now.ceil() - 1)
@@ -140,10 +140,10 @@ class Recipe:
 
     def lack(self) -> str:
         """The word for what must be seen to before there can be one."""
-        thread, words = self._els.carriage.thread, self._typist.words
+        thread, words = self._els.carriage.thread, self._sender.words
         if thread is None:
             return WORDS["no_pitch"]
-        if self._els.axis.limits.steps(self._job.side_ahead()) is None:
+        if self._els.axis.limits.steps(self._choices.side_ahead()) is None:
             return "SEt End"
         if not thread.is_feed:
             return ""
@@ -153,26 +153,26 @@ class Recipe:
 
     def plan(self) -> None:
         """The cut goes the way that `engage` would, to the same limit."""
-        z, typist, lack = self._els.axis, self._typist, self.lack()
-        end_steps, side = z.limits.steps(self._job.side_ahead()), self._job.side_ahead()
+        z, sender, lack = self._els.axis, self._sender, self.lack()
+        end_steps, side = z.limits.steps(self._choices.side_ahead()), self._choices.side_ahead()
         if lack or end_steps is None:
-            typist.flash(lack)
+            sender.flash(lack)
             return
         to = f" to {z.ruler.position_mm(end_steps).decimal(4)}mm"
         if (end_steps - z.page.position_steps()) * side <= 0:  # a hand may wind it past
-            typist.flash(WORDS["past_limit"])
+            sender.flash(WORDS["past_limit"])
         elif self._pages(False) is THREAD_PAGES:
             passes = f" passes {_PASSES[self._passes]}" if self._passes else ""
             flags = (" inside" if self._inside else "") + (" groove" if self._groove else "")
-            typist.type("engage", "cycle thread" + to + passes + flags)
+            sender.send("engage", "cycle thread" + to + passes + flags)
         elif self._to_mm is not None:
             self._plan_turning(to, self._to_mm)
 
     def _plan_turning(self, to: str, diameter_mm: Ratio) -> None:
-        typist, taper = self._typist, _TAPERS[self._taper]
+        sender, taper = self._sender, _TAPERS[self._taper]
         # The board takes a larger diameter for a bore, and would back the tool into solid work.
         if (diameter_mm > self._slide.axis.position_mm()) != self._inside:
-            typist.flash(typist.words["nothing_to_cut"])
+            sender.flash(sender.words["nothing_to_cut"])
             return
         line = f"cycle turn{to} diameter {diameter_mm.decimal(4)}mm cut {self._cut_text()}"
-        typist.type("engage", line + (" taper " + taper if taper else ""))
+        sender.send("engage", line + (" taper " + taper if taper else ""))

@@ -1,7 +1,7 @@
 """Where a pass began, which is where `return` goes."""
 
 
-class Pass:
+class LastPass:
     """An `engage` within the stretch that the last one has cut only resumes that pass."""
 
     def __init__(self) -> None:

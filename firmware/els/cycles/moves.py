@@ -7,7 +7,7 @@ from els.motion import checks
 from els.motion.axis import Axis
 from els.motion.carriage import Carriage
 from els.motion.faults import Trip
-from els.motion.readiness import Patience
+from els.motion.readiness import Retry
 from els.motion.slide import Slide
 
 TYPE_CHECKING = False
@@ -31,7 +31,7 @@ class Held(Exception):
     """The pass is given up. The tool may be anywhere in it."""
 
 
-class Pilot:
+class CycleMoves:
     """One is made for each run. `hold` is why the pass must be given up, if it must."""
 
     def __init__(self, carriage: Carriage, announce: "Callable[[list[str]], None]") -> None:
@@ -40,7 +40,7 @@ class Pilot:
         self.is_lined_up = False  # for a pass, and until that is over
         self.state, self.elapsed_us = "moving", 0
 
-    def heed(self) -> None:
+    def raise_if_held(self) -> None:
         if self.hold:
             raise Held
 
@@ -63,7 +63,7 @@ class Pilot:
             else:
                 tries += 1
                 self.hold = self.hold or ("moved" if tries == _MOST_LINE_UPS else "")
-            self.heed()
+            self.raise_if_held()
 
     def make_ready(
         self, slide: Slide, heading: int, cutting: bool, stays: bool = False
@@ -79,8 +79,8 @@ class Pilot:
             readiness.require(heading, cutting, cutting)
             return True
 
-        patience = Patience()
-        while not patience.attempt(ask):
+        retry = Retry()
+        while not retry.attempt(ask):
             yield
 
     def move(
@@ -96,7 +96,7 @@ class Pilot:
                 page.set_stop(True)
             yield
         if approaching:
-            self.heed()
+            self.raise_if_held()
 
     def plunge(
         self, slide: Slide, steps: int, feed_mm: Ratio, per_minute: bool = False
@@ -132,7 +132,7 @@ class Pilot:
                     paced_rpm, paced = rpm, pace(rpm)
                 axis.orders.keep_to(paced)
                 yield
-            self.heed()
+            self.raise_if_held()
 
     def load(self, axis: Axis, heading: int) -> "Iterator[None]":
         """Take the backlash up."""
@@ -147,7 +147,7 @@ class Pilot:
         spindle, self.state = self.spindle, "waiting"
         steady_us = turning_us = speed = 0
         while steady_us < _STEADY_US and turning_us < _UNSTEADY_US:
-            self.heed()
+            self.raise_if_held()
             yield
             steady_us, turning_us = steady_us + self.elapsed_us, turning_us + self.elapsed_us
             if not checks.is_turning(spindle):
@@ -157,7 +157,7 @@ class Pilot:
         if spindle.rpm() * way < 0:
             self.hold = "wrong_way"
         self.state = "moving"
-        self.heed()
+        self.raise_if_held()
 
     def dwell(self) -> "Iterator[None]":
         """For a turn, which squares the shoulder that a feed has left as a spiral."""
@@ -168,7 +168,7 @@ class Pilot:
                 return
             yield
 
-    def insist(self, check: "Callable[[], None]") -> None:
+    def trip_unless(self, check: "Callable[[], None]") -> None:
         """Of the spindle's speed, before a pass. It is too late for a refusal, so it is a fault."""
         try:
             check()

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 _WARN_PERCENT, _CALM_PERCENT = 90, 85  # of the top rpm
 
 
-class Herald:
+class CutEvents:
     def __init__(self, axis: Axis, say: "Callable[[str], None]") -> None:
         self._axis, self._say = axis, say
         self._warned = self.was_at_limit = False

@@ -1,10 +1,10 @@
-"""The cam: how long the ramps onto and off the helix are."""
+"""How long the ramps onto and off the helix are."""
 
 from els.mailbox.gear import Gear
 from els.mailbox.motor import Motor
 
 
-class Cam:
+class Ramps:
     """The ramps only grow, so that every pass cuts the same run-out."""
 
     def __init__(self, motor: Motor, gear: "Gear | None") -> None:

@@ -1,4 +1,4 @@
-"""Types the panel's console lines, asks SUrE, and keeps the word that tells what came of it."""
+"""Sends the panel's console lines, asks SUrE, and keeps the word that tells what came of it."""
 
 from els.console.caller import Caller
 from els.console.context import Context
@@ -7,8 +7,8 @@ from els.panel import readout
 _WORD_SCANS, _STOP_SCANS = 75, 25
 
 
-class Typist:
-    """A line is only noted where it is typed, and `offer` carries it out later in that round.
+class LineSender:
+    """A line is only noted where it is chosen, and `offer` carries it out later in that round.
 
     The board's stack has no room for a command on top of the calls that chose it.
     """
@@ -22,7 +22,7 @@ class Typist:
         self.due = self._repeated = False
         self._key = self._line = self._done = ""
 
-    def type(self, key: str, line: str, done: str = "", asks: bool = False) -> None:
+    def send(self, key: str, line: str, done: str = "", asks: bool = False) -> None:
         """`done` is the word for success. If it `asks`, the line waits for `confirm`."""
         self._key, self._line, self._done = key, line, done
         if asks:
@@ -58,7 +58,7 @@ class Typist:
         if self.caller.held:  # see it off first, or its refusal would be the answer to `stop`
             self.els.carriage.stop()
             self.offer()
-        self.type(key, "stop", done)
+        self.send(key, "stop", done)
 
     def hear(self, line: str) -> None:
         """Show an event, if it has a word."""

@@ -3,7 +3,7 @@
 from els.errors import Refusal
 from els.motion.fitting import Fitting
 from els.motion.moves import Moves
-from els.motion.readiness import Patience
+from els.motion.readiness import Retry
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ _LAPSE_US = 300_000
 _STOPPED = Refusal("stopped", "this run was stopped; let go for a moment, then run again")
 
 
-class Traverse(Fitting):
+class HeldJog(Fitting):
     """A stream of lines makes one run. What stops that run also refuses the rest of the stream.
 
     Otherwise a stuck key would set the slide off again just after the panel had stopped it.
@@ -21,7 +21,7 @@ class Traverse(Fitting):
 
     def __init__(self, moves: Moves) -> None:
         self._moves, self._slide = moves, moves.slide
-        self._patience = Patience()
+        self._retry = Retry()
         self._caller: object = None  # whose stream it is, if there is one
         self._refusal: Refusal | None = None
         self._side = 0
@@ -39,17 +39,17 @@ class Traverse(Fitting):
             if side == self._side:
                 self._pace = pace
                 return
-        if caller is not self._caller or slide.mover is not self:
+        if caller is not self._caller or slide.owner is not self:
             slide.require("move")
         if not limits.room_steps(side):
             raise limits.refusal(side)
         slide.readiness.permit(side, False)
-        if slide.mover is self:
+        if slide.owner is self:
             slide.stop()  # it turns round once it rests
         self._caller, self._side, self._pace, self._unasked_us = caller, side, pace, None
-        self._refusal, self._patience.awaited = None, None
+        self._refusal, self._retry.awaited = None, None
         self._under_way = self._arrived = False
-        slide.mover = self
+        slide.owner = self
         self._set_off()
         if self._refusal:
             raise self._refusal
@@ -67,7 +67,7 @@ class Traverse(Fitting):
         self._unasked_us = 0 if self._unasked_us is None else self._unasked_us + elapsed_us
         if self._unasked_us > _LAPSE_US:
             self._caller = None
-            if slide.mover is self:
+            if slide.owner is self:
                 slide.stop()
         elif self._refusal or self._arrived:
             return
@@ -80,13 +80,13 @@ class Traverse(Fitting):
             slide.announce_limit()
 
     def _notice_a_stop(self) -> None:
-        if self._slide.mover is not self and not self._arrived:
+        if self._slide.owner is not self and not self._arrived:
             self._refusal = self._refusal or _STOPPED
 
     def _set_off(self) -> None:
-        if self._patience.awaited or not self._slide.is_braking():
+        if self._retry.awaited or not self._slide.is_braking():
             try:
-                self._under_way = self._patience.attempt(self._travel) is not None
+                self._under_way = self._retry.attempt(self._travel) is not None
             except Refusal as refusal:
                 self._refusal = refusal
 

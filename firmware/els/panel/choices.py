@@ -4,19 +4,19 @@ from els.motion.limits import LEFT, RIGHT
 from els.panel import readout
 from els.panel.keypad import WAYS
 from els.panel.pitches import FEED, LISTS, THREAD, PitchList, in_inches, kind_of, list_of
-from els.panel.typist import Typist
+from els.panel.sender import LineSender
 from els.threads.thread import Thread, as_typed
 
 
-class Job:
+class CutChoices:
     """`moves` are the chosen slide's, and `ends` the words for its limits, the lower first."""
 
-    def __init__(self, typist: Typist) -> None:
-        self._typist, self._els, self._carriage = typist, typist.els, typist.els.carriage
+    def __init__(self, sender: LineSender) -> None:
+        self._sender, self._els, self._carriage = sender, sender.els, sender.els.carriage
         self._last_used: dict[PitchList, str] = {}
         self._start: tuple[Thread | None, int] = (None, 1)
         self.metric = False  # lengths stay in mm even with an inch pitch
-        self.moves, self.ends = typist.els.moves, ("L End", "r End")
+        self.moves, self.ends = sender.els.moves, ("L End", "r End")
 
     def inches(self) -> bool:
         """For positions and steps."""
@@ -57,7 +57,7 @@ class Job:
 
     def _select(self, key: str, name: str, kind: int, left_hand: bool) -> None:
         line = ("pitch " if kind == THREAD else "feed ") + as_typed(name, left_hand)
-        self._typist.type(key, line, asks=self._carriage.has_groove())
+        self._sender.send(key, line, asks=self._carriage.has_groove())
 
     # ---- The start. ----
 
@@ -72,7 +72,7 @@ class Job:
     def engage(self) -> None:
         thread, start = self._carriage.thread, self.start()
         word = readout.labelled("Cut no", start) if thread and thread.starts > 1 else ""
-        self._typist.type("engage", f"engage start {start}" if start > 1 else "engage", word)
+        self._sender.send("engage", f"engage start {start}" if start > 1 else "engage", word)
 
     # ---- The limits. ----
 
@@ -87,4 +87,4 @@ class Job:
     def set_limit(self, key: str, side: int) -> None:
         limits = self.moves.slide.axis.limits
         is_set = limits.steps(side) is not None
-        self._typist.type(key, f"limit {limits.names[side]} here", self.ends[side > 0], is_set)
+        self._sender.send(key, f"limit {limits.names[side]} here", self.ends[side > 0], is_set)
