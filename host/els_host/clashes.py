@@ -11,7 +11,7 @@ from typing import NamedTuple, TextIO
 
 from els.errors import Refusal
 from els.lathe import store
-from els_sim.text import outfile, textfile
+from els_text import outfile, textfile
 
 # Every argument that names a file is in one of these, or is `lathe`, `file` or `storage`.
 INPUTS = {

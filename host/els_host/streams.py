@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterator
 from typing import Any, TextIO, cast
 
-from els_sim.text import symbols, textfile
+from els_text import symbols, textfile
 
 
 class _Output:

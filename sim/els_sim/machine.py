@@ -15,7 +15,7 @@ from els_sim.lathe.encoder import Flaws
 from els_sim.lathe.spindle import Spindle
 from els_sim.lathe.wires import Wires
 from els_sim.signals.trace import Changes, Probe
-from els_sim.text.replies import pairs, side_ahead
+from els_text.replies import pairs, side_ahead
 from els_work.stock import Stock
 
 CATCH_UP_NS = 200_000_000  # for what the board could not say while USB was suspended

@@ -19,7 +19,7 @@ from els_sim.lathe.sensors import FASTEST_MM_S
 from els_sim.machine import Machine
 from els_sim.signals.trace import ENC_A, ENC_B
 from els_sim.simulation import Simulation
-from els_sim.text.textfile import read_text, unreadable
+from els_text.textfile import read_text, unreadable
 from els_work.stock import Stock
 
 Action = Callable[[Simulation], object]

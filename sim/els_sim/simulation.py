@@ -14,7 +14,7 @@ from els_sim.judge.work.chuck import Part
 from els_sim.lathe.encoder import Flaws
 from els_sim.machine import CATCH_UP_NS, Machine
 from els_sim.signals.trace import Changes
-from els_sim.text.replies import is_reply, pairs
+from els_text.replies import is_reply, pairs
 from els_work.stock import Stock
 
 __all__ = ["Exchange", "Result", "Simulation"]

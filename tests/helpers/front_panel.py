@@ -8,7 +8,7 @@ from els.panel import keypad
 from els_sim import script
 from els_sim.signals.trace import X_DIR, X_STEP
 from els_sim.simulation import Simulation
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 from support import lathe_with
 from two_axes import MACHINES
 

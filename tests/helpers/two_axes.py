@@ -7,7 +7,7 @@ import numpy as np
 
 from els_sim.exact import fraction
 from els_sim.signals.trace import DIR, STEP, X_DIR, X_STEP
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 from support import lathe_with
 from workshop import Pins, Shop
 

@@ -10,7 +10,7 @@ from els_sim import script
 from els_sim.exact import fraction
 from els_sim.signals.trace import DIR, ENC_A, ENC_B, LOCKED, STEP
 from els_sim.simulation import Simulation
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 from support import lathe_with
 
 # The example lathe, from its figures: 1000 steps x 60/20 on a 12 tpi screw, 1024 lines.

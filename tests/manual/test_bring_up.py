@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 from benchtop import Bench
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 from support import ROOT, els, lathe_with
 
 PAGE = (ROOT / "docs" / "bring-up.md").read_text(encoding="utf-8")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 from emulated import micropython
 from support import els, shared
 

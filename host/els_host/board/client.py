@@ -15,7 +15,7 @@ from els.exact import units
 from els.lathe.figures import Lathe
 from els_host.board import ports
 from els_host.outcome import Failure
-from els_sim.text.replies import is_reply, pairs
+from els_text.replies import is_reply, pairs
 
 TIMEOUT_S = 3.0
 AFTERMATH_S = 0.05  # a fault that a line causes shows within this

@@ -12,7 +12,7 @@ from els_sim import script
 from els_sim.lathe.stepper import Stepper
 from els_sim.machine import REPLY_TIMEOUT_NS, Machine
 from els_sim.signals.trace import Changes, across
-from els_sim.text.replies import is_reply
+from els_text.replies import is_reply
 
 _TICK_NS = 10_000_000
 _TYPING_NS = 20_000_000

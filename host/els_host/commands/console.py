@@ -15,7 +15,7 @@ from els_host.board.board_status import left_running
 from els_host.board.client import Client
 from els_host.console.completion import LEAVE
 from els_host.outcome import FAILED, SOUND
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 
 # With `release`, which may lose the position, and `wheel`, which lets a hand move the carriage.
 _MOVES = ("engage", "jog", "return", "goto", "run", "wheel", "release", "go", "again")

@@ -16,8 +16,8 @@ from els_host.board import ports
 from els_host.flash import bootsel, checks, install, repl, target
 from els_host.lathes import lathefile, parts
 from els_host.outcome import SOUND
-from els_sim.text import outfile
-from els_sim.text.progress import status_line
+from els_text import outfile
+from els_text.progress import status_line
 
 _NO_SETTINGS = "none, so nothing can move; run els flash --lathe L, or els config push"
 

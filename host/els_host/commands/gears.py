@@ -23,7 +23,7 @@ from els_host.shop.figures import blaming, short, signed_ppm, table
 from els_host.shop.thread_forms import true_pitch_mm
 from els_host.shop.wheels import NAMED_SETS, WheelSet, parse_wheels
 from els_sim.exact import fraction
-from els_sim.text.progress import status_line
+from els_text.progress import status_line
 
 _USUAL_LISTED, _MOST_LISTED = 10, 10_000
 _HEADINGS = ("driver/driven", "ppm", "µm/100 mm", "room", "idler")

@@ -10,7 +10,7 @@ from els_build import resources
 from els_host.lathes import lathefile
 from els_host.lathes.lathe_writer import spelt
 from els_host.outcome import SOUND
-from els_sim.text.textfile import read_text
+from els_text.textfile import read_text
 
 _COLUMNS = {
     "profile": "Profile",

@@ -11,7 +11,7 @@ from els_host.board.client import Client, connect
 from els_host.flash import repl
 from els_host.outcome import FAILED, SOUND
 from els_host.reports import bench_report, selftest_report
-from els_sim.text.progress import status_line
+from els_text.progress import status_line
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

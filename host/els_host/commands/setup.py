@@ -16,7 +16,7 @@ from els_host.setup.diagnosis import changed
 from els_host.setup.interview import interview
 from els_host.setup.operator import Operator, Person, Simulated
 from els_host.setup.session import Session
-from els_sim.text.textfile import read_text
+from els_text.textfile import read_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

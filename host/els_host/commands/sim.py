@@ -22,7 +22,7 @@ from els_sim.plots import plot
 from els_sim.signals.trace import SENSOR_WIRES
 from els_sim.signals.vcd import VcdWriter
 from els_sim.simulation import Result, Simulation
-from els_sim.text import outfile
+from els_text import outfile
 
 _LONGEST_MM = 5000
 _MOST_PASSES = 200

@@ -22,7 +22,7 @@ from els_host.ui import server
 from els_host.ui.desk import Desk
 from els_host.ui.door import Door
 from els_host.ui.station import Station
-from els_sim.text import symbols
+from els_text import symbols
 
 _EXPOSED = (
     "Whoever has that address can move the lathe from this network. It travels unencrypted, "

@@ -2,7 +2,7 @@
 
 from els_host.console import cycle_text
 from els_host.console.layout import Pairs, length, rounded, wrapped
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 
 # A name in braces is a key of the event, or the stem of a length.
 EVENTS = {

@@ -18,7 +18,7 @@ from els_host.board.client import Client
 from els_host.board.link import Link
 from els_host.console import layout, status_text, wording
 from els_host.console.completion import LEAVE, completions
-from els_sim.text.symbols import spelt_for
+from els_text.symbols import spelt_for
 
 _REFRESH_S = 0.1
 _COLOURS = {"fault": "1;97;41", "error": "31", "els:": "1;33", "event": "36"}  # ANSI, by first word

@@ -14,8 +14,8 @@ from els.lathe import settings
 from els.lathe.figures import Lathe
 from els_build import resources
 from els_host.lathes import lathefile, parts
-from els_sim.text import outfile
-from els_sim.text.textfile import encoding_of, read_text
+from els_text import outfile
+from els_text.textfile import encoding_of, read_text
 
 _FREE_TEXT = ("name", "board")
 

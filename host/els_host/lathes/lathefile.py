@@ -17,7 +17,7 @@ from els.lathe.figures import Lathe
 from els_build import boards, resources
 from els_host.lathes import parts, toml_bounds
 from els_host.shop.wheels import parse_mesh, parse_wheels
-from els_sim.text.textfile import read_text
+from els_text.textfile import read_text
 
 EXAMPLE = "example"
 TWO_AXIS = "two-axis"  # the profile with a cross-slide

@@ -9,7 +9,7 @@ from els_host.lathes import lathefile
 from els_host.outcome import FAILED, SOUND, Failure
 from els_sim.bench import figures, pace, ramps, two_axes, whole_board
 from els_sim.bench.trial import Inexact
-from els_sim.text.progress import status_line
+from els_text.progress import status_line
 
 LEAST = {
     "max_steps_per_s": 450_000,

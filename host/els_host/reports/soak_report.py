@@ -13,7 +13,7 @@ from els.errors import Refusal
 from els_host.outcome import FAILED, SOUND
 from els_sim.soak import session_start, shift
 from els_sim.soak.scribe import SCRIPT_NAME
-from els_sim.text.progress import status_line
+from els_text.progress import status_line
 
 _MOST_MINUTES = 7 * 24 * 60
 _SCRIPT_LINES_SHOWN = 12

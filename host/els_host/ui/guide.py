@@ -6,7 +6,7 @@ from els_host.board.board_status import runs_a_cycle
 from els_host.console import cycle_text
 from els_host.console.layout import Pairs, length, rounded
 from els_host.ui.pages import Json
-from els_sim.text.replies import side_ahead
+from els_text.replies import side_ahead
 
 
 def _say(state: str, tone: str, advice: str, tab: str = "") -> Json:

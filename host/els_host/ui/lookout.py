@@ -10,7 +10,7 @@ from els_host.board.sim_port import PacedSimPort
 from els_host.console.layout import Pairs
 from els_host.outcome import Failure
 from els_host.ui.sim_hands import SimHands
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 
 _STATUS_S, _PLAN_S = 0.5, 0.3
 _RPM_SHARE = 0.02  # a plan's run-in follows the spindle

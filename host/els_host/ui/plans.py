@@ -12,7 +12,7 @@ from els_host.ui.pages import Json
 from els_host.ui.rehearsal import Job
 from els_sim.job import usual_rpm
 from els_sim.script import MOST_RPM
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 
 _WITH_THE_SPINDLE = ("rpm", "max_rpm", "run_in", "run_out", "cycle_state")
 

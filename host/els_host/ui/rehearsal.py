@@ -18,7 +18,7 @@ from els_host.reports import cycle_report
 from els_host.ui import drawing, duration, words
 from els_host.ui.pages import Json
 from els_sim.simulation import Result, Simulation
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 
 _SPIN_UP_NS, _STEADY_NS = 250_000_000, 200_000_000
 

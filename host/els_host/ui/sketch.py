@@ -18,7 +18,7 @@ from els_host.ui.pages import Json
 from els_host.ui.stroke import STRAIGHT_MM, Point, Stroke
 from els_host.ui.tip import Tip
 from els_sim.exact import fraction
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 from els_work.groove import Groove
 from els_work.stock import Stock
 from els_work.tools import BLADE_MM, Vee

@@ -19,7 +19,7 @@ from els_host.ui.pages import Json
 from els_host.ui.plans import Plans
 from els_host.ui.sketch import Sketch
 from els_host.ui.stage import Stage
-from els_sim.text.replies import side_ahead
+from els_text.replies import side_ahead
 
 STALE_S = 0.6
 _STATUS_S = 0.03

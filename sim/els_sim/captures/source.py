@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from els.errors import Refusal
 from els.exact import units
 from els_sim.signals.decode import Ints
-from els_sim.text.textfile import encoding_of, unreadable
+from els_text.textfile import encoding_of, unreadable
 
 Bits = NDArray[np.uint32]
 Rows = tuple[Ints, Bits]  # time_ns, and in bit k the level of the k-th channel that was asked for

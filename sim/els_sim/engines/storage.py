@@ -12,7 +12,7 @@ from els.lathe.figures import Lathe
 from els.memory import last_pitch
 from els.threads.thread import Thread
 from els_build import boards, contents
-from els_sim.text import outfile, textfile
+from els_text import outfile, textfile
 
 NAMES = (pins.PATH, store.SETTINGS_PATH, store.JOB_PATH)
 LOCK = ".lock"

@@ -14,7 +14,7 @@ from els_sim.judge.cuts import Cuts
 from els_sim.judge.ideal import geared
 from els_sim.judge.metal import LATEST_NEWS_NS
 from els_sim.judge.work.asked import Asked
-from els_sim.text.replies import is_for_x, pairs
+from els_text.replies import is_for_x, pairs
 
 _STEP_NS = 3000  # from a count to its step, at most
 _SURELY_TURNING_RPM = 20  # so that the board cannot take it to be at rest a moment later

@@ -5,7 +5,7 @@ from typing import Any
 
 from els.errors import Refusal
 from els_sim.judge.recording import Recording
-from els_sim.text import outfile
+from els_text import outfile
 
 SUFFIXES = (".png", ".svg", ".pdf")
 

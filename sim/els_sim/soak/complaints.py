@@ -2,7 +2,7 @@
 
 from els_sim.simulation import Exchange
 from els_sim.soak.inspector import EVERYDAY
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 
 _EVENTS = ("stop_switch", "wheel_too_fast", "wheel_off", "disengaged", "pitch_dropped")
 _OF_THE_MOMENT = {"no_pass": ("return",), "no_pitch": ("engage", "pickup", "starts")}

@@ -14,7 +14,7 @@ from els_sim.simulation import Exchange
 from els_sim.soak import twins
 from els_sim.soak.carriage import LAST_COUNT_NS
 from els_sim.soak.transcript import REPLY_NS, SETS_OFF, Transcript
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 
 SIDES = {"left": -1, "right": 1}
 LAPSE_NS = 300_000_000  # of a `run` whose lines have stopped

@@ -17,7 +17,7 @@ from els_sim.lathe.stepper import Stepper
 from els_sim.soak import complaints
 from els_sim.soak.lathes import Bench
 from els_sim.soak.scribe import Scribe
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 
 TOP_RPM = 1500
 GENTLE = 0.25  # the most effort that the carriage can follow on top of a ramp

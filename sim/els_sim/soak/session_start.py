@@ -7,7 +7,7 @@ from random import Random
 
 from els.errors import Refusal
 from els_sim.soak import lathes
-from els_sim.text.textfile import read_text
+from els_text.textfile import read_text
 
 FILE_NAME = "start.json"
 LONGEST_S = 40 * 60  # time for the timer to wrap twice

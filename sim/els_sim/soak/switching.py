@@ -3,7 +3,7 @@
 from els_sim.exact import fraction
 from els_sim.soak.inspector import SIDES
 from els_sim.soak.machinist import Machinist
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 
 _NOTICE_S = 0.003  # a move may end in the ticks before the switch is seen
 _BOUNCE_S = 0.06

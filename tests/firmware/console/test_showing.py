@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from els.console import commands
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 from two_axes import two_axis_lathe
 from workshop import Shop
 

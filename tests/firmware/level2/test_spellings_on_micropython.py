@@ -3,7 +3,7 @@
 import pytest
 
 from els_build import boards
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 from spellings import AMBIGUOUS, READ
 from support import lathe_with
 

@@ -74,7 +74,7 @@ def test_ctrl_c_in_the_making_of_a_class_is_no_other_error(monkeypatch):
     assert ending_of(monkeypatch, lambda: type("Part", (), {"field": field})) == INTERRUPTED
 
 
-@pytest.mark.parametrize("module", ["els_sim", "els_sim.text.outfile", "rp2040py"])
+@pytest.mark.parametrize("module", ["els_sim", "els_text.outfile", "rp2040py"])
 def test_ctrl_c_while_the_chip_engine_is_loaded_ends_in_one_line(module):
     program = f"""if True:
         import signal, sys

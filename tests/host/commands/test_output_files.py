@@ -17,7 +17,7 @@ from els_build import image, resources
 from els_host import clashes, cli
 from els_host.flash import bootsel
 from els_sim.simulation import Simulation
-from els_sim.text import outfile
+from els_text import outfile
 from support import els, eventually, refused, started
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs links, FIFOs or signals")

@@ -22,8 +22,8 @@ from els_host import cli
 from els_host.board.client import Client
 from els_host.console import screen
 from els_host.lathes import lathefile
-from els_sim.text import textfile
-from els_sim.text.symbols import spelt_for
+from els_text import textfile
+from els_text.symbols import spelt_for
 from support import ROOT, SOURCES, els
 
 GONE = BrokenPipeError(errno.EPIPE, "Broken pipe")
@@ -219,7 +219,7 @@ def test_a_spelling_does_not_change_what_is_said(text, plain):
 
 
 def test_every_symbol_in_the_source_has_a_plain_spelling():
-    paths = [path for folder in ("host", "sim") for path in (ROOT / folder).rglob("*.py")]
+    paths = [path for folder in ("host", "sim", "text") for path in (ROOT / folder).rglob("*.py")]
     used = {c for path in paths for c in path.read_text("utf-8") if not c.isascii()}
     assert "µ" in used
     assert {c for c in used if not re.fullmatch(r"[^?\\]+", spelt_for("ascii", c))} == set()

@@ -11,7 +11,7 @@ from els_host.board.board_status import as_json
 from els_host.board.client import Client
 from els_host.console import news, status_text
 from els_host.console.wording import for_people
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 from support import ROOT, els, lathe_with
 
 FITTED = {

@@ -8,7 +8,7 @@ from els.lathe import settings
 from els.threads.pitch import parse_feed
 from els_sim.engines import choice as engines
 from els_sim.signals.trace import ENC_A, ENC_B, ENC_Z, SPIKE_ALARM, SPIKE_ESTOP
-from els_sim.text.replies import pairs
+from els_text.replies import pairs
 from support import lathe_with
 from wires import Wires, spike, spikes, spikes_across_edges, turning
 

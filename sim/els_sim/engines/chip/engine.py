@@ -17,7 +17,7 @@ from els_sim.engines.storage import NAMES, Storage
 from els_sim.lathe import tm1638
 from els_sim.lathe.sensors import Rows
 from els_sim.signals.trace import DIR, LOCKED, STEP, X_SHIFT, Changes
-from els_sim.text.progress import status_line
+from els_text.progress import status_line
 
 _STRIDE_NS = 10_000_000
 _LONGEST_BOOT_NS = 5_000_000_000

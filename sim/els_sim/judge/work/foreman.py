@@ -17,7 +17,7 @@ from els_sim.judge.work.marks import Marks
 from els_sim.judge.work.path import Path, Tracker
 from els_sim.judge.work.setting import Gauges, Setting
 from els_sim.judge.work.stint import NEVER_NS, Stint
-from els_sim.text.replies import is_for_x, pairs
+from els_text.replies import is_for_x, pairs
 from els_work.stock import Stock
 
 _REST_NS = 100_000_000  # what moves after so long a rest is no part of a stop, or of a jog

@@ -12,7 +12,7 @@ from els_sim.simulation import Exchange
 from els_sim.soak.carriage import Carriage
 from els_sim.soak.inspector import LAPSE_NS, Inspector
 from els_sim.soak.transcript import REPLY_NS
-from els_sim.text.replies import is_for_x
+from els_text.replies import is_for_x
 
 SIDES = {"in": -1, "out": 1}
 _RUNS_A_CYCLE = ("go", "again", "hold")
