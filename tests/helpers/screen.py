@@ -12,9 +12,9 @@ from playwright import sync_api
 from els_host.board.client import Client
 from els_host.board.sim_port import PacedSimPort
 from els_host.ui import server
-from els_host.ui.desk import Desk
-from els_host.ui.door import Door
-from els_host.ui.station import Station
+from els_host.ui.listener import Listener
+from els_host.ui.monitor import BoardMonitor
+from els_host.ui.router import RequestRouter
 from support import eventually, lathe_with
 
 PATIENCE_S = 60
@@ -51,16 +51,16 @@ class Rig:
 
     def __init__(self, lathe=None, listen=None):
         self.port = Tap(lathe or lathe_with())
-        self.door = Door(listen)
-        self.origin = f"http://127.0.0.1:{self.door.port}"
-        self.address = f"{self.origin}/?token={self.door.token}"
-        self.socket = f"{self.origin}/{self.door.token}/socket"
-        self.station, self.errors = None, []
+        self.listener = Listener(listen)
+        self.origin = f"http://127.0.0.1:{self.listener.port}"
+        self.address = f"{self.origin}/?token={self.listener.token}"
+        self.socket = f"{self.origin}/{self.listener.token}/socket"
+        self.monitor, self.errors = None, []
 
     def __enter__(self):
         self._thread = threading.Thread(target=lambda: asyncio.run(self._serve()), daemon=True)
         self._thread.start()
-        eventually(lambda: self.station and self.station.sight)
+        eventually(lambda: self.monitor and self.monitor.snapshot)
         return self
 
     def __exit__(self, *_):
@@ -72,15 +72,15 @@ class Rig:
     async def _serve(self):
         self._loop, self._ended = asyncio.get_running_loop(), asyncio.Event()
         self._loop.set_exception_handler(lambda loop, error: self.errors.append(error))
-        station = Station(lambda: Client(self.port, "bench"))
-        async with server.serving(self.door, Desk(station)):
-            self.station = station
+        monitor = BoardMonitor(lambda: Client(self.port, "bench"))
+        async with server.serving(self.listener, RequestRouter(monitor)):
+            self.monitor = monitor
             await self._ended.wait()
-        await station.close()
+        await monitor.close()
 
     @property
     def status(self):
-        return self.station.sight.status
+        return self.monitor.snapshot.status
 
     @property
     def orders(self):
@@ -88,10 +88,10 @@ class Rig:
         lines = [data.decode().strip() for data in list(self.port.writes)]
         return [line for line in lines if line not in _QUESTIONS and "hello" not in line]
 
-    def at_the_lathe(self, deed):
-        """Gives what `deed` makes of the simulated board, between two of its ticks."""
+    def at_the_lathe(self, action):
+        """Gives what `action` makes of the simulated board, between two of its ticks."""
         found = []
-        self.port.board.reach_in(lambda board: found.append(deed(board)))
+        self.port.board.reach_in(lambda board: found.append(action(board)))
         return eventually(lambda: found)[0]
 
     @property

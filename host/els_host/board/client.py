@@ -37,7 +37,7 @@ class AtRepl(NoAnswer):
     """MicroPython answers, but the firmware is not running."""
 
 
-class Swamped(Failure):
+class BoardBusy(Failure):
     """The firmware runs, so it may be cutting, but it has not come to our line."""
 
 
@@ -158,7 +158,7 @@ class Client:
             if not may_be_lost:
                 break
         if ours:
-            raise Swamped(
+            raise BoardBusy(
                 f"the board on {self.name} is too busy with earlier input to answer; "
                 "close any other program that uses it, wait, and try again"
             )
@@ -203,7 +203,7 @@ class Client:
             ) from None
 
 
-class Transcript:
+class LinePrinter:
     """Prints a board's lines as they come, and notes whether any was bad news."""
 
     def __init__(self) -> None:

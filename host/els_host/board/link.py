@@ -20,7 +20,7 @@ _UNANSWERED = "error no_answer: the link broke before the board answered; see wh
 
 
 @dataclass(frozen=True)
-class _Line:
+class _QueuedLine:
     text: str
     stops: int  # a line typed before the latest stop is void
     void_at_s: float
@@ -42,7 +42,7 @@ class Link:
         status_s: float = _STATUS_S,
     ) -> None:
         self._connect, self._show, self._look, self._status_s = connect, show, look, status_s
-        self._lines: queue.SimpleQueue[_Line] = queue.SimpleQueue()
+        self._lines: queue.SimpleQueue[_QueuedLine] = queue.SimpleQueue()
         self._stops = 0
         self._closing = threading.Event()
         self._client: Client | None = None
@@ -55,7 +55,7 @@ class Link:
         self, line: str, on_reply: Callable[[str], None] | None = None, within_s: float = math.inf
     ) -> None:
         """`on_reply` is called once, in place of `show`: with an `error` if nothing was sent."""
-        waiting = _Line(line, self._stops, time.monotonic() + within_s, on_reply)
+        waiting = _QueuedLine(line, self._stops, time.monotonic() + within_s, on_reply)
         if self._client is None:
             self._give_up(waiting, "there is no board, so that line was not sent")
         else:
@@ -125,7 +125,7 @@ class Link:
             else:
                 client.listen(_LISTEN_S)
 
-    def _send(self, client: Client, line: _Line) -> None:
+    def _send(self, client: Client, line: _QueuedLine) -> None:
         if line.stops != self._stops:
             return self._drop(line, "a stop came after it")
         if time.monotonic() > line.void_at_s:
@@ -151,10 +151,10 @@ class Link:
         while not self._lines.empty():
             self._drop(self._lines.get(), why)
 
-    def _drop(self, line: _Line, why: str) -> None:
+    def _drop(self, line: _QueuedLine, why: str) -> None:
         self._give_up(line, f"'{line.text}' was not sent, as {why}")
 
-    def _give_up(self, line: _Line, sentence: str) -> None:
+    def _give_up(self, line: _QueuedLine, sentence: str) -> None:
         if line.on_reply:
             line.on_reply("error not_sent: " + sentence)
         else:

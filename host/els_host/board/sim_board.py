@@ -58,13 +58,13 @@ class SimBoard(Machine):
         self._typed_ns = self._column = self._owed_replies = 0
         self._after_cr = self._after_directive = self._echoing = False
         self._directing = self._peeking = self._abandoned = self._reaching = False
-        self._deeds: deque[Callable[[SimBoard], None]] = deque()
+        self._actions: deque[Callable[[SimBoard], None]] = deque()
 
     def step(self) -> None:
         """Deal with what was typed, and let one tick pass."""
-        while self._deeds:
+        while self._actions:
             self._reaching = True
-            self._deeds.popleft()(self)
+            self._actions.popleft()(self)
             self._reaching = False
         self._held += self._receive()
         while self._held:
@@ -76,9 +76,9 @@ class SimBoard(Machine):
             self._emit(b"@")
         self.wait(_TICK_NS)
 
-    def reach_in(self, deed: Callable[["SimBoard"], None]) -> None:
+    def reach_in(self, action: Callable[["SimBoard"], None]) -> None:
         """Do something to the lathe while the console goes on. Any thread may call this."""
-        self._deeds.append(deed)
+        self._actions.append(action)
 
     def abandon(self) -> None:
         """End a directive's wait. Any thread may call this."""

@@ -15,7 +15,9 @@ from els_host.lathes import lathe_writer, lathefile
 from els_host.lathes.lathe_writer import spelt
 from els_host.outcome import FAILED, SOUND
 
-Report = tuple[list[Difference], list[str]]  # what differed at the start, and lines for a person
+Comparison = tuple[
+    list[Difference], list[str]
+]  # what differed at the start, and lines for a person
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -53,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
     return FAILED if args.action == "diff" and (found or not saved) else SOUND
 
 
-def _push(board: Client, name: str, lathe: Lathe | None) -> Report:
+def _push(board: Client, name: str, lathe: Lathe | None) -> Comparison:
     """give the board the file's settings, all or none, and save them"""
     assert lathe
     old = board_settings.push(board, lathe)
@@ -65,7 +67,7 @@ def _push(board: Client, name: str, lathe: Lathe | None) -> Report:
     return found, lines
 
 
-def _pull(board: Client, name: str, lathe: Lathe | None) -> Report:
+def _pull(board: Client, name: str, lathe: Lathe | None) -> Comparison:
     """write the board's settings into the file, and keep its comments"""
     values = board_settings.read(board)
     lathe_writer.update(Path(name), board_settings.as_lathe(values))
@@ -74,7 +76,7 @@ def _pull(board: Client, name: str, lathe: Lathe | None) -> Report:
     return found, [*lines, f"{name} has the board's settings."]
 
 
-def _diff(board: Client, name: str, lathe: Lathe | None) -> Report:
+def _diff(board: Client, name: str, lathe: Lathe | None) -> Comparison:
     """list the settings in which the board and the file differ"""
     assert lathe
     found = board_settings.differences(lathe, board_settings.read(board))
@@ -85,7 +87,7 @@ def _change(key: str, old: str, new: str) -> str:
     return f"{key}: {spelt(key, old)} -> {spelt(key, new)}"
 
 
-_ACTIONS: dict[str, Callable[[Client, str, Lathe | None], Report]] = {
+_ACTIONS: dict[str, Callable[[Client, str, Lathe | None], Comparison]] = {
     "push": _push,
     "pull": _pull,
     "diff": _diff,

@@ -61,8 +61,8 @@ def _is_move(line: str) -> bool:
 
 def _piped(board: Client) -> int:
     """Every line gets its reply; but once one is refused, none may start a move."""
-    transcript, has_moved = client.Transcript(), False
-    board.on_line = transcript.show
+    printer, has_moved = client.LinePrinter(), False
+    board.on_line = printer.show
     try:
         for typed in streams.typed_lines():
             line = typed.replace("\x03", "!").strip()
@@ -72,9 +72,9 @@ def _piped(board: Client) -> int:
                 continue
             if line.lower() not in ("stop", "!"):
                 streams.require_reader()
-            reply = _reply(board, line, transcript.failed)
+            reply = _reply(board, line, printer.failed)
             has_moved |= reply.startswith("ok") and (_is_move(line) or line.lower() == "hold")
-            transcript.show(reply)
+            printer.show(reply)
     except (Refusal, OSError):
         # The stop may be among the lines that were not read. A cut that is not ours carries on.
         if has_moved:
@@ -82,7 +82,7 @@ def _piped(board: Client) -> int:
                 board.stop()
         raise
     board.listen(client.AFTERMATH_S)
-    return FAILED if transcript.failed else SOUND
+    return FAILED if printer.failed else SOUND
 
 
 def _reply(board: Client, line: str, after_a_failure: bool) -> str:

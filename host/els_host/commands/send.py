@@ -18,16 +18,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     _check(args.lines)
-    transcript = client.Transcript()
+    printer = client.LinePrinter()
     with client.connect(args.port, ports.simulated_lathe(args), args.storage) as board:
-        board.on_line = transcript.show
+        board.on_line = printer.show
         with board.stopping_on_ctrl_c():
             for at, line in enumerate(args.lines):
-                if transcript.failed:
+                if printer.failed:
                     raise Failure(f"'{args.lines[at][:40]}' and what follows it were not sent")
-                transcript.show(board.send(line))
+                printer.show(board.send(line))
             board.listen(client.AFTERMATH_S)
-    return FAILED if transcript.failed else SOUND
+    return FAILED if printer.failed else SOUND
 
 
 def _check(lines: list[str]) -> None:

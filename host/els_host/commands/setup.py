@@ -14,8 +14,8 @@ from els_host.setup.asking import confirm
 from els_host.setup.commission import commission
 from els_host.setup.diagnosis import changed
 from els_host.setup.interview import interview
-from els_host.setup.operator import Operator, Person, Simulated
-from els_host.setup.session import Session
+from els_host.setup.operator import HumanOperator, Operator, SimulatedOperator
+from els_host.setup.session import SetupSession
 from els_text.textfile import read_text
 
 
@@ -74,10 +74,10 @@ def _commission(
             simulated = changed(simulated, parts.FITTING_KEYS[part], parts.ABSENT)
         print(f"The machine is a simulated {simulated.name}: corrections will describe it.")
     with client.connect(port, simulated, storage) as board:
-        operator: Operator = Person()
+        operator: Operator = HumanOperator()
         if simulated and isinstance(board.port, SimPort):
-            operator = Simulated(board, board.port.board)
-        commission(Session(board, operator, lathe, path))
+            operator = SimulatedOperator(board, board.port.board)
+        commission(SetupSession(board, operator, lathe, path))
     print(
         f"\nThe {'simulated ' if simulated else ''}machine is checked; its figures are in {path}."
     )

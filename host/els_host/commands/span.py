@@ -11,7 +11,7 @@ from els.errors import Refusal
 from els.exact import units
 from els_host.shop import figures, span
 from els_host.shop.figures import MM_PER_INCH, short, table
-from els_host.shop.span import Gear
+from els_host.shop.span import InvoluteGear
 from els_sim.exact import fraction
 
 _MOST_TEETH = 10_000
@@ -71,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
     return 0 if record["ok"] else 1
 
 
-def _gear(args: argparse.Namespace) -> Gear:
+def _gear(args: argparse.Namespace) -> InvoluteGear:
     helix_deg = _degrees(args.helix, "--helix")
     if args.dp is not None:
         module_mm = float(MM_PER_INCH / figures.positive(args.dp, "--dp"))
@@ -80,7 +80,7 @@ def _gear(args: argparse.Namespace) -> Gear:
     else:
         transverse_mm = figures.positive(args.transverse_module, "--transverse-module", "mm")
         module_mm = transverse_mm * math.cos(math.radians(helix_deg))
-    return Gear(
+    return InvoluteGear(
         units.whole_number(args.teeth, "--teeth", 3, _MOST_TEETH),
         module_mm,
         _degrees(args.pressure_angle, "--pressure-angle"),
@@ -113,7 +113,7 @@ def _readings_mm(words: list[str], unit: str) -> list[float]:
     return [_length_mm(reading, "--readings", unit) for reading in readings]
 
 
-def _working(gear: Gear, record: dict[str, Any], unit: str) -> str:
+def _working(gear: InvoluteGear, record: dict[str, Any], unit: str) -> str:
     def length(length_mm: float) -> str:
         return f"{length_mm / fraction(units.LENGTH_MM[unit]):.4f} {unit}"
 

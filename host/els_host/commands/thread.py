@@ -13,7 +13,7 @@ from els.threads.pitch import parse_thread
 from els.threads.thread import Thread
 from els_host.shop import thread_forms
 from els_host.shop.figures import MM_PER_INCH, short, table
-from els_host.shop.thread_forms import Pass, figure
+from els_host.shop.thread_forms import InfeedPass, figure
 from els_host.shop.thread_sheet import Sheet, both
 
 
@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _record(thread: Thread, form: Form, schedule: list[Pass]) -> dict[str, Any]:
+def _record(thread: Thread, form: Form, schedule: list[InfeedPass]) -> dict[str, Any]:
     pitch_mm = thread_forms.true_pitch_mm(thread)
     angle_deg = form.angle_deg
     written = str if thread.pi_error_ppb is None else float  # no string is exact for π
@@ -98,7 +98,7 @@ def _note(thread: Thread) -> str:
     return thread.note
 
 
-def _schedule(schedule: list[Pass]) -> str:
+def _schedule(schedule: list[InfeedPass]) -> str:
     rows = [("pass", "cut mm", "depth mm", "depth in", "top slide mm", "top slide in")]
     for count, one in enumerate(schedule, 1):
         depth = f"{one.depth_mm:.3f}", f"{one.depth_mm / MM_PER_INCH:.4f}"

@@ -7,7 +7,7 @@ from fractions import Fraction
 from els.errors import Refusal
 from els.exact import units
 from els_host.shop import epicyclic, figures, train_design, train_report, trains
-from els_host.shop.train_report import Drive, Report
+from els_host.shop.train_report import PowerInput, TrainReport
 
 # Each job, and the options that have a meaning for it.
 _OPTIONS = {
@@ -53,13 +53,13 @@ def run(args: argparse.Namespace) -> int:
     return 0 if report.record["ok"] else 1
 
 
-def _drive(args: argparse.Namespace) -> Drive:
+def _drive(args: argparse.Namespace) -> PowerInput:
     efficiency = figures.positive(args.efficiency, "--efficiency", "%")
     if efficiency > 1 or "%" in args.efficiency:
         efficiency /= 100
     if not Fraction(1, 100) <= efficiency <= 1:
         raise Refusal("bad_value", f"an efficiency cannot be {args.efficiency}; give 1% to 100%")
-    return Drive(
+    return PowerInput(
         None if args.rpm is None else float(figures.positive(args.rpm, "--rpm", "rpm")),
         None if args.torque is None else float(figures.positive(args.torque, "--torque", "nm")),
         float(efficiency),
@@ -76,7 +76,7 @@ def _modules(words: list[str] | None) -> tuple[Fraction, Fraction] | None:
     return figures.positive(words[0], "a module"), figures.positive(words[1], "a module")
 
 
-def _fixed_shafts(args: argparse.Namespace, drive: Drive) -> Report:
+def _fixed_shafts(args: argparse.Namespace, drive: PowerInput) -> TrainReport:
     modules, wanted = _modules(args.coaxial), None
     if args.ratio is None:
         meshes = trains.parse_meshes(" ".join(args.stage))
@@ -105,7 +105,7 @@ def _design(
     return train_design.design_coaxial(i, modules, least, most)
 
 
-def _epicyclic(args: argparse.Namespace, drive: Drive) -> Report:
+def _epicyclic(args: argparse.Namespace, drive: PowerInput) -> TrainReport:
     if args.ring is None:
         raise Refusal("usage", "an epicyclic train needs its ring too; add --ring TEETH")
     sun, ring = figures.teeth(args.sun, "--sun"), figures.teeth(args.ring, "--ring")

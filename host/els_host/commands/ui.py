@@ -19,9 +19,9 @@ from els_host.board.board_status import left_running
 from els_host.board.client import Client
 from els_host.outcome import SOUND
 from els_host.ui import server
-from els_host.ui.desk import Desk
-from els_host.ui.door import Door
-from els_host.ui.station import Station
+from els_host.ui.listener import Listener
+from els_host.ui.monitor import BoardMonitor
+from els_host.ui.router import RequestRouter
 from els_text import symbols
 
 _EXPOSED = (
@@ -44,35 +44,38 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     lathe = ports.simulated_lathe(args)
     connect = functools.partial(client.open_client, args.port, lathe, args.storage, paced=True)
-    with contextlib.closing(Door(args.listen)) as door, contextlib.suppress(KeyboardInterrupt):
-        asyncio.run(_serve(door, connect, not args.no_browser))
+    with (
+        contextlib.closing(Listener(args.listen)) as listener,
+        contextlib.suppress(KeyboardInterrupt),
+    ):
+        asyncio.run(_serve(listener, connect, not args.no_browser))
     return SOUND
 
 
-async def _serve(door: Door, connect: Callable[[], Client], opens_browser: bool) -> None:
+async def _serve(listener: Listener, connect: Callable[[], Client], opens_browser: bool) -> None:
     ended = asyncio.Event()
     with contextlib.suppress(NotImplementedError):  # on Windows
         asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, ended.set)
-    station = Station(connect)
+    monitor = BoardMonitor(connect)
     try:
-        async with server.serving(door, Desk(station)):
-            _announce(door)
+        async with server.serving(listener, RequestRouter(monitor)):
+            _announce(listener)
             if opens_browser and _has_a_screen():
-                address = door.addresses()[0]
+                address = listener.addresses()[0]
                 threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
             await ended.wait()
     finally:
-        is_simulated = station.sight is not None and station.sight.board.hands is not None
-        warning = left_running(await station.close())
+        is_simulated = monitor.snapshot is not None and monitor.snapshot.board.hands is not None
+        warning = left_running(await monitor.close())
         if warning and not is_simulated:
             print(warning)
 
 
-def _announce(door: Door) -> None:
-    first, *others = door.addresses()
+def _announce(listener: Listener) -> None:
+    first, *others = listener.addresses()
     print(first, *others, sep="\n")
     streams.require_reader()
-    if not door.is_private:
+    if not listener.is_private:
         if sys.stdout.isatty():
             has_blocks = symbols.can_hold(sys.stdout.encoding, "\N{UPPER HALF BLOCK}")
             segno.make(first).terminal(compact=has_blocks, border=2)

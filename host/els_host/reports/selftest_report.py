@@ -41,7 +41,7 @@ def spare_gpios(board: Board) -> list[int]:
     raise Refusal("no_pins", f"the {board.name} has no four GPIOs that lead nowhere; use a Pico")
 
 
-class Remote:
+class RemoteSelfTest:
     """firmware/els/board/selftest.py, through the raw REPL."""
 
     def __init__(self, repl: Repl) -> None:
@@ -77,7 +77,7 @@ class Remote:
 
 
 def measure(repl: Repl, gpios: list[int], show: Callable[[str], None]) -> dict[str, Any]:
-    board = Remote(repl)
+    board = RemoteSelfTest(repl)
     if pico_w.RADIO_GPIOS.intersection(gpios):
         pico_w.rule_out(board.run)
     try:
@@ -94,7 +94,7 @@ def measure(repl: Repl, gpios: list[int], show: Callable[[str], None]) -> dict[s
         board.run("test.close()")
 
 
-def _figures(board: Remote, show: Callable[[str], None]) -> dict[str, Any]:
+def _figures(board: RemoteSelfTest, show: Callable[[str], None]) -> dict[str, Any]:
     show("measuring steps a second")
     cap = math.floor(fraction(_LATHE.max_steps_per_s))
     steps = figures.highest_rate(lambda rate: board.sustain(rate, 1), LEAST["max_steps_per_s"], cap)

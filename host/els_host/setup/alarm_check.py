@@ -4,16 +4,16 @@ from els_host.board.board_status import latched_faults
 from els_host.board.client import Refused
 from els_host.outcome import Failure
 from els_host.setup.asking import confirm
-from els_host.setup.session import Session
-from els_host.setup.slides import CARRIAGE, CROSS_SLIDE, Slide
+from els_host.setup.session import SetupSession
+from els_host.setup.slides import CARRIAGE, CROSS_SLIDE, SlideSpec
 
 
-def wired(session: Session) -> list[Slide]:
+def wired(session: SetupSession) -> list[SlideSpec]:
     slides = [slide for slide in (CARRIAGE, CROSS_SLIDE) if slide.is_on(session.lathe)]
     return [slide for slide in slides if slide.drive(session.lathe).alarm != "none"]
 
 
-def check(session: Session) -> None:
+def check(session: SetupSession) -> None:
     _correct_levels(session)
     for slide in wired(session):
         if confirm(f"Can you make the {slide.name}'s driver raise its alarm, to test the wire?"):
@@ -25,7 +25,7 @@ def check(session: Session) -> None:
             print("The alarm is quiet, but untested.")
 
 
-def _correct_levels(session: Session) -> None:
+def _correct_levels(session: SetupSession) -> None:
     """A wrong level latches a fault as soon as the board has the settings."""
     if not _is_latched(session):
         return
@@ -41,7 +41,7 @@ def _correct_levels(session: Session) -> None:
         tried.append(slide)
 
 
-def _prove(session: Session, slide: Slide) -> None:
+def _prove(session: SetupSession, slide: SlideSpec) -> None:
     session.operator.hold_alarm(slide, True)
     heard = _still_raised(session)
     session.operator.hold_alarm(slide, False)
@@ -51,7 +51,7 @@ def _prove(session: Session, slide: Slide) -> None:
         raise _miswired(session, slide, f"came as the {heard.name}'s" if heard else "was not heard")
 
 
-def _is_latched(session: Session) -> bool:
+def _is_latched(session: SetupSession) -> bool:
     """Any other fault ends the checks, and is the operator's to acknowledge."""
     faults = latched_faults(session.board.status())
     if set(faults) - {"driver_alarm"}:
@@ -59,7 +59,7 @@ def _is_latched(session: Session) -> bool:
     return bool(faults)
 
 
-def _still_raised(session: Session) -> Slide | None:
+def _still_raised(session: SetupSession) -> SlideSpec | None:
     """Clears the fault if its cause has gone. If not, the board's refusal tells whose it is."""
     try:
         if _is_latched(session):
@@ -71,7 +71,7 @@ def _still_raised(session: Session) -> Slide | None:
     return None
 
 
-def _miswired(session: Session, slide: Slide, symptom: str) -> Failure:
+def _miswired(session: SetupSession, slide: SlideSpec, symptom: str) -> Failure:
     return Failure(
         f"the {slide.name}'s alarm {symptom}; check {slide.driver}.alarm, and its wires at "
         f"{session.pin(slide.prefix + 'alarm')} and ground, then run els setup again"

@@ -9,13 +9,13 @@ from els_host.board.board_status import latched_faults
 from els_host.outcome import Failure
 from els_host.setup import alarm_check, diagnosis, input_checks, scale_check, slide_checks
 from els_host.setup.asking import confirm
-from els_host.setup.session import Session
+from els_host.setup.session import SetupSession
 from els_host.setup.slides import CARRIAGE, CROSS_SLIDE
 
 _TURNS = 10
 
 
-def commission(session: Session) -> None:
+def commission(session: SetupSession) -> None:
     board, fitted, numbers = session.board, session.lathe.fitted, itertools.count(1)
 
     def heading(title: str) -> None:
@@ -40,7 +40,7 @@ def commission(session: Session) -> None:
         _check_all(session, heading)
 
 
-def _check_all(session: Session, heading: Callable[[str], None]) -> None:
+def _check_all(session: SetupSession, heading: Callable[[str], None]) -> None:
     fitted = session.lathe.fitted
     heading("The encoder")
     while not _encoder_is_right(session):
@@ -77,7 +77,7 @@ def _check_all(session: Session, heading: Callable[[str], None]) -> None:
             check(session, CROSS_SLIDE)
 
 
-def _encoder_is_right(session: Session) -> bool:
+def _encoder_is_right(session: SetupSession) -> bool:
     session.operator.mark_chuck()
     session.board.ask("measure")
     session.operator.turn_chuck(_TURNS)

@@ -6,7 +6,7 @@ from els.errors import Refusal
 from els.lathe import settings
 from els.lathe.drive import Drive
 from els.lathe.figures import Lathe
-from els_host.setup.slides import Slide
+from els_host.setup.slides import SlideSpec
 from els_sim.exact import fraction
 
 _MARK_TURNS = Fraction(1, 50)  # how nearly a hand brings a chuck back to its mark
@@ -66,7 +66,7 @@ def likely_scale(lathe: Lathe, moved_mm: int, counts: int) -> str | None:
 
 
 def likely_drives(
-    lathe: Lathe, slide: Slide, asked_mm: int, read_mm: Fraction
+    lathe: Lathe, slide: SlideSpec, asked_mm: int, read_mm: Fraction
 ) -> list[tuple[str, str]]:
     """The single changes, as key and value, by which a move of `asked_mm` would go `read_mm`."""
     stages = [stage.split(":") for stage in lathe.values[f"{slide.motor}.gearing"].split(",")]

@@ -3,12 +3,12 @@
 import contextlib
 
 from els_host.outcome import Failure
-from els_host.setup.session import Session
+from els_host.setup.session import SetupSession
 
 _CLICKS, _CLICK = 20, "0.01mm"
 
 
-def check_handwheel(session: Session) -> None:
+def check_handwheel(session: SetupSession) -> None:
     while (steps := _wheel_steps(session)) < 0:
         print("The handwheel counts backward.")
         session.flip("handwheel.invert", "the handwheel would move the carriage the wrong way")
@@ -20,7 +20,7 @@ def check_handwheel(session: Session) -> None:
     print("The handwheel is right.")
 
 
-def _wheel_steps(session: Session) -> int:
+def _wheel_steps(session: SetupSession) -> int:
     session.permit(f"Let the handwheel move the carriage, {_CLICK} a click?")
     board, before = session.board, int(session.sound_status()["steps"])
     try:
@@ -33,7 +33,7 @@ def _wheel_steps(session: Session) -> int:
             board.ask("wheel off")
 
 
-def check_stop_switch(session: Session) -> None:
+def check_stop_switch(session: SetupSession) -> None:
     key = "stop_switch.active"
     while not _reads_on_when_pressed(session):
         print("The stop switch reads on when it is clear, and off when it is pressed.")
@@ -44,7 +44,7 @@ def check_stop_switch(session: Session) -> None:
         print("A cut wire would not stop the carriage. A normally closed contact is safer.")
 
 
-def _reads_on_when_pressed(session: Session) -> bool:
+def _reads_on_when_pressed(session: SetupSession) -> bool:
     session.operator.hold_switch(True)
     pressed = session.sound_status()["stop_switch"]
     session.operator.hold_switch(False)

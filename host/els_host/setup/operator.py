@@ -7,7 +7,7 @@ from els.exact import units
 from els_host.board.client import Client
 from els_host.board.sim_board import SimBoard
 from els_host.setup.asking import ask, one_of
-from els_host.setup.slides import CARRIAGE, CROSS_SLIDE, Slide
+from els_host.setup.slides import CARRIAGE, CROSS_SLIDE, SlideSpec
 from els_sim.exact import fraction
 
 NOWHERE = "nowhere"
@@ -35,17 +35,17 @@ class Operator(Protocol):
 
     def turn_chuck(self, turns: int) -> None: ...
 
-    def motor_holds(self, slide: Slide) -> bool:
+    def motor_holds(self, slide: SlideSpec) -> bool:
         """Whether the driver is switched on."""
 
-    def which_way(self, slide: Slide) -> str:
+    def which_way(self, slide: SlideSpec) -> str:
         """Where the last move took it."""
 
-    def zero_dial(self, slide: Slide) -> None: ...
+    def zero_dial(self, slide: SlideSpec) -> None: ...
 
-    def travel_mm(self, slide: Slide) -> Fraction: ...
+    def travel_mm(self, slide: SlideSpec) -> Fraction: ...
 
-    def shortfall_mm(self, slide: Slide) -> Fraction: ...
+    def shortfall_mm(self, slide: SlideSpec) -> Fraction: ...
 
     def turn_wheel(self, clicks: int) -> None: ...
 
@@ -53,29 +53,29 @@ class Operator(Protocol):
 
     def drivers_are_well(self) -> bool: ...
 
-    def hold_alarm(self, slide: Slide, raised: bool) -> None: ...
+    def hold_alarm(self, slide: SlideSpec, raised: bool) -> None: ...
 
 
-class Person:
+class HumanOperator:
     def mark_chuck(self) -> None:
         ask(_MARK, str, "")
 
     def turn_chuck(self, turns: int) -> None:
         ask(_TURN.format(turns), str, "")
 
-    def motor_holds(self, slide: Slide) -> bool:
+    def motor_holds(self, slide: SlideSpec) -> bool:
         return ask(_HOLDS.format(slide), one_of("held", "free")) == "held"
 
-    def which_way(self, slide: Slide) -> str:
+    def which_way(self, slide: SlideSpec) -> str:
         return ask(_WAY.format(slide), one_of(*slide.ways, NOWHERE))
 
-    def zero_dial(self, slide: Slide) -> None:
+    def zero_dial(self, slide: SlideSpec) -> None:
         ask(_ZERO.format(slide), str, "")
 
-    def travel_mm(self, slide: Slide) -> Fraction:
+    def travel_mm(self, slide: SlideSpec) -> Fraction:
         return abs(fraction(ask(_READ, units.length_mm)))
 
-    def shortfall_mm(self, slide: Slide) -> Fraction:
+    def shortfall_mm(self, slide: SlideSpec) -> Fraction:
         return fraction(ask(_SHORT, units.length_mm))
 
     def turn_wheel(self, clicks: int) -> None:
@@ -87,11 +87,11 @@ class Person:
     def drivers_are_well(self) -> bool:
         return ask(_WELL, one_of("well", "tripped")) == "well"
 
-    def hold_alarm(self, slide: Slide, raised: bool) -> None:
+    def hold_alarm(self, slide: SlideSpec, raised: bool) -> None:
         ask(_ALARM[raised].format(slide), str, "")
 
 
-class Simulated:
+class SimulatedOperator:
     """Sees the simulated slides, and never what the board believes about them."""
 
     def __init__(self, board: Client, bench: SimBoard) -> None:
@@ -106,7 +106,7 @@ class Simulated:
         print(_TURN.format(turns), "(simulated)")
         self._board.ask(f"@turn {turns} in 5s")
 
-    def motor_holds(self, slide: Slide) -> bool:
+    def motor_holds(self, slide: SlideSpec) -> bool:
         """The board's setting gives the level on the line, and the machine's the one it needs."""
         key = f"{slide.driver}.invert_enable"
         suits = self._board.ask(f"get {key}")[key] == self._machine.values[key]
@@ -114,21 +114,21 @@ class Simulated:
         print(_HOLDS.format(slide), "held" if holds else "free", "(simulated)")
         return holds
 
-    def which_way(self, slide: Slide) -> str:
+    def which_way(self, slide: SlideSpec) -> str:
         before_mm, self._seen_mm[slide] = self._seen_mm[slide], self._place_mm(slide)
         moved_mm = self._seen_mm[slide] - before_mm
         way = slide.ways[moved_mm < 0] if moved_mm else NOWHERE
         print(_WAY.format(slide), way, "(simulated)")
         return way
 
-    def zero_dial(self, slide: Slide) -> None:
+    def zero_dial(self, slide: SlideSpec) -> None:
         print(_ZERO.format(slide), "(simulated)")
         self._zero_mm = self._place_mm(slide)
 
-    def travel_mm(self, slide: Slide) -> Fraction:
+    def travel_mm(self, slide: SlideSpec) -> Fraction:
         return self._dial(slide, _READ)
 
-    def shortfall_mm(self, slide: Slide) -> Fraction:
+    def shortfall_mm(self, slide: SlideSpec) -> Fraction:
         return self._dial(slide, _SHORT)
 
     def turn_wheel(self, clicks: int) -> None:
@@ -145,16 +145,16 @@ class Simulated:
         print(_WELL, "well (simulated)")
         return True
 
-    def hold_alarm(self, slide: Slide, raised: bool) -> None:
+    def hold_alarm(self, slide: SlideSpec, raised: bool) -> None:
         print(_ALARM[raised].format(slide), "(simulated)")
         if slide.is_on(self._machine) and slide.drive(self._machine).alarm != "none":
             self._board.ask(f"@pin {slide.prefix}alarm {'on' if raised else 'off'}")
 
-    def _place_mm(self, slide: Slide) -> float:
+    def _place_mm(self, slide: SlideSpec) -> float:
         motor = self._motors[slide]
         return motor.carriage_mm if motor else 0.0
 
-    def _dial(self, slide: Slide, question: str) -> Fraction:
+    def _dial(self, slide: SlideSpec, question: str) -> Fraction:
         reading_mm = Fraction(round((self._place_mm(slide) - self._zero_mm) * 100), 100)
         print(question, f"{float(reading_mm):.2f} mm (simulated)")
         return reading_mm

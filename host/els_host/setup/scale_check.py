@@ -10,7 +10,7 @@ from els_host.lathes.lathe_writer import spelt
 from els_host.outcome import Failure
 from els_host.setup import diagnosis
 from els_host.setup.asking import confirm
-from els_host.setup.session import TRAVEL_MM, Session
+from els_host.setup.session import TRAVEL_MM, SetupSession
 from els_host.setup.slides import CARRIAGE
 from els_sim.exact import fraction
 
@@ -33,7 +33,7 @@ def only_counted(board: Client) -> Iterator[None]:
             )
 
 
-def check(session: Session) -> int:
+def check(session: SetupSession) -> int:
     """The last move was toward the tailstock, so there is no slack. Gives the counts of a move."""
     while True:
         before = session.lathe
@@ -57,7 +57,7 @@ def check(session: Session) -> int:
             return counts
 
 
-def _correct(session: Session, counts: int) -> bool:
+def _correct(session: SetupSession, counts: int) -> bool:
     """False if the resolution stands, and the move is to be made again."""
     print(f"The file says {spelt(_RESOLUTION, session.lathe.values[_RESOLUTION])}.")
     likely = diagnosis.likely_scale(session.lathe, TRAVEL_MM, counts)
@@ -71,7 +71,7 @@ def _correct(session: Session, counts: int) -> bool:
     )
 
 
-def shortfall_mm(session: Session, out_counts: int) -> Fraction:
+def shortfall_mm(session: SetupSession, out_counts: int) -> Fraction:
     """Go back over the last move. Both ways are on one stretch, so the screw's error cancels."""
     counts = _counted_move(session, -TRAVEL_MM, f"{TRAVEL_MM} mm back, toward the headstock")
     short_mm = (out_counts + counts) * abs(fraction(session.lathe.scale_count_mm()))
@@ -80,7 +80,7 @@ def shortfall_mm(session: Session, out_counts: int) -> Fraction:
     return short_mm
 
 
-def _counted_move(session: Session, distance_mm: int, described: str) -> int:
+def _counted_move(session: SetupSession, distance_mm: int, described: str) -> int:
     session.permit(f"Move the carriage {described}?")
     before = int(session.sound_status()["scale_counts"])  # only now: a hand may have been on it
     session.jog(CARRIAGE, distance_mm)

@@ -13,14 +13,14 @@ from els_host.outcome import Failure
 from els_host.setup import diagnosis
 from els_host.setup.asking import confirm
 from els_host.setup.operator import Operator
-from els_host.setup.slides import Slide
+from els_host.setup.slides import SlideSpec
 from els_sim.exact import fraction
 
 TRAVEL_MM = 5  # within the range of a common dial indicator
 _LOOK_S = 0.1
 
 
-class Session:
+class SetupSession:
     """The file and the board are changed together."""
 
     def __init__(self, board: Client, operator: Operator, lathe: Lathe, path: Path) -> None:
@@ -30,11 +30,11 @@ class Session:
         if not confirm(question):
             raise Failure("the checks were left unfinished; run els setup again when you are ready")
 
-    def move(self, slide: Slide, distance_mm: int, described: str) -> None:
+    def move(self, slide: SlideSpec, distance_mm: int, described: str) -> None:
         self.permit(f"Move the {slide.name} {described}?")
         self.jog(slide, distance_mm)
 
-    def jog(self, slide: Slide, distance_mm: int) -> None:
+    def jog(self, slide: SlideSpec, distance_mm: int) -> None:
         """Only once it is permitted. It goes by steps, as there may be no diameter yet."""
         key = slide.prefix + "steps"
         before = int(self.sound_status()[key])

@@ -7,15 +7,15 @@ from els_host.outcome import Failure
 from els_host.setup import diagnosis
 from els_host.setup.asking import ask, confirm, one_of
 from els_host.setup.operator import NOWHERE
-from els_host.setup.session import TRAVEL_MM, Session
-from els_host.setup.slides import Slide
+from els_host.setup.session import TRAVEL_MM, SetupSession
+from els_host.setup.slides import SlideSpec
 from els_sim.exact import fraction
 
 _NUDGE_MM = 1  # short, as neither the direction nor the size of a step can be trusted yet
 _MOST_BACKLASH_MM = 3
 
 
-def check_enable(session: Session, slide: Slide) -> None:
+def check_enable(session: SetupSession, slide: SlideSpec) -> None:
     """With the wrong polarity the motor is free, and every later check would see no move."""
     key, motor = f"{slide.driver}.invert_enable", f"the {slide.owner}motor"
     print(f"Switch the {slide.owner}driver's power on. The motor should now hold its shaft still.")
@@ -36,7 +36,7 @@ def check_enable(session: Session, slide: Slide) -> None:
     print("The enable line is right.")
 
 
-def check_direction(session: Session, slide: Slide) -> None:
+def check_direction(session: SetupSession, slide: SlideSpec) -> None:
     print(slide.room)
     print("Keep a hand near the emergency stop. If a move is much too long, decline the next.")
     while True:
@@ -55,7 +55,7 @@ def check_direction(session: Session, slide: Slide) -> None:
             )
 
 
-def check_screw(session: Session, slide: Slide) -> None:
+def check_screw(session: SetupSession, slide: SlideSpec) -> None:
     """The last move was the + way too, so the slack is already taken up."""
     while True:
         session.operator.zero_dial(slide)
@@ -68,7 +68,7 @@ def check_screw(session: Session, slide: Slide) -> None:
         _correct_screw(session, slide, read_mm)
 
 
-def _correct_screw(session: Session, slide: Slide, read_mm: Fraction) -> None:
+def _correct_screw(session: SetupSession, slide: SlideSpec, read_mm: Fraction) -> None:
     guesses = diagnosis.likely_drives(session.lathe, slide, TRAVEL_MM, read_mm)
     for number, (key, value) in enumerate(guesses, 1):
         print(f"  {number}: it would if {key} were {spelt(key, value)}")
@@ -85,13 +85,15 @@ def _correct_screw(session: Session, slide: Slide, read_mm: Fraction) -> None:
         )
 
 
-def check_backlash(session: Session, slide: Slide) -> None:
+def check_backlash(session: SetupSession, slide: SlideSpec) -> None:
     """By the dial, which is still where the screw's check left it."""
     session.move(slide, -TRAVEL_MM, f"{TRAVEL_MM} mm back, {slide.toward[1]}")
     correct_backlash(session, slide, session.operator.shortfall_mm(slide), "dial")
 
 
-def correct_backlash(session: Session, slide: Slide, short_mm: Fraction, gauge: str) -> None:
+def correct_backlash(
+    session: SetupSession, slide: SlideSpec, short_mm: Fraction, gauge: str
+) -> None:
     """`short_mm` is what the board's own take-up left over, by the dial or by the scale."""
     lathe, by_scale = session.lathe, gauge == "scale"
     drive = slide.drive(lathe)

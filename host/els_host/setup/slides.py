@@ -7,7 +7,7 @@ from els.lathe.figures import Lathe
 
 
 @dataclass(frozen=True)
-class Slide:
+class SlideSpec:
     name: str
     # The tables of its settings.
     screw: str
@@ -33,7 +33,7 @@ class Slide:
         return self is CARRIAGE or lathe.cross_slide is not None
 
 
-CARRIAGE = Slide(
+CARRIAGE = SlideSpec(
     name="carriage",
     screw="leadscrew",
     motor="motor",
@@ -48,7 +48,7 @@ CARRIAGE = Slide(
     room="Close the half-nut, with 50 mm clear on both sides of the carriage.",
     if_backward="threads would have the wrong hand",
 )
-CROSS_SLIDE = Slide(
+CROSS_SLIDE = SlideSpec(
     name="cross-slide",
     screw="cross_slide",
     motor="cross_slide",

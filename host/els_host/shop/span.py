@@ -14,7 +14,7 @@ def involute(angle: float) -> float:
 
 
 @dataclass(frozen=True)
-class Gear:
+class InvoluteGear:
     """Cut with a standard rack: the addendum is one module, plus the shift."""
 
     teeth: int
@@ -102,7 +102,9 @@ class TableMethod:
     span_mm: float
 
 
-def measure(gear: Gear, span_teeth: int | None = None, width_mm: float | None = None) -> Span:
+def measure(
+    gear: InvoluteGear, span_teeth: int | None = None, width_mm: float | None = None
+) -> Span:
     """The span over `span_teeth`, or over the best number. Refused if the jaws would miss."""
     best = best_span_teeth(gear)
     if width_mm is not None and width_mm <= 0:
@@ -125,7 +127,7 @@ def measure(gear: Gear, span_teeth: int | None = None, width_mm: float | None = 
     return span
 
 
-def best_span_teeth(gear: Gear) -> int:
+def best_span_teeth(gear: InvoluteGear) -> int:
     """Those that bring the jaws nearest the reference circle, as the shift moves it (d + 2xm)."""
     aim_mm = gear.reference_diameter_mm + 2 * gear.shift * gear.module_mm
     ideal_mm = math.sqrt(max(aim_mm**2 - gear.base_diameter_mm**2, 0)) / cos(gear.base_helix)
@@ -137,13 +139,13 @@ def best_span_teeth(gear: Gear) -> int:
     return next((k for k in tries if k > 0 and not _miss(gear, _span(gear, k))), nearest)
 
 
-def _span(gear: Gear, span_teeth: int) -> Span:
+def _span(gear: InvoluteGear, span_teeth: int) -> Span:
     span_mm = gear.span_mm(span_teeth)
     contact_mm = math.hypot(gear.base_diameter_mm, max(span_mm, 0) * cos(gear.base_helix))
     return Span(span_teeth, span_mm, contact_mm, span_mm * sin(gear.helix))
 
 
-def _miss(gear: Gear, span: Span) -> str | None:
+def _miss(gear: InvoluteGear, span: Span) -> str | None:
     """Where the jaws would touch, if that is not on the flanks."""
     at = f"at Ø{span.contact_diameter_mm:.2f} mm"
     if span.contact_diameter_mm >= gear.tip_diameter_mm:
@@ -156,10 +158,10 @@ def _miss(gear: Gear, span: Span) -> str | None:
     return None
 
 
-def table_method(gear: Gear, span_teeth: int) -> TableMethod:
+def table_method(gear: InvoluteGear, span_teeth: int) -> TableMethod:
     factor = involute(gear.transverse_angle) / involute(gear.normal_angle)
     ideal_teeth = round(factor * gear.teeth)
-    unit_span = round(Gear(ideal_teeth, 1, gear.pressure_angle_deg).span_mm(span_teeth), 4)
+    unit_span = round(InvoluteGear(ideal_teeth, 1, gear.pressure_angle_deg).span_mm(span_teeth), 4)
     span_mm = gear.module_mm * (unit_span + 2 * gear.shift * sin(gear.normal_angle))
     return TableMethod(factor, ideal_teeth, unit_span, span_mm)
 

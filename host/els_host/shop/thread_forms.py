@@ -26,7 +26,7 @@ _RULES = {
 
 
 @dataclass(frozen=True)
-class Pass:
+class InfeedPass:
     cut_mm: float
     depth_mm: float  # all passes so far, on the radius
     top_slide_mm: float  # the same depth, fed along the set-over top slide
@@ -56,7 +56,7 @@ def depth_rule(form: Form, thread: Thread, internal: bool) -> str:
     return _RULES.get(form.name, f"{share} of the sharp V, {pitches} × pitch")
 
 
-def infeed(form: Form, passes: int) -> list[Pass]:
+def infeed(form: Form, passes: int) -> list[InfeedPass]:
     slope = math.cos(math.radians(figure(form.infeed_deg)))
     depths_mm = [figure(form.depth_after(done, passes)) for done in range(passes + 1)]
-    return [Pass(to - before, to, to / slope) for before, to in itertools.pairwise(depths_mm)]
+    return [InfeedPass(to - before, to, to / slope) for before, to in itertools.pairwise(depths_mm)]

@@ -13,7 +13,7 @@ from els_host.shop.trains import Mesh, Shaft
 
 
 @dataclass(frozen=True)
-class Drive:
+class PowerInput:
     """Where speed or torque is not given, shafts are shown as multiples of the input's."""
 
     rpm: float | None
@@ -26,7 +26,7 @@ class Drive:
 
 
 @dataclass
-class Report:
+class TrainReport:
     record: dict[str, Any]
     lines: list[str]
 
@@ -40,7 +40,9 @@ class Report:
         self.lines += ["", table(rows, "<<<")]
 
 
-def fixed_shafts(meshes: list[Mesh], drive: Drive, wanted: Fraction | None = None) -> Report:
+def fixed_shafts(
+    meshes: list[Mesh], drive: PowerInput, wanted: Fraction | None = None
+) -> TrainReport:
     names = ["input", *(f"after {mesh} (i = {short(mesh.i)})" for mesh in meshes)]
     shafts = trains.shafts(meshes, drive.shaft, drive.mesh_efficiency)
     i = trains.ratio(meshes)
@@ -66,7 +68,9 @@ def coaxial(meshes: list[Mesh], modules: tuple[Fraction, Fraction]) -> Condition
     return Condition("coaxial", first == second, working)
 
 
-def planetary(train: Epicyclic, held: str, driver: str, planets: int, drive: Drive) -> Report:
+def planetary(
+    train: Epicyclic, held: str, driver: str, planets: int, drive: PowerInput
+) -> TrainReport:
     output = epicyclic.output_of(held, driver)
     shafts = train.shafts(held, driver, drive.shaft, drive.mesh_efficiency)
     i = 1 / train.speeds(held, driver)[output]
@@ -81,8 +85,8 @@ def planetary(train: Epicyclic, held: str, driver: str, planets: int, drive: Dri
 
 
 def _report(
-    i: Fraction, working: str, shafts: list[tuple[str, Shaft]], output: Shaft, drive: Drive
-) -> Report:
+    i: Fraction, working: str, shafts: list[tuple[str, Shaft]], output: Shaft, drive: PowerInput
+) -> TrainReport:
     """`i` is negative where the output turns against the input."""
     efficiency = output.torque / drive.shaft.torque / float(abs(i))
     record = {
@@ -103,4 +107,4 @@ def _report(
         "",
         table([("shaft", speed, torque), *rows], "<>>"),
     ]
-    return Report(record, lines)
+    return TrainReport(record, lines)

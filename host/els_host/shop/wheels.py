@@ -19,7 +19,7 @@ NAMED_SETS = {
 
 
 @dataclass(frozen=True)
-class Mesh:
+class BanjoReach:
     """The least and the most teeth, in sum, of two wheels that the banjo can bring together."""
 
     others: tuple[int, int]
@@ -34,10 +34,10 @@ class Mesh:
 class WheelSet:
     teeth: tuple[int, ...]  # rising; a wheel owned twice stands twice
     margin_teeth: int  # by how much a wheel must clear the next shaft
-    mesh: Mesh | None = None  # where the banjo's bounds are known
+    mesh: BanjoReach | None = None  # where the banjo's bounds are known
 
 
-def parse_mesh(text: str, what: str = "--mesh") -> Mesh | None:
+def parse_mesh(text: str, what: str = "--mesh") -> BanjoReach | None:
     """`70-135`; or `70-135,86-135`, where the last mesh has bounds of its own; or `none`."""
     body = units.tidy(text)
     if body == "none":
@@ -47,7 +47,7 @@ def parse_mesh(text: str, what: str = "--mesh") -> Mesh | None:
         sums = [int(teeth) for teeth in found.groups() if teeth]
         others, last = (sums[0], sums[1]), (sums[-2], sums[-1])
         if others[0] <= others[1] and last[0] <= last[1]:
-            return Mesh(others, last)
+            return BanjoReach(others, last)
     raise Refusal(
         "bad_value",
         f"{what} cannot be '{text.strip()[:40]}'; give the least and then the most teeth "

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from els.errors import Refusal
 from els.lathe.figures import Lathe
-from els_host.ui.station import Station
+from els_host.ui.monitor import BoardMonitor
 from els_sim.exact import fraction
 
 LAPSE_S = 0.3  # as the board's
@@ -30,11 +30,11 @@ class _Press:
     awaits_reply: bool = False
 
 
-class Jog:
+class JogButton:
     """Once a press has ended, for whatever reason, only a new one moves anything."""
 
-    def __init__(self, station: Station) -> None:
-        self._station = station
+    def __init__(self, monitor: BoardMonitor) -> None:
+        self._monitor = monitor
         self._press = _Press(None, "", 0, is_held=False)
 
     def keep(self, key: object, way: str, speed: str, refuse: Callable[[str], None]) -> None:
@@ -53,7 +53,7 @@ class Jog:
         if press.is_held and not press.awaits_reply:
             press.awaits_reply = True
             line = f"run {press.way}{_SPEEDS[speed]}"
-            self._station.send(line, lambda reply: self._answered(press, reply, refuse), LAPSE_S)
+            self._monitor.send(line, lambda reply: self._answered(press, reply, refuse), LAPSE_S)
 
     def let_go(self) -> None:
         press = self._press
@@ -79,16 +79,16 @@ class Jog:
 
     def _brake(self, press: _Press) -> None:
         """A stop ends a cut too, so only a run that the board took may be ended by one."""
-        sight = self._station.sight
-        if self._press.is_held or not (press.has_run and sight):  # a newer press takes over
+        snapshot = self._monitor.snapshot
+        if self._press.is_held or not (press.has_run and snapshot):  # a newer press takes over
             return
-        if press.way in ("in", "out") and sight.status["engaged"] == "true":
-            line = _crawl(press.way, sight.board.lathe)
+        if press.way in ("in", "out") and snapshot.status["engaged"] == "true":
+            line = _crawl(press.way, snapshot.board.lathe)
         else:
-            self._station.stop()  # a line would wait its turn behind a status
+            self._monitor.stop()  # a line would wait its turn behind a status
             line = "stop"  # after which the board takes a new run at once
         if line and not press.awaits_reply:
-            self._station.send(line, lambda reply: None, LAPSE_S)
+            self._monitor.send(line, lambda reply: None, LAPSE_S)
 
 
 def _crawl(way: str, lathe: Lathe | None) -> str | None:

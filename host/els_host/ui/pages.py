@@ -11,7 +11,7 @@ MESSAGES_PER_S, MESSAGES_AT_ONCE = 50, 100
 MOST_PAGES = 16
 
 
-class Page:
+class OpenPage:
     """`name` is the page's own choice, by which it is known again after a broken connection."""
 
     def __init__(self, name: str) -> None:

@@ -7,9 +7,9 @@ from els_host.board import board_status
 from els_host.console import cycle_text
 from els_host.console.layout import Pairs, length, rounded
 from els_host.ui import duration, words
-from els_host.ui.lookout import Sight
 from els_host.ui.pages import Json
-from els_host.ui.rehearsal import Job
+from els_host.ui.poller import Snapshot
+from els_host.ui.rehearsal import RehearsalInput
 from els_sim.job import usual_rpm
 from els_sim.script import MOST_RPM
 from els_text.replies import pairs
@@ -27,7 +27,7 @@ def identity(plan: Pairs) -> Pairs:
 
 
 @dataclass(frozen=True)
-class _Typed:
+class _TypedPlan:
     line: str
     plan: Pairs
 
@@ -36,12 +36,12 @@ class Plans:
     """The board does not keep the line that made a plan, so only our own can be rehearsed."""
 
     def __init__(self) -> None:
-        self._typed: _Typed | None = None
+        self._typed: _TypedPlan | None = None
         self._assumed_rpm: int | None = None
 
     def note(self, line: str, reply: str) -> None:
         if line.startswith("cycle ") and "side" in pairs(reply):
-            self._typed = _Typed(line, identity(pairs(reply)))
+            self._typed = _TypedPlan(line, identity(pairs(reply)))
 
     def assume(self, rpm: str) -> None:
         self._assumed_rpm = units.whole_number(rpm, "the spindle's speed", 1, MOST_RPM)
@@ -51,8 +51,8 @@ class Plans:
         top_rpm = int(plan.get("max_rpm", "0")) or MOST_RPM
         return abs(int(status["rpm"])) or self._assumed_rpm or usual_rpm(top_rpm)
 
-    def job(self, sight: Sight) -> Job | None:
-        plan, status, lathe = sight.plan, sight.status, sight.board.lathe
+    def job(self, snapshot: Snapshot) -> RehearsalInput | None:
+        plan, status, lathe = snapshot.plan, snapshot.status, snapshot.board.lathe
         if not (plan and lathe and self._typed and self._typed.plan == identity(plan)):
             return None
         if not _suits(plan, status):
@@ -63,16 +63,18 @@ class Plans:
         lines += [f"limit {side} {at}mm" for side, at in board_status.limits_mm(status).items()]
         way = -1 if plan.get("spindle") == "reverse" else 1
         rpm = way * self._rpm(status, plan)
-        return Job(lathe.values, [*lines, "units " + status["units"]], rpm, self._typed.line)
+        return RehearsalInput(
+            lathe.values, [*lines, "units " + status["units"]], rpm, self._typed.line
+        )
 
-    def view(self, sight: Sight) -> Json | None:
-        status, lathe = sight.status, sight.board.lathe
-        if sight.plan is None or lathe is None:
+    def view(self, snapshot: Snapshot) -> Json | None:
+        status, lathe = snapshot.status, snapshot.board.lathe
+        if snapshot.plan is None or lathe is None:
             return None
-        plan, rpm = rounded(sight.plan), self._rpm(status, sight.plan)
+        plan, rpm = rounded(snapshot.plan), self._rpm(status, snapshot.plan)
         rows = [["Passes", plan["passes"] + f" × {plan.get('starts')}" * _has_starts(plan)]]
         if _suits(plan, status):
-            estimate_s = duration.estimate_s(sight.plan, status, lathe, rpm)
+            estimate_s = duration.estimate_s(snapshot.plan, status, lathe, rpm)
             rows.append([f"Time at {rpm} rpm", "about " + duration.spelt(estimate_s)])
         sentences = [cycle_text.passes(plan), *cycle_text.needs(plan)]
         if plan["cycle"] in ("thread", "turn"):
@@ -89,7 +91,7 @@ class Plans:
             "doubts": _doubts(plan, status),
             "rows": rows,
             "rpm": rpm,
-            "can_rehearse": self.job(sight) is not None,
+            "can_rehearse": self.job(snapshot) is not None,
         }
 
 

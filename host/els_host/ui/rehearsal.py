@@ -24,14 +24,14 @@ _SPIN_UP_NS, _STEADY_NS = 250_000_000, 200_000_000
 
 
 @dataclass(frozen=True)
-class Job:
+class RehearsalInput:
     settings: dict[str, str]
     set_up: list[str]  # console lines, which bring a fresh board to where the real one stands
     rpm: int
     cycle: str
 
 
-class _Told(Simulation):
+class _ReportingSimulation(Simulation):
     def __init__(self, lathe: Lathe, tell: Callable[[Json], None]) -> None:
         super().__init__(lathe)
         self._tell = tell
@@ -43,8 +43,8 @@ class _Told(Simulation):
             self._tell({"stage": "running", "text": f"Pass {said['pass']} of {said['passes']}"})
 
 
-def rehearse(job: Job, tell: Callable[[Json], None] = lambda progress: None) -> Json:
-    sim = _Told(Lathe.checked(job.settings), tell)
+def rehearse(job: RehearsalInput, tell: Callable[[Json], None] = lambda progress: None) -> Json:
+    sim = _ReportingSimulation(Lathe.checked(job.settings), tell)
     for line in job.set_up:
         sim.send(line)
     sim.set_speed(job.rpm, _SPIN_UP_NS)
@@ -85,7 +85,7 @@ def main() -> None:
     def tell(message: Json) -> None:
         print(json.dumps(message), flush=True)
 
-    tell(rehearse(Job(**json.load(sys.stdin)), tell))
+    tell(rehearse(RehearsalInput(**json.load(sys.stdin)), tell))
 
 
 if __name__ == "__main__":

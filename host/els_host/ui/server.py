@@ -12,9 +12,9 @@ from aiohttp.http import HttpProcessingError
 from aiohttp.typedefs import Handler
 
 from els_host.ui import pages
-from els_host.ui.desk import Desk
-from els_host.ui.door import Door
-from els_host.ui.pages import Json, Page
+from els_host.ui.listener import Listener
+from els_host.ui.pages import Json, OpenPage
+from els_host.ui.router import RequestRouter
 
 _FILES = Path(__file__).parent / "page"
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
@@ -33,9 +33,9 @@ _HEADERS = {
 class _Site:
     """The page's address has the token as a query. All that it loads has it as a folder."""
 
-    def __init__(self, door: Door, desk: Desk) -> None:
-        self._door, self._desk = door, desk
-        self._index = (_FILES / "index.html").read_text("utf-8").replace("{token}", door.token)
+    def __init__(self, listener: Listener, router: RequestRouter) -> None:
+        self._listener, self._router = listener, router
+        self._index = (_FILES / "index.html").read_text("utf-8").replace("{token}", listener.token)
         self._files = {path.name: path for path in _FILES.iterdir() if path.suffix in _TYPES}
         self._sockets: set[web.WebSocketResponse] = set()
 
@@ -44,7 +44,7 @@ class _Site:
         token = request.path.split("/")[1:2] or [""]
         reached = request.get_extra_info("sockname") or [""]
         is_upgrade = "Upgrade" in request.headers  # a browser always gives that its Origin
-        if objection := self._door.objection(
+        if objection := self._listener.objection(
             token[0] or request.query.get("token", ""),
             request.headers.get("Host", ""),
             request.headers.get("Origin", "" if is_upgrade else None),
@@ -74,20 +74,20 @@ class _Site:
             compress=False,
         )
         await socket.prepare(request)
-        page = Page(request.query.get("page", ""))
+        page = OpenPage(request.query.get("page", ""))
         self._sockets.add(socket)
-        self._desk.join(page)
+        self._router.join(page)
         sending = asyncio.create_task(_send(page, socket))
         try:
             code, why = await self._receive(page, socket)
         finally:
-            self._desk.leave(page)
+            self._router.leave(page)
             self._sockets.discard(socket)
             sending.cancel()
         await socket.close(code=code, message=why)
         return socket
 
-    async def _receive(self, page: Page, socket: web.WebSocketResponse) -> tuple[int, bytes]:
+    async def _receive(self, page: OpenPage, socket: web.WebSocketResponse) -> tuple[int, bytes]:
         """Until the page leaves, or breaks a rule. Gives how to close."""
         async for frame in socket:
             message = _parsed(frame.data) if frame.type == WSMsgType.TEXT else None
@@ -95,7 +95,7 @@ class _Site:
                 return WSCloseCode.UNSUPPORTED_DATA, b"send one JSON object at a time"
             may_speak = page.may_speak()
             if may_speak or message.get("do") == "stop":
-                self._desk.hear(page, message)
+                self._router.hear(page, message)
             if not may_speak:
                 return WSCloseCode.POLICY_VIOLATION, b"too many messages"
         return WSCloseCode.OK, b""
@@ -111,7 +111,7 @@ def _parsed(text: str) -> Json | None:
     return None
 
 
-async def _send(page: Page, socket: web.WebSocketResponse) -> None:
+async def _send(page: OpenPage, socket: web.WebSocketResponse) -> None:
     with contextlib.suppress(ConnectionError):
         while True:
             for message in await page.collect():
@@ -124,8 +124,8 @@ def _is_our_fault(record: logging.LogRecord) -> bool:
 
 
 @contextlib.asynccontextmanager
-async def serving(door: Door, desk: Desk) -> AsyncIterator[None]:
-    site = _Site(door, desk)
+async def serving(listener: Listener, router: RequestRouter) -> AsyncIterator[None]:
+    site = _Site(listener, router)
     app = web.Application(middlewares=[site.guard], client_max_size=pages.LARGEST_MESSAGE_BYTES)
     app.router.add_get("/", site.index)
     app.router.add_get("/{token}/socket", site.talk)
@@ -135,7 +135,7 @@ async def serving(door: Door, desk: Desk) -> AsyncIterator[None]:
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=_CLOSING_S)
     await runner.setup()
     try:
-        await web.SockSite(runner, door.socket).start()
+        await web.SockSite(runner, listener.socket).start()
         yield
     finally:
         await runner.cleanup()

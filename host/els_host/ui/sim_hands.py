@@ -62,11 +62,11 @@ class SimHands:
         if lever == "estop" and on:  # it is wired to the spindle's contactor too
             self.do("spindle", 0)
 
-    def _nudge(self, deed: Callable[[SimBoard], None]) -> None:
+    def _nudge(self, action: Callable[[SimBoard], None]) -> None:
         def unless_busy(board: SimBoard) -> None:
             if board.now_ns >= self._busy_until_ns:
                 self._busy_until_ns = board.now_ns + _NUDGE_NS
-                deed(board)
+                action(board)
 
         self._board.reach_in(unless_busy)
 

@@ -14,8 +14,8 @@ from els.threads.thread import Thread
 from els_host.board import board_status
 from els_host.console.layout import Pairs
 from els_host.ui import drawing, plans, stock
+from els_host.ui.observed_pass import STRAIGHT_MM, ObservedPass, Point
 from els_host.ui.pages import Json
-from els_host.ui.stroke import STRAIGHT_MM, Point, Stroke
 from els_host.ui.tip import Tip
 from els_sim.exact import fraction
 from els_text.replies import pairs
@@ -58,8 +58,8 @@ class Sketch:
         self.clear()
 
     def clear(self) -> None:
-        self._live: Stroke | None = None
-        self._strokes: list[Stroke] = []
+        self._live: ObservedPass | None = None
+        self._strokes: list[ObservedPass] = []
         self._before_the_plan: tuple[list[str], Work] | None = None
         self.work = Work(STRAIGHT_MM, self._stock)  # without the pass that is being cut
         self._drawn: Json | None = None
@@ -185,9 +185,9 @@ class Sketch:
             return False  # only on the helix is the groove's place known
         return self._is_in_a_pass if plan else status["state"] == "moving"
 
-    def _begin(self, before: Point) -> Stroke | None:
+    def _begin(self, before: Point) -> ObservedPass | None:
         plan, z_mm = self._running_plan(), self._tip.z_mm
-        stroke = Stroke(self._kind(plan), -1 if self._is_inside(plan) else 1, plan, [before])
+        stroke = ObservedPass(self._kind(plan), -1 if self._is_inside(plan) else 1, plan, [before])
         if self._thread and stroke.kind == "thread":
             stroke.groove = self._groove(self._thread, stroke.out)
         if plan is None:
@@ -214,7 +214,7 @@ class Sketch:
         phase_mm = self._tip.z_mm - lead_mm * turns
         return Groove(Vee.of(thread, out < 0), out, lead_mm, phase_mm, np.zeros((0, 2)))
 
-    def _shown_depth_mm(self, stroke: Stroke, heading: float) -> float:
+    def _shown_depth_mm(self, stroke: ObservedPass, heading: float) -> float:
         """As if the operator fed in by the usual schedule."""
         ahead_mm = self._tip.z_mm + heading
         earlier = [each for each in self._strokes if each.covers(ahead_mm)]
@@ -229,7 +229,7 @@ class Sketch:
         form = Form(self._thread, False)
         return float(fraction(form.depth_after(done + 1, form.usual_passes())))
 
-    def _go_on(self, stroke: Stroke, point: Point) -> None:
+    def _go_on(self, stroke: ObservedPass, point: Point) -> None:
         status = self._status
         goes_one_way = stroke.plan is None or stroke.kind == "thread"
         turned_round = goes_one_way and (point[0] - stroke.points[-1][0]) * stroke.heading < 0

@@ -7,7 +7,7 @@ from itertools import pairwise
 from els.lathe.figures import Lathe
 from els.threads.thread import Thread
 from els_host.verify.capture_gaps import Activity, gaps
-from els_host.verify.capture_report import Report
+from els_host.verify.capture_report import CaptureReport
 from els_host.verify.cross_slide import SlideFinding, SlideWatch
 from els_host.verify.flank import Flank, flank_of
 from els_sim.captures import Capture
@@ -28,7 +28,7 @@ def check(
     thread: Thread | None,
     plot: Plot | None = None,
     progress: Progress = lambda share: None,
-) -> Report:
+) -> CaptureReport:
     """It is read again for each thing that depends on another: a ratio, the passes, a flank."""
     capture = capture.filtered(lathe.filter_ns) if lathe else capture
     tracks = capture.wires & _TRACKING_WIRES == _TRACKING_WIRES
@@ -60,7 +60,7 @@ def check(
         verdict = dataclasses.replace(verdict, ok=False, problems=unjudged + verdict.problems)
     notes = list(_notes(capture, lathe, thread, seen, verdict))
     notes += _slide_notes(lathe, verdict, slide, flank)
-    return Report(capture, lathe, thread, verdict, notes, unjudged, slide, flank)
+    return CaptureReport(capture, lathe, thread, verdict, notes, unjudged, slide, flank)
 
 
 def _show(capture: Capture, progress: Progress, *probes: Probe) -> None:

@@ -17,7 +17,7 @@ _PASSES_SHOWN = 12
 
 
 @dataclass(frozen=True)
-class Report:
+class CaptureReport:
     capture: Capture
     lathe: Lathe | None
     thread: Thread | None

@@ -29,7 +29,7 @@ class Cone:
 
 
 @dataclass(frozen=True)
-class _Line:
+class _FittedLine:
     z_steps: float  # a point on it
     x_steps: float
     length_steps: int = 0  # over which the rest was measured, if it could be
@@ -43,7 +43,7 @@ class Cones:
 
     def __init__(self, passes: list[Pass]) -> None:
         self._spans_ns = [(round(cut.begin_s * 1e9), round(cut.end_s * 1e9)) for cut in passes]
-        self._lines: list[_Line | None] = []
+        self._lines: list[_FittedLine | None] = []
         self._begin_pass()
 
     def _begin_pass(self) -> None:
@@ -77,7 +77,7 @@ class Cones:
         ]
 
 
-def _cone(line: _Line, slope: float, z_mm: float | None, x_mm: float | None) -> Cone:
+def _cone(line: _FittedLine, slope: float, z_mm: float | None, x_mm: float | None) -> Cone:
     depth_steps, pull = slope * line.z_steps - line.x_steps, line.pull_out_steps
     measured = line.length_steps > 0
     return Cone(
@@ -98,17 +98,17 @@ def _fit(z: Ints, x: Ints, points: int) -> tuple[float, Floats]:
     return slope, np.asarray(out - slope * along)
 
 
-def _measure(z: Ints, motor: Ints, slide: Ints) -> _Line:
+def _measure(z: Ints, motor: Ints, slide: Ints) -> _FittedLine:
     straight = _before_pull_out(z, motor)
     if straight < _LEAST_POINTS:
-        return _Line(float(z[0]), float(slide[0]))
+        return _FittedLine(float(z[0]), float(slide[0]))
     slope, off = _fit(z, slide, straight)
     error_steps, pull_out_steps = float(np.abs(off[:straight]).max()), None
     if straight < len(z):
         last = np.flatnonzero(np.abs(_fit(z, motor, straight)[1]) < max(1, error_steps))
         pull_out_steps = abs(int(z[-1] - z[last[-1] if len(last) else straight]))
     middle = float(z[:straight].mean()), float(slide[:straight].mean())
-    return _Line(*middle, int(np.ptp(z[:straight])), slope, error_steps, pull_out_steps)
+    return _FittedLine(*middle, int(np.ptp(z[:straight])), slope, error_steps, pull_out_steps)
 
 
 def _before_pull_out(z: Ints, motor: Ints) -> int:

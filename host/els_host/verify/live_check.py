@@ -27,7 +27,7 @@ _SIM_PITCH, _SIM_RPM = "1.5mm", 300
 
 
 @dataclass
-class Report:
+class LiveReport:
     version: str
     differences: list[board_settings.Difference] | None = None  # None with no lathe file
     steps_per_count: str | None = None
@@ -70,9 +70,9 @@ def _start_simulated_cut(board: Client, lathe: Lathe, pitch: str) -> None:
         board.ask(line)
 
 
-def check(board: Client, lathe: Lathe | None, thread: Thread | None) -> Report:
+def check(board: Client, lathe: Lathe | None, thread: Thread | None) -> LiveReport:
     """Only looks: it sends nothing that moves, stops or changes anything."""
-    report = Report(board.ask("version").get("version", "unknown"))
+    report = LiveReport(board.ask("version").get("version", "unknown"))
     if report.version != __version__:
         report.problems.append(f"the firmware is not this els's {__version__}; run els flash")
     values, status = board_settings.read(board), board.status()
@@ -119,7 +119,7 @@ def _next_status(board: Client) -> dict[str, str]:
 
 
 def _follow(
-    board: Client, first: dict[str, str], lathe: Lathe, thread: Thread | None, report: Report
+    board: Client, first: dict[str, str], lathe: Lathe, thread: Thread | None, report: LiveReport
 ) -> None:
     last, top_rpm = first, abs(int(first["rpm"]))
     for _ in range(_LOOKS_TO_JUDGE):

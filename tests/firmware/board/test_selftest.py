@@ -38,7 +38,7 @@ def test_the_simulated_port_is_sent_to_the_bench():
     ],
 )
 def test_a_rate_holds_only_if_every_step_came_and_in_time(answer, complaint):
-    board = selftest_report.Remote(Repl(SimpleNamespace(exec_raw=lambda *_, **__: answer)))
+    board = selftest_report.RemoteSelfTest(Repl(SimpleNamespace(exec_raw=lambda *_, **__: answer)))
     with pytest.raises(Inexact, match=complaint) if complaint else contextlib.nullcontext():
         board.sustain(100_000, 1)
 

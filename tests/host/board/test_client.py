@@ -3,7 +3,7 @@ import threading
 import pytest
 
 from benchtop import Bench
-from els_host.board.client import AtRepl, Client, NoAnswer, Swamped
+from els_host.board.client import AtRepl, BoardBusy, Client, NoAnswer
 from support import els, lathe_with, refused
 
 CUT = ("pitch 1.5mm", "@spindle 300", "engage", "@wait 500ms")
@@ -97,7 +97,7 @@ def test_another_device_is_not_taken_for_a_board(answer):
 
 
 def test_a_flooded_board_is_not_taken_for_one_that_may_be_flashed():
-    with pytest.raises(Swamped):
+    with pytest.raises(BoardBusy):
         Client(Talker(lambda line: b"error overrun: too fast\r\nerror ov"), timeout_s=0.02)
 
 

@@ -46,5 +46,5 @@ def test_under_the_plain_build_a_pico_w_is_refused_undriven_and_a_pico_is_not(mo
         assert "Pico W" in refused("selftest", "--port", url)
         volts[:4] = [0, 0, 0, round(1.8 / 3 / 3.3 * 4095)]  # a Pico on its lowest supply
         with client.connect(url) as booted, repl.entered(booted.port) as prompt:
-            pico_w.rule_out(selftest_report.Remote(prompt).run)
+            pico_w.rule_out(selftest_report.RemoteSelfTest(prompt).run)
     assert not driven & RADIO

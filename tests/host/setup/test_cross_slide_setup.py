@@ -8,7 +8,7 @@ import pytest
 from benchtop import type_in
 from els_host.board import ports
 from els_host.lathes import lathe_writer, lathefile
-from els_host.setup.operator import Simulated
+from els_host.setup.operator import SimulatedOperator
 from els_host.setup.slides import CARRIAGE, CROSS_SLIDE
 from support import els, lathe_with
 
@@ -90,15 +90,17 @@ def test_an_alarm_that_is_not_wired_is_named_with_its_pin(monkeypatch):
 
 
 def test_crossed_alarm_wires_are_found(monkeypatch):
-    hold, other = Simulated.hold_alarm, {CARRIAGE: CROSS_SLIDE, CROSS_SLIDE: CARRIAGE}
-    monkeypatch.setattr(Simulated, "hold_alarm", lambda self, s, on: hold(self, other[s], on))
+    hold, other = SimulatedOperator.hold_alarm, {CARRIAGE: CROSS_SLIDE, CROSS_SLIDE: CARRIAGE}
+    monkeypatch.setattr(
+        SimulatedOperator, "hold_alarm", lambda self, s, on: hold(self, other[s], on)
+    )
     alarms = {"alarm": "low", "driver__alarm": "low"}
     outcome = commission(monkeypatch, alarms, alarms, "y")
     assert "the carriage's alarm came as the cross-slide's" in outcome.err
 
 
 def test_a_driver_that_has_tripped_is_not_silenced_by_another_level(monkeypatch):
-    monkeypatch.setattr(Simulated, "drivers_are_well", lambda self: False)
+    monkeypatch.setattr(SimulatedOperator, "drivers_are_well", lambda self: False)
     outcome = commission(monkeypatch, {"alarm": "low"}, {"alarm": "high"}, "y y y")
     assert "on the cross-slide, the driver stopped" in outcome.err
     assert written().cross_slide.alarm == "low"

@@ -9,7 +9,7 @@ from benchtop import Bench, type_in
 from els_host.board import ports
 from els_host.commands import setup
 from els_host.lathes import lathe_writer, lathefile
-from els_host.setup.operator import Simulated
+from els_host.setup.operator import SimulatedOperator
 from support import els, lathe_with
 
 SCALE = {"scale__resolution": "5um"}
@@ -123,7 +123,7 @@ def bench(monkeypatch):
     commission = setup.commission
 
     def with_simulated_hands(session):
-        session.operator = Simulated(session.board, bench.port.board)
+        session.operator = SimulatedOperator(session.board, bench.port.board)
         commission(session)
 
     monkeypatch.setattr(setup, "commission", with_simulated_hands)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from els_host import cli
 from els_host.shop.change_gears import find_trains
-from els_host.shop.wheels import Mesh, WheelSet, parse_wheels
+from els_host.shop.wheels import BanjoReach, WheelSet, parse_wheels
 from support import els, refused
 
 # The chart in the manuals of the Grizzly G0765 and the WEN 3455, for both screws. A, B, C and D; or
@@ -108,7 +108,7 @@ def test_the_search_within_bounds_agrees_with_brute_force(
     def ranked(trains):
         return [(abs(train.error), -train.room_teeth, len(train.stages)) for train in trains]
 
-    wheels = WheelSet(tuple(sorted(shelf)), margin, Mesh(others, last))
+    wheels = WheelSet(tuple(sorted(shelf)), margin, BanjoReach(others, last))
     every = list(find_trains(ratio, wheels, most_stages, 10**6, True, reverse))
     assert dict(zip((tuple(each.stages) for each in every), ranked(every), strict=True)) == expected
     assert ranked(every) == sorted(expected.values())

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from els_host.shop.change_gears import best_train, find_trains
-from els_host.shop.wheels import Mesh, WheelSet, parse_wheels
+from els_host.shop.wheels import BanjoReach, WheelSet, parse_wheels
 from support import els, refused
 
 
@@ -129,7 +129,7 @@ def test_a_person_sees_the_working_and_where_the_idler_goes():
 
 def test_named_sets_hold_the_makers_wheels_and_take_extras():
     seven = (20, 20, 30, 35, 40, 40, 45, 50, 55, 57, 60, 65, 80, 80)
-    banjo = Mesh((70, 135), (86, 135))
+    banjo = BanjoReach((70, 135), (86, 135))
     assert parse_wheels("7x") == WheelSet(seven, 10, banjo)
     assert parse_wheels("South-Bend-9").teeth == (16, 24, 36, 40, 44, 46, 48, 52, 54, 56, 60, 80)
     assert parse_wheels("7x, 127", 12) == WheelSet((*seven, 127), 12, banjo)

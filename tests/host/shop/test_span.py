@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from els.errors import Refusal
-from els_host.shop.span import Gear, measure
+from els_host.shop.span import InvoluteGear, measure
 from support import els, refused
 
 WORKED = "--teeth 12 --module 5 --helix 25 --width 30 --backlash 0.1 --tolerance 0.02"
@@ -59,7 +59,7 @@ def test_a_transverse_module_and_a_left_hand_helix_give_the_same_gear():
 
 @given(st.integers(20, 200), st.sampled_from([14.5, 15, 20, 25]), st.floats(-0.3, 0.6))
 def test_the_span_is_the_distance_between_two_drawn_involutes(teeth, angle_deg, shift):
-    found = measure(Gear(teeth, 2, angle_deg, 0, shift))
+    found = measure(InvoluteGear(teeth, 2, angle_deg, 0, shift))
     angle, radius = math.radians(angle_deg), found.contact_diameter_mm / 2
     at_contact = math.acos(teeth * math.cos(angle) / radius)
     half_tooth = (math.pi / 2 + 2 * shift * math.tan(angle)) / teeth  # on the reference circle
@@ -77,7 +77,7 @@ def test_the_span_is_the_distance_between_two_drawn_involutes(teeth, angle_deg, 
 )
 def test_any_gear_is_refused_or_measured_on_its_teeth(teeth, angle_deg, helix_deg, shift, width_mm):
     try:
-        found = measure(Gear(teeth, 1, angle_deg, helix_deg, shift), None, width_mm)
+        found = measure(InvoluteGear(teeth, 1, angle_deg, helix_deg, shift), None, width_mm)
     except Refusal:
         return
     reference_mm = teeth / math.cos(math.radians(helix_deg))

@@ -8,7 +8,7 @@ from unittest import mock
 
 from els_host.board.client import Client
 from els_host.lathes import lathefile
-from els_host.ui import lookout
+from els_host.ui import poller
 from els_sim.simulation import Simulation
 
 DURATION_S, PERIOD_S = 3, 0.03
@@ -35,14 +35,14 @@ class ChipPort:
 def measure(profile, lines):
     sim = Simulation(lathefile.load(profile).lathe, "chip")
     sim.set_speed(300, 250_000_000)
-    port, looker = ChipPort(sim.engine), lookout.Lookout()
-    client = Client(port, on_line=looker.hear)
-    with mock.patch.object(lookout, "time", mock.Mock(monotonic=port.now_s)):
+    port, status_poller = ChipPort(sim.engine), poller.StatusPoller()
+    client = Client(port, on_line=status_poller.hear)
+    with mock.patch.object(poller, "time", mock.Mock(monotonic=port.now_s)):
         for line in ["pitch M10", *lines]:
             client.ask(line)
-        times_s = [looker.look(client).time_s]
+        times_s = [status_poller.poll(client).time_s]
         while (began_s := port.now_s()) < times_s[0] + DURATION_S:
-            times_s.append(looker.look(client).time_s)
+            times_s.append(status_poller.poll(client).time_s)
             client.listen(began_s + PERIOD_S - port.now_s())
     gaps_s = [later - earlier for earlier, later in itertools.pairwise(times_s)]
     return f"{len(gaps_s) / sum(gaps_s):.1f} a second; longest gap {1000 * max(gaps_s):.0f} ms"

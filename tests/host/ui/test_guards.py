@@ -14,8 +14,8 @@ import urllib.request
 import aiohttp
 import pytest
 
-from els_host.ui import desk, jog, pages, station
-from els_host.ui.door import Door
+from els_host.ui import jog, monitor, pages, router
+from els_host.ui.listener import Listener
 from screen import PATIENCE_S, Rig
 from support import eventually, lathe_with, refused, started
 
@@ -25,9 +25,9 @@ MOVE = {"do": "line", "line": "goto -5mm"}
 @pytest.fixture(autouse=True)
 def patient(monkeypatch):
     """A computer that is busy with other tests is slower than any page should be."""
-    monkeypatch.setattr(desk, "_OLDEST_VIEW_S", PATIENCE_S)
-    monkeypatch.setattr(station, "STALE_S", PATIENCE_S)
-    monkeypatch.setattr(station, "_RECALL_S", PATIENCE_S)
+    monkeypatch.setattr(router, "_OLDEST_VIEW_S", PATIENCE_S)
+    monkeypatch.setattr(monitor, "STALE_S", PATIENCE_S)
+    monkeypatch.setattr(monitor, "_RECALL_S", PATIENCE_S)
     monkeypatch.setattr(jog, "LAPSE_S", PATIENCE_S)
 
 
@@ -116,26 +116,26 @@ def web():
 
 
 def test_a_page_with_the_token_can_move_the_carriage(rig, web):
-    assert web.get(rig.address) == web.get(f"{rig.origin}/{rig.door.token}/main.js") == 200
+    assert web.get(rig.address) == web.get(f"{rig.origin}/{rig.listener.token}/main.js") == 200
     assert "error" not in web.open(rig).ask(MOVE)
     assert rig.comes_to_rest() == pytest.approx(-5, abs=0.001)
 
 
 def test_every_request_needs_the_token(rig, web):
-    wrong = rig.door.token[:-1] + "g"
+    wrong = rig.listener.token[:-1] + "g"
     for path in ("/", "/?token=", f"/?token={wrong}", "/?token=é", "/main.js", f"/{wrong}/main.js"):
         assert web.get(rig.origin + path) == 403
     for path in ("/socket", f"/{wrong}/socket", "//socket"):
         with pytest.raises(aiohttp.WSServerHandshakeError, match="403"):
             web.open(rig, rig.origin + path)
-    assert web.get(f"{rig.origin}/{rig.door.token}/..%2Fserver.py") == 404
+    assert web.get(f"{rig.origin}/{rig.listener.token}/..%2Fserver.py") == 404
     assert rig.orders == []
 
 
 @pytest.mark.parametrize("listen", [None, "localhost:0"])
 def test_a_wrong_host_or_origin_is_refused_even_with_the_token(web, listen):
     with Rig(listen=listen) as rig:
-        port = rig.door.port
+        port = rig.listener.port
         for headers in (
             {"Origin": "http://shop.example"},
             {"Origin": "null"},
@@ -196,12 +196,12 @@ def test_a_line_is_dropped_if_the_board_is_slow_to_come_to_it(rig, web, monkeypa
     is_deaf.wait()
     rig.let_pass(0.2)  # by when it awaits a status
     replies = []
-    rig.station.send("goto -5mm", replies.append, within_s=0.01)
+    rig.monitor.send("goto -5mm", replies.append, within_s=0.01)
     time.sleep(0.05)
     monkeypatch.setattr(rig.port, "read", read)
     assert eventually(lambda: replies)[0].startswith("error not_sent")
     assert rig.orders == []
-    monkeypatch.setattr(station, "STALE_S", 0)
+    monkeypatch.setattr(monitor, "STALE_S", 0)
     assert tab.ask(MOVE)["error"] == "no_board"
 
 
@@ -213,7 +213,7 @@ def test_a_move_that_lies_in_the_cable_is_cancelled_unless_that_would_end_a_cut(
         tab, cable, write = web.open(rig), [], rig.port.write
         tab.do("diameter 9mm", "feed 9mm/min", *["engage"] * is_cutting)
         tab.sees(lambda state: (state["status"]["engaged"] == "true") == is_cutting)
-        monkeypatch.setattr(station, "_RECALL_S", 0.05)
+        monkeypatch.setattr(monitor, "_RECALL_S", 0.05)
         monkeypatch.setattr(
             rig.port,
             "write",
@@ -232,7 +232,7 @@ def test_a_move_that_lies_in_the_cable_is_cancelled_unless_that_would_end_a_cut(
 @pytest.mark.parametrize("recall_s", [0.05, PATIENCE_S])
 def test_a_jog_that_lies_in_the_cable_does_not_run_its_course(rig, web, monkeypatch, recall_s):
     tab, cable, write = web.open(rig), [], rig.port.write
-    monkeypatch.setattr(station, "_RECALL_S", recall_s)
+    monkeypatch.setattr(monitor, "_RECALL_S", recall_s)
     monkeypatch.setattr(
         rig.port, "write", lambda data: (cable.append if cable or b"run" in data else write)(data)
     )
@@ -356,18 +356,18 @@ def test_a_port_in_use_and_a_missing_board_are_refused():
 
 
 def test_it_listens_on_loopback_with_a_new_token_each_run():
-    with contextlib.closing(Door()) as one, contextlib.closing(Door()) as other:
+    with contextlib.closing(Listener()) as one, contextlib.closing(Listener()) as other:
         assert one.socket.getsockname()[0] == "127.0.0.1"
         assert one.token != other.token and len(one.token) >= 32
 
 
 def test_listening_to_all_takes_the_address_that_was_reached_but_no_strange_name():
-    with contextlib.closing(Door("0.0.0.0:0")) as door:
+    with contextlib.closing(Listener("0.0.0.0:0")) as listener:
 
         def objection(name):
-            return door.objection(door.token, f"{name}:{door.port}", None, "192.0.2.7")
+            return listener.objection(listener.token, f"{name}:{listener.port}", None, "192.0.2.7")
 
-        assert not door.is_private and "0.0.0.0" not in "".join(door.addresses())
+        assert not listener.is_private and "0.0.0.0" not in "".join(listener.addresses())
         assert objection("192.0.2.7") is objection(socket.gethostname() + ".local") is None
         assert objection("192.0.2.8") and objection("shop.example") and objection("0.0.0.0")
 

@@ -7,7 +7,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from els_host.ui import desk, station
+from els_host.ui import monitor, router
 from screen import PATIENCE_S, Rig, chromium
 from support import eventually, lathe_with
 
@@ -36,9 +36,9 @@ def browser():
 @pytest.fixture
 def open_page(browser, monkeypatch):
     # A computer that is busy with other tests is slower than any page should be.
-    monkeypatch.setattr(desk, "_OLDEST_VIEW_S", PATIENCE_S)
-    monkeypatch.setattr(station, "STALE_S", PATIENCE_S)
-    monkeypatch.setattr(station, "_RECALL_S", PATIENCE_S)
+    monkeypatch.setattr(router, "_OLDEST_VIEW_S", PATIENCE_S)
+    monkeypatch.setattr(monitor, "STALE_S", PATIENCE_S)
+    monkeypatch.setattr(monitor, "_RECALL_S", PATIENCE_S)
     complaints, rigs = [], {}
     with contextlib.ExitStack() as stack:
 

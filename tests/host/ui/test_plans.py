@@ -5,8 +5,8 @@ import pytest
 from els_host.board.client import Client
 from els_host.board.sim_port import SimPort
 from els_host.ui import duration
-from els_host.ui.lookout import Lookout
 from els_host.ui.plans import Plans, identity
+from els_host.ui.poller import StatusPoller
 from els_host.ui.rehearsal import rehearse
 from support import lathe_with
 
@@ -21,8 +21,8 @@ class Planner:
             reply = self.client.send(line)
             assert reply.startswith("ok"), reply
             self.plans.note(line, reply)
-        self.sight = Lookout().look(self.client)
-        self.job, self.view = self.plans.job(self.sight), self.plans.view(self.sight)
+        self.snapshot = StatusPoller().poll(self.client)
+        self.job, self.view = self.plans.job(self.snapshot), self.plans.view(self.snapshot)
 
 
 @pytest.mark.slow
@@ -38,11 +38,11 @@ class Planner:
 )
 def test_a_rehearsal_is_of_the_same_plan_and_takes_about_the_time_that_was_shown(lines):
     planner = Planner("zero 7mm", "diameter 10mm", *lines[:2], "@wait 0.3s", lines[2])
-    sight, result = planner.sight, rehearse(planner.job)
+    snapshot, result = planner.snapshot, rehearse(planner.job)
     assert (result["stage"], result["problems"]) == ("sound", [])
-    assert identity(result["plan"]) == identity(sight.plan)
+    assert identity(result["plan"]) == identity(snapshot.plan)
     estimate_s = duration.estimate_s(
-        sight.plan, sight.status, sight.board.lathe, planner.view["rpm"]
+        snapshot.plan, snapshot.status, snapshot.board.lathe, planner.view["rpm"]
     )
     assert estimate_s == pytest.approx(result["took_s"], rel=0.15)
 

@@ -5,31 +5,31 @@ import shapely
 
 from els_host.board.client import Client
 from els_host.board.sim_port import SimPort
-from els_host.ui.lookout import Lookout
+from els_host.ui.observed_pass import MOST_POINTS, ObservedPass
+from els_host.ui.poller import StatusPoller
 from els_host.ui.sketch import Sketch
-from els_host.ui.stroke import MOST_POINTS, Stroke
 from support import lathe_with
 
 
 class Watched:
     def __init__(self, lathe):
-        self.port, self.sketch, self._lookout = SimPort(lathe), Sketch(lathe), Lookout()
+        self.port, self.sketch, self._poller = SimPort(lathe), Sketch(lathe), StatusPoller()
         self.client = Client(self.port, on_line=self.hear)
         self.look()
 
     def hear(self, line):
-        self._lookout.hear(line)
+        self._poller.hear(line)
         self.sketch.hear(line)
 
     def look(self):
         self.client.listen(0.03)
-        sight = self._lookout.look(self.client)
-        self.sketch.see(sight.status, sight.plan)
-        return sight.status
+        snapshot = self._poller.poll(self.client)
+        self.sketch.see(snapshot.status, snapshot.plan)
+        return snapshot.status
 
     def do(self, *lines):
         for line in lines:
-            self._lookout.hear(reply := self.client.send(line))
+            self._poller.hear(reply := self.client.send(line))
             assert reply.startswith("ok"), reply
             while self.look()["state"] not in ("idle", "at_limit"):
                 pass
@@ -100,7 +100,7 @@ def test_a_cycle_is_drawn_at_its_measured_depth_and_afresh_for_the_next_part(
 
 
 def test_a_stroke_keeps_its_corners_and_stays_small():
-    stroke = Stroke("turn", 1, None, [(0, 0), (0, -2)])
+    stroke = ObservedPass("turn", 1, None, [(0, 0), (0, -2)])
     for number in range(1, 1000):
         stroke.add((-number / 100, -2))
     assert len(stroke.points) <= MOST_POINTS

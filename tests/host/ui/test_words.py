@@ -12,7 +12,7 @@ from els.errors import Refusal
 from els.motion import faults
 from els_host.board.client import Client
 from els_host.board.sim_port import SimPort
-from els_host.ui import guide, picker, station, words
+from els_host.ui import guide, monitor, picker, words
 from screen import Rig
 from support import els, eventually, lathe_with
 
@@ -128,17 +128,17 @@ def test_the_picker_reads_or_refuses_anything(command, text):
 def test_a_board_that_falls_silent_is_shown_as_such(monkeypatch):
     with Rig() as rig:
         monkeypatch.setattr(rig.port, "read", lambda size: b"")
-        monkeypatch.setattr(station, "STALE_S", 0.05)
-        eventually(lambda: not rig.station.is_live)
-        assert rig.station.view()["guide"]["tone"] == "lost"
+        monkeypatch.setattr(monitor, "STALE_S", 0.05)
+        eventually(lambda: not rig.monitor.is_live)
+        assert rig.monitor.view()["guide"]["tone"] == "lost"
 
 
 def test_a_board_with_no_settings_shows_why():
     with Rig() as rig:
         rig.at_the_lathe(lambda board: board.files.pop("settings.els"))
         rig.at_the_lathe(lambda board: board.power_cut())
-        eventually(lambda: rig.station.sight.board.lathe is None)
-        view = rig.station.view()
+        eventually(lambda: rig.monitor.snapshot.board.lathe is None)
+        view = rig.monitor.view()
         assert "els config push" in view["faults"][0]["remedy"] and view["sketch"] is None
 
 

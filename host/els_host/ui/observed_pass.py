@@ -17,7 +17,7 @@ STRAIGHT_MM = 0.004
 
 
 @dataclass
-class Stroke:
+class ObservedPass:
     kind: str  # as a cycle's name
     out: int
     plan: Pairs | None

@@ -26,7 +26,7 @@ def _split(text: str) -> tuple[str, int | None] | None:
     return found["v6"] or found["name"], int(found["port"]) if found["port"] else None
 
 
-class Door:
+class Listener:
     """A listening socket, and this run's token."""
 
     def __init__(self, listen: str | None = None) -> None:

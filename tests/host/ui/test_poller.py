@@ -4,7 +4,7 @@ import pytest
 
 from els_host.board.client import Client
 from els_host.board.sim_port import SimPort
-from els_host.ui import lookout
+from els_host.ui import poller
 from support import lathe_with
 
 
@@ -12,10 +12,10 @@ class Asked(Client):
     knows_brief = True
 
     def __init__(self, monkeypatch):
-        monkeypatch.setattr(lookout, "_STATUS_S", 1000)
-        monkeypatch.setattr(lookout, "_PLAN_S", 0)
-        self.lookout, self.lines = lookout.Lookout(), []
-        super().__init__(SimPort(lathe_with("two-axis")), on_line=self.lookout.hear)
+        monkeypatch.setattr(poller, "_STATUS_S", 1000)
+        monkeypatch.setattr(poller, "_PLAN_S", 0)
+        self.poller, self.lines = poller.StatusPoller(), []
+        super().__init__(SimPort(lathe_with("two-axis")), on_line=self.poller.hear)
         self.look()
 
     def send(self, line):
@@ -26,7 +26,7 @@ class Asked(Client):
         for line in behind_its_back:
             self.ask(line)
         self.lines.clear()
-        return self.lookout.look(self)
+        return self.poller.poll(self)
 
 
 @pytest.fixture
@@ -38,7 +38,7 @@ def test_the_whole_status_is_asked_for_only_when_something_has_happened(board):
     assert board.look("zero 3mm").status["position_mm"] == "3"
     assert board.lines == ["status brief"]
     assert board.look("pitch M10", "engage").status["engaged"] == "true"
-    board.lookout.hear(board.send("limit right 9mm"))
+    board.poller.hear(board.send("limit right 9mm"))
     assert board.look().status["limit_right_mm"] == "9"
     assert board.look("@pin estop on").status["faults"] == "estop"
 
@@ -51,10 +51,10 @@ def test_a_firmware_with_no_brief_status_is_asked_for_the_whole(board):
 
 
 def test_a_plan_is_asked_for_again_when_the_spindle_or_the_panel_changes_it(board):
-    board.lookout.hear(board.send("pitch M10"))
+    board.poller.hear(board.send("pitch M10"))
     assert board.look("cycle thread to -9mm").plan["rpm"] == "0"
     board.look()
     assert "cycle" not in board.lines
     assert board.look("@spindle 300", "@wait 0.3s").plan["rpm"] == "300"
-    board.lookout.hear("event panel key=engage command=cycle_thread_to_-8mm result=ok")
+    board.poller.hear("event panel key=engage command=cycle_thread_to_-8mm result=ok")
     assert board.look("cycle thread to -8mm").plan["to_mm"] == "-8"

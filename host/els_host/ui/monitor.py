@@ -14,11 +14,11 @@ from els_host.board.link import Link
 from els_host.console.layout import Pairs
 from els_host.outcome import Failure
 from els_host.ui import guide, words
-from els_host.ui.lookout import Lookout, Sight
 from els_host.ui.pages import Json
 from els_host.ui.plans import Plans
+from els_host.ui.poller import Snapshot, StatusPoller
+from els_host.ui.rehearsal_runner import RehearsalRunner
 from els_host.ui.sketch import Sketch
-from els_host.ui.stage import Stage
 from els_text.replies import side_ahead
 
 STALE_S = 0.6
@@ -31,17 +31,17 @@ _NEEDED_KEYS = {"engaged", "angle_deg", "units"}
 _NO_WORK: Json = {"metal": [], "hole": [], "bands": []}
 
 
-class Station:
+class BoardMonitor:
     def __init__(self, connect: Callable[[], Client]) -> None:
-        self._loop, self._lookout = asyncio.get_running_loop(), Lookout()
+        self._loop, self._poller = asyncio.get_running_loop(), StatusPoller()
         self.on_change: Callable[[], None] = lambda: None
-        self.sight: Sight | None = None  # the latest, however old
-        self.plans, self._stage = Plans(), Stage()
+        self.snapshot: Snapshot | None = None  # the latest, however old
+        self.plans, self._rehearsals = Plans(), RehearsalRunner()
         self._sketch: Sketch | None = None
         self._faults: list[str] = []  # as the board told them, with their figures
         self._news, self._news_until_s = "", 0.0
         self._answered_s = self._seating_s = -math.inf
-        self._link = Link(connect, self._heard, self._look, _STATUS_S)
+        self._link = Link(connect, self._heard, self._poll, _STATUS_S)
         if _NEEDED_KEYS - (self._link.status or {}).keys():
             self._link.close()
             raise Failure("the board's firmware is too old for els ui; run els flash")
@@ -49,7 +49,7 @@ class Station:
 
     async def close(self) -> Pairs | None:
         """Gives the board's last status, if it is still there."""
-        await self._stage.close()
+        await self._rehearsals.close()
         self._link.close()
         self._timer.cancel()
         return self._link.status
@@ -57,14 +57,14 @@ class Station:
     # ---- In the link's thread. ----
 
     def _heard(self, line: str) -> None:
-        self._lookout.hear(line)
+        self._poller.hear(line)
         self._soon(lambda: self._hear(line))
 
-    def _look(self, client: Client) -> Pairs:
-        sight = self._lookout.look(client)
-        if sight.status.keys() >= _NEEDED_KEYS:
-            self._soon(lambda: self._see(sight))
-        return sight.status
+    def _poll(self, client: Client) -> Pairs:
+        snapshot = self._poller.poll(client)
+        if snapshot.status.keys() >= _NEEDED_KEYS:
+            self._soon(lambda: self._see(snapshot))
+        return snapshot.status
 
     def _soon(self, work: Callable[[], None]) -> None:
         with contextlib.suppress(RuntimeError):  # the loop has ended
@@ -84,20 +84,20 @@ class Station:
         if self._sketch:
             self._sketch.hear(line)
 
-    def _see(self, sight: Sight) -> None:
-        board, status = sight.board, sight.status
-        is_new = self.sight is None or board is not self.sight.board
+    def _see(self, snapshot: Snapshot) -> None:
+        board, status = snapshot.board, snapshot.status
+        is_new = self.snapshot is None or board is not self.snapshot.board
         # A board that still knows its groove has not restarted, so the work is where it was.
         if is_new and not (self._sketch and status["helix"] == "set"):
             self._sketch = Sketch(board.lathe) if board.lathe else None
-        self.sight = sight
+        self.snapshot = snapshot
         if status["faults"] == "none":
             self._faults.clear()
         if self._sketch:
             true_mm = board.hands.true_mm(status) if board.hands else None
-            self._sketch.see(status, sight.plan, true_mm)
+            self._sketch.see(status, snapshot.plan, true_mm)
         if status["state"] == "idle":
-            self._stage.keep_if_for(self.plans.job(sight))
+            self._rehearsals.keep_if_for(self.plans.job(snapshot))
         self._changed()
 
     def _changed(self) -> None:
@@ -107,9 +107,9 @@ class Station:
 
     @property
     def is_live(self) -> bool:
-        if self.sight is None or self._link.status is None:
+        if self.snapshot is None or self._link.status is None:
             return False
-        return time.monotonic() - self.sight.time_s < STALE_S
+        return time.monotonic() - self.snapshot.time_s < STALE_S
 
     @property
     def is_answering(self) -> bool:
@@ -118,20 +118,20 @@ class Station:
 
     @property
     def may_move(self) -> bool:
-        return self.sight is not None and board_status.may_move(self.sight.status)
+        return self.snapshot is not None and board_status.may_move(self.snapshot.status)
 
-    def require_sight(self) -> Sight:
-        if self.sight is None:
+    def require_snapshot(self) -> Snapshot:
+        if self.snapshot is None:
             raise Refusal("no_board", "the board has not answered yet; wait for it")
-        return self.sight
+        return self.snapshot
 
     # ---- What the pages see. ----
 
     def view(self) -> Json:
-        sight = self.sight
-        if sight is None:
+        snapshot = self.snapshot
+        if snapshot is None:
             return {"live": False, "guide": guide.cut_off(True, None)}
-        board, status = sight.board, sight.status
+        board, status = snapshot.board, snapshot.status
         hands = board.hands.view() if board.hands else None
         is_there = self._link.status is not None
         return {
@@ -149,7 +149,7 @@ class Station:
             "left_alone": guide.left_alone(status),
             "news": self._news if time.monotonic() < self._news_until_s else "",
             "faults": words.faults(status, self._faults),
-            "plan": self.plans.view(sight),
+            "plan": self.plans.view(snapshot),
             "sketch": self._sketch.view() if self._sketch else None,
             "hands": hands,
         }
@@ -157,7 +157,7 @@ class Station:
     def pictures(self) -> dict[str, Json]:
         """Large messages. Each stays the same object until it changes."""
         work = self._sketch.drawn() if self._sketch else _NO_WORK
-        return {"work": work, "rehearsal": self._stage.view}
+        return {"work": work, "rehearsal": self._rehearsals.view}
 
     # ---- What the pages do. ----
 
@@ -172,7 +172,7 @@ class Station:
 
         def heard(reply: str) -> None:
             is_answered.set()
-            self._lookout.hear(reply)
+            self._poller.hear(reply)
             self._soon(lambda: answered(reply))
 
         self._news = ""
@@ -181,7 +181,7 @@ class Station:
         self._link.submit(line, heard, within_s)
 
     def _is_cutting(self) -> bool:
-        status = self.require_sight().status
+        status = self.require_snapshot().status
         return status["engaged"] == "true" and status["state"] != "at_limit"
 
     def _recall(self, is_answered: threading.Event) -> None:
@@ -197,12 +197,12 @@ class Station:
         return self._link.stop()
 
     def rehearse(self, on: bool) -> None:
-        job = self.plans.job(self.require_sight())
+        job = self.plans.job(self.require_snapshot())
         if on and job is None:
             raise Refusal(
                 "no_cycle", "only a cycle that was planned here can be rehearsed; plan it"
             )
-        self._stage.run(job if on else None)
+        self._rehearsals.run(job if on else None)
 
     def new_work(self) -> None:
         if self._sketch:

@@ -17,7 +17,7 @@ _RPM_SHARE = 0.02  # a plan's run-in follows the spindle
 
 
 @dataclass(frozen=True)
-class Board:
+class BoardInfo:
     """From one connection or restart to the next."""
 
     port: str
@@ -26,19 +26,19 @@ class Board:
 
 
 @dataclass(frozen=True)
-class Sight:
-    board: Board
+class Snapshot:
+    board: BoardInfo
     status: Pairs
     plan: Pairs | None
     time_s: float
 
 
-class Lookout:
+class StatusPoller:
     """A board takes a tenth of a second over a whole status or a plan, so it is asked sparingly."""
 
     def __init__(self) -> None:
         self._client: Client | None = None
-        self._board: Board | None = None
+        self._board: BoardInfo | None = None
         self._status: Pairs = {}
         self._plan: Pairs | None = None
         self._has_brief = True
@@ -57,11 +57,11 @@ class Lookout:
         elif not (is_a_run or line.startswith("event pass")):
             self._planned_s = 0.0
 
-    def look(self, client: Client) -> Sight:
+    def poll(self, client: Client) -> Snapshot:
         board = self._board
         if client is not self._client or board is None:
             hands = SimHands(client.port.board) if isinstance(client.port, PacedSimPort) else None
-            self._board = board = Board(client.name, _lathe(client), hands)
+            self._board = board = BoardInfo(client.name, _lathe(client), hands)
             self._client, self._plan, self._status_due_s, self._has_brief = client, None, 0.0, True
         self._status = self._briefly(client) or self._wholly(client)
         time_s = time.monotonic()
@@ -70,7 +70,7 @@ class Lookout:
         elif self._plan is None or self._plan_may_be_old():
             self._plan = client.ask("cycle")
             self._planned_s, self._planned_rpm = time.monotonic(), int(self._status["rpm"])
-        return Sight(board, self._status, self._plan, time_s)
+        return Snapshot(board, self._status, self._plan, time_s)
 
     def _briefly(self, client: Client) -> Pairs | None:
         if not self._has_brief or time.monotonic() >= self._status_due_s:
