@@ -6,7 +6,7 @@ from els.lathe.figures import Lathe
 from els.threads.thread import Thread
 from els_sim.engines.engine import Engine
 from els_sim.exact import fraction
-from els_sim.lathe.apron import Apron, Deed, Kind
+from els_sim.lathe.apron import Apron, ApronEvent, Kind
 
 _MS = 1_000_000
 _LEVER_NS = 50 * _MS
@@ -14,19 +14,19 @@ _LET_GO_NS = 20 * _MS
 
 
 class Hands:
-    """Every model of the apron is told of each deed. `wait` lets so many nanoseconds pass."""
+    """Every model of the apron is told of each event. `wait` lets so many nanoseconds pass."""
 
     def __init__(self, lathe: Lathe, engine: Engine, wait: Callable[[int], None]) -> None:
         self._lathe, self._engine, self._wait = lathe, engine, wait
         self._sensors = engine.loop.sensors
-        self._queues = list(self._sensors.deeds)
+        self._queues = list(self._sensors.events)
         self.nut_is_open = self.have_meddled = self._feeds = False
 
     def work(self, apron: Apron) -> None:
         """Call it before any time has passed."""
-        self._queues.append(apron.deeds)
+        self._queues.append(apron.events)
         if self._feeds:
-            apron.deeds.append(Deed(0, "drive", float(fraction(self._lathe.feed_travel()))))
+            apron.events.append(ApronEvent(0, "drive", float(fraction(self._lathe.feed_travel()))))
 
     def set_half_nut(self, is_open: bool) -> None:
         self.nut_is_open = is_open
@@ -68,4 +68,4 @@ class Hands:
     def _do(self, in_ns: int, kind: Kind, amount: float = 0.0) -> None:
         self.have_meddled |= kind != "drive"
         for queue in self._queues:
-            queue.append(Deed(self._engine.now_ns + in_ns, kind, amount))
+            queue.append(ApronEvent(self._engine.now_ns + in_ns, kind, amount))

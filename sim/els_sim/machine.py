@@ -12,7 +12,7 @@ from els_sim.engines.storage import Storage
 from els_sim.hands import Hands
 from els_sim.lathe.cable import Cable
 from els_sim.lathe.encoder import Flaws
-from els_sim.lathe.spindle import Spindle
+from els_sim.lathe.spindle import SimSpindle
 from els_sim.lathe.wires import Wires
 from els_sim.signals.trace import Changes, Probe
 from els_text.replies import pairs, side_ahead
@@ -42,7 +42,7 @@ class Machine(ABC):
     def __init__(self, lathe: Lathe, engine: str, storage: Path | None) -> None:
         self.files = Storage(lathe, storage)
         self.lathe = self.files.wired(lathe)
-        self.spindle, self.cable = Spindle(lathe), Cable()
+        self.spindle, self.cable = SimSpindle(lathe), Cable()
         self._wires = Wires(self.spindle, self.cable)
         self.engine = choice.create(engine, self.lathe, self._wires.edges_until, self.files)
         self.hands = Hands(self.lathe, self.engine, self.wait)

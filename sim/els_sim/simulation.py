@@ -5,10 +5,10 @@ from pathlib import Path
 from els.lathe.figures import Lathe
 from els_sim.judge import Judge
 from els_sim.judge.claims import Claims
+from els_sim.judge.count_check import CountCheck
 from els_sim.judge.cuts import Cuts
 from els_sim.judge.recording import Recording
 from els_sim.judge.result import Exchange, Result
-from els_sim.judge.tally import Tally
 from els_sim.judge.two_axes import WorkJudge
 from els_sim.judge.work.chuck import Part
 from els_sim.lathe.encoder import Flaws
@@ -36,7 +36,11 @@ class Simulation(Machine):
         storage: Path | None = None,
     ) -> None:
         super().__init__(lathe, engine, storage)
-        self._judge, self._cuts, self.tally = Judge(lathe, plot=plot), Cuts(lathe), Tally()
+        self._judge, self._cuts, self.count_check = (
+            Judge(lathe, plot=plot),
+            Cuts(lathe),
+            CountCheck(),
+        )
         self._claims = Claims(lathe, self._judge, self._cuts)
         self.spindle.on_angles = self._cuts.metal.add_angles
         assert self._judge.stepper
@@ -49,7 +53,7 @@ class Simulation(Machine):
         self._work: WorkJudge | None = None
         if lathe.cross_slide:
             self._work = WorkJudge(lathe, self.spindle, self._stepper, plot)
-            self._work.foreman.accepted(0, "", {}, self._claims.thread)
+            self._work.monitor.accepted(0, "", {}, self._claims.thread)
             self.watch(self._work.slide)
         self._deaf_ns = 0
         self._unread = b""
@@ -99,13 +103,13 @@ class Simulation(Machine):
         self._claims.was_handled = self.hands.have_meddled
         self._claims.unasked(time_ns, self.now_ns, line)
         if self._work:
-            self._work.foreman.unasked(time_ns, line)
+            self._work.monitor.unasked(time_ns, line)
         if line.startswith("event panel key="):
             self._note_key(time_ns, pairs(line))
         elif line.startswith("event ready"):
             if self._work:
-                self._work.foreman.restarted(time_ns)
-            self.tally.start_afresh()
+                self._work.monitor.restarted(time_ns)
+            self.count_check.start_afresh()
         elif line.startswith("fault "):
             self.faults.append(line[len("fault ") :].partition(":")[0])
             self.problems.append(line)
@@ -116,15 +120,15 @@ class Simulation(Machine):
         self._claims.accepted(typed_ns, self.now_ns, line, said)
         if self._work:
             heard = line if is_timely else ""
-            self._work.foreman.accepted(typed_ns, heard, said, self._claims.thread)
+            self._work.monitor.accepted(typed_ns, heard, said, self._claims.thread)
             if not is_timely:
-                self._work.foreman.unheard(typed_ns, True)
+                self._work.monitor.unheard(typed_ns, True)
             if line.lower().startswith("diameter"):
                 self._work.mark_diameter(line.split(None, 1)[1], self.cross_slide_mm)
         if line.lower().startswith("limit") and self._claims.engaged:
             self._survey()
         elif line.lower().startswith(("set", "stage")):  # a change of filter restarts the counter
-            self.tally.start_afresh()
+            self.count_check.start_afresh()
 
     def _survey(self) -> None:
         """Learn where the board has the carriage and the limits."""
@@ -144,7 +148,7 @@ class Simulation(Machine):
             self._deaf_ns = self.now_ns
             if self._work and metal.deaf_from_ns is None:
                 self._claims.unheard(self.now_ns)
-                self._work.foreman.unheard(self.now_ns, False)
+                self._work.monitor.unheard(self.now_ns, False)
             metal.deaf_from_ns = self.now_ns if metal.deaf_from_ns is None else metal.deaf_from_ns
         elif self.now_ns - self._deaf_ns >= CATCH_UP_NS:
             metal.deaf_from_ns = None
@@ -184,7 +188,7 @@ class Simulation(Machine):
         super().set_flaws(flaws)
         self._cuts.encoder_is_out_by(self.now_ns, self.spindle.encoder.error_counts)
         if self._work:
-            self._work.foreman.encoder_is_out_by(self.now_ns, self.spindle.encoder.error_counts)
+            self._work.monitor.encoder_is_out_by(self.now_ns, self.spindle.encoder.error_counts)
 
     def wind(self, distance_mm: float, duration_ns: int) -> None:
         if self.engine.loop.sensors.has_scale:
@@ -193,7 +197,7 @@ class Simulation(Machine):
 
     def change_work(self) -> None:
         if self._work:
-            self._work.foreman.work_changed(self.now_ns)
+            self._work.monitor.work_changed(self.now_ns)
         super().change_work()
 
     def put_in_stock(self, stock: Stock | None) -> None:
@@ -205,18 +209,18 @@ class Simulation(Machine):
             self.problems.append("@stock must read the board's position; put @usb resume first")
         else:
             self.wait(_MS)
-            self._work.foreman.stock_put_in(self.now_ns, stock, self.status())
+            self._work.monitor.stock_put_in(self.now_ns, stock, self.status())
 
     def allow_keyways(self) -> None:
         """Work that stands may be cut by hand."""
         if self._work:
-            self._work.foreman.allows_keyways = True
+            self._work.monitor.allows_keyways = True
 
     def power_cut(self) -> None:
         self._claims.forget_groove(self.now_ns)
         if self._work:
-            self._work.foreman.restarted(self.now_ns)
-        self.tally.start_afresh()
+            self._work.monitor.restarted(self.now_ns)
+        self.count_check.start_afresh()
         super().power_cut()
 
     def heads_for_no_limit(self) -> bool:
@@ -232,7 +236,7 @@ class Simulation(Machine):
         super().run_slice(until_ns)
 
     def show_pins(self, true: Changes, seen: Changes) -> None:
-        self.tally.look(true, seen, self.engine.counter(), self._cuts.latency_ns)
+        self.count_check.look(true, seen, self.engine.counter(), self._cuts.latency_ns)
         super().show_pins(true, seen)
 
     @property
@@ -255,8 +259,8 @@ class Simulation(Machine):
         assert self._work, "this lathe has no cross-slide"
         self._work.slide.catch_up()
         self._judge.catch_up()
-        self._work.foreman.tracker.catch_up()
-        return self._work.foreman.chuck.last_part
+        self._work.monitor.tracker.catch_up()
+        return self._work.monitor.chuck.last_part
 
     @property
     def diameter_mm(self) -> float | None:
@@ -271,14 +275,14 @@ class Simulation(Machine):
         self._cuts.metal.finish(*self._stepper.still_to_come(), self.now_ns)
         metal, claims = self._cuts.finish(), self._claims
         self.problems += [f"at the panel's pins, {what}" for what in self.engine.panel.violations]
-        problems = [*self.problems, *self.tally.problems, *metal.problems, *verdict.problems]
+        problems = [*self.problems, *self.count_check.problems, *metal.problems, *verdict.problems]
         result = Result(
             claims.thread,
             claims.lathe,
             verdict,
             metal,
             round(self._stepper.carriage_mm, 6) + 0.0,
-            self.tally.lost_counts,
+            self.count_check.lost_counts,
             self.faults,
             self.console,
             problems,

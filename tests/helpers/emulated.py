@@ -14,7 +14,7 @@ from els_build import boards, image, uf2
 from els_host.flash import repl
 from els_sim.emulator.chip import Chip
 from els_sim.engines.chip.engine import ChipEngine
-from els_sim.lathe.spindle import Spindle
+from els_sim.lathe.spindle import SimSpindle
 from els_sim.signals.trace import STEP
 
 MS = 1_000_000
@@ -97,7 +97,7 @@ class Rig:
     """An emulated board on a simulated spindle, with an operator at its console."""
 
     def __init__(self, lathe, flash):
-        self.spindle = Spindle(lathe)
+        self.spindle = SimSpindle(lathe)
         self.tamper = lambda edges: edges  # stands between the encoder and the board
         self.engine = ChipEngine(lathe, self._edges_until, flash)
         self.chip = self.engine.chip

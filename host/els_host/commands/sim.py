@@ -17,11 +17,11 @@ from els_host.outcome import FAILED, SOUND
 from els_host.reports import sim_report
 from els_sim import script
 from els_sim.exact import fraction
-from els_sim.job import USUAL_LENGTH_MM, USUAL_RPM, Job
 from els_sim.plots import plot
 from els_sim.signals.trace import SENSOR_WIRES
 from els_sim.signals.vcd import VcdWriter
 from els_sim.simulation import Result, Simulation
+from els_sim.threading_run import USUAL_LENGTH_MM, USUAL_RPM, ThreadingRun
 from els_text import outfile
 
 _LONGEST_MM = 5000
@@ -88,7 +88,7 @@ def run(args: argparse.Namespace) -> int:
     return SOUND if result.ok else FAILED
 
 
-def _job(args: argparse.Namespace, lathe: Lathe) -> Job:
+def _job(args: argparse.Namespace, lathe: Lathe) -> ThreadingRun:
     rpm: float | None = None
     length_mm: Fraction | None = None
     if args.rpm is not None:
@@ -107,7 +107,7 @@ def _job(args: argparse.Namespace, lathe: Lathe) -> Job:
     passes = None
     if args.passes is not None:
         passes = units.whole_number(args.passes, "--passes", 1, _MOST_PASSES)
-    job = Job.plan(lathe, " ".join(args.thread), rpm, length_mm, passes, args.cycle)
+    job = ThreadingRun.plan(lathe, " ".join(args.thread), rpm, length_mm, passes, args.cycle)
     Gear(job.thread, lathe)  # a pitch that this lathe cannot cut is bad input, not a failed job
     if job.thread.note:
         lathefile.warn(job.thread.note)

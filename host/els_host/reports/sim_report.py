@@ -11,9 +11,9 @@ from els_host.reports import cycle_report
 from els_host.shop.change_gears import Train, best_train
 from els_host.shop.figures import blaming
 from els_sim.exact import fraction
-from els_sim.job import Job
 from els_sim.judge.ideal import geared
 from els_sim.simulation import Result
+from els_sim.threading_run import ThreadingRun
 
 _LISTED_PASSES = 24
 
@@ -55,7 +55,7 @@ def as_json(result: Result, file: LatheFile) -> dict[str, Any]:
 def as_text(
     result: Result,
     file: LatheFile,
-    job: Job | None,
+    job: ThreadingRun | None,
     engine: str,
     storage: Path | None,
     lathe_note: str | None = None,

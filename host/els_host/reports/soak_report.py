@@ -12,7 +12,7 @@ from pathlib import Path
 from els.errors import Refusal
 from els_host.outcome import FAILED, SOUND
 from els_sim.soak import session_start, shift
-from els_sim.soak.scribe import SCRIPT_NAME
+from els_sim.soak.script_runner import SCRIPT_NAME
 from els_text.progress import status_line
 
 _MOST_MINUTES = 7 * 24 * 60
@@ -32,48 +32,48 @@ def repeat(path: Path, as_json: bool) -> int:
 
 
 def _report(
-    work: Callable[[Path, Callable[[float], None]], shift.Tally],
+    work: Callable[[Path, Callable[[float], None]], shift.ShiftTotals],
     seed: int,
     minutes: float,
     as_json: bool,
 ) -> int:
-    folder, tally = Path(tempfile.mkdtemp(prefix="els-soak-")), None
+    folder, totals = Path(tempfile.mkdtemp(prefix="els-soak-")), None
     try:
         with status_line() as show:
-            tally = work(
+            totals = work(
                 folder, lambda seconds: show(f"Soaking: {seconds / 60:.1f} of {minutes:g} minutes")
             )
     finally:
-        if not (tally and tally.problem):
+        if not (totals and totals.problem):
             shutil.rmtree(folder, ignore_errors=True)
     if as_json:
-        print(json.dumps({"seed": seed, **dataclasses.asdict(tally), "ok": not tally.problem}))
+        print(json.dumps({"seed": seed, **dataclasses.asdict(totals), "ok": not totals.problem}))
     else:
-        print(_as_text(seed, tally, folder))
-    return FAILED if tally.problem else SOUND
+        print(_as_text(seed, totals, folder))
+    return FAILED if totals.problem else SOUND
 
 
-def _as_text(seed: int, tally: shift.Tally, folder: Path) -> str:
-    faults = ", ".join(f"{times} {name}" for name, times in sorted(tally.faults.items()))
+def _as_text(seed: int, totals: shift.ShiftTotals, folder: Path) -> str:
+    faults = ", ".join(f"{times} {name}" for name, times in sorted(totals.faults.items()))
     rows = [
-        ("Soak", f"seed {seed}, {tally.simulated_s / 60:.1f} minutes (simulated)"),
-        ("Work", f"{tally.jobs:,} jobs, {tally.lines:,} console lines"),
-        ("Motion", f"{tally.counts:,} counts, {tally.steps:,} steps"),
-        ("Handwheel", f"{tally.wheel_clicks:,} clicks"),
-        ("Half-nut", f"opened {tally.half_nut_openings:,} times"),
-        ("Stop switch", f"met {tally.switch_stops:,} times"),
-        ("Cycles", f"{tally.cycles_done:,} done, {tally.cycle_passes:,} passes"),
-        ("Whole parts", f"{tally.parts:,} made, and as drawn"),
+        ("Soak", f"seed {seed}, {totals.simulated_s / 60:.1f} minutes (simulated)"),
+        ("Work", f"{totals.jobs:,} jobs, {totals.lines:,} console lines"),
+        ("Motion", f"{totals.counts:,} counts, {totals.steps:,} steps"),
+        ("Handwheel", f"{totals.wheel_clicks:,} clicks"),
+        ("Half-nut", f"opened {totals.half_nut_openings:,} times"),
+        ("Stop switch", f"met {totals.switch_stops:,} times"),
+        ("Cycles", f"{totals.cycles_done:,} done, {totals.cycle_passes:,} passes"),
+        ("Whole parts", f"{totals.parts:,} made, and as drawn"),
         ("Faults", faults or "none"),
-        ("Power cuts", str(tally.power_cuts)),
-        ("Timer wraps", f"{tally.timer_wraps}, {tally.timer_wraps_in_a_cut} in mid-cut"),
-        ("Counter wraps", str(tally.counter_wraps)),
-        ("Memory", f"at most {tally.memory_growth_bytes} bytes more than after a first job"),
-        ("Verdict", f"FAILED: {tally.problem}" if tally.problem else "sound"),
+        ("Power cuts", str(totals.power_cuts)),
+        ("Timer wraps", f"{totals.timer_wraps}, {totals.timer_wraps_in_a_cut} in mid-cut"),
+        ("Counter wraps", str(totals.counter_wraps)),
+        ("Memory", f"at most {totals.memory_growth_bytes} bytes more than after a first job"),
+        ("Verdict", f"FAILED: {totals.problem}" if totals.problem else "sound"),
     ]
-    if tally.reproduce and tally.script:
+    if totals.reproduce and totals.script:
         lines = (folder / SCRIPT_NAME).read_text(encoding="utf-8").splitlines()
-        rows += [("Reproduce", tally.reproduce), ("Its script", tally.script)]
+        rows += [("Reproduce", totals.reproduce), ("Its script", totals.script)]
         for at, line in enumerate(lines[-_SCRIPT_LINES_SHOWN:]):
             rows.append(("" if at else "It ends", ascii(line[:60])[1:-1]))
     return "\n".join(f"{label:<17}{text}" for label, text in rows)

@@ -10,8 +10,8 @@ from els_host.ui import duration, words
 from els_host.ui.pages import Json
 from els_host.ui.poller import Snapshot
 from els_host.ui.rehearsal import RehearsalInput
-from els_sim.job import usual_rpm
 from els_sim.script import MOST_RPM
+from els_sim.threading_run import usual_rpm
 from els_text.replies import pairs
 
 _WITH_THE_SPINDLE = ("rpm", "max_rpm", "run_in", "run_out", "cycle_state")

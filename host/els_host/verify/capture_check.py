@@ -12,7 +12,7 @@ from els_host.verify.cross_slide import SlideFinding, SlideWatch
 from els_host.verify.flank import Flank, flank_of
 from els_sim.captures import Capture
 from els_sim.exact import fraction
-from els_sim.judge import Judge, Survey, Verdict
+from els_sim.judge import Judge, RatioFinder, Verdict
 from els_sim.judge.ideal import Ideal
 from els_sim.plots.plot import Plot
 from els_sim.signals.trace import DIR, ENC_A, ENC_B, LOCKED, STEP, X_STEP, Probe
@@ -36,7 +36,7 @@ def check(
     ratio = None
     if thread:
         judge.expect(0, thread)
-    elif tracks and (ratio := _survey(capture, lathe, progress)):
+    elif tracks and (ratio := _finder(capture, lathe, progress)):
         judge.expect_line(ratio)
     seen = Activity()
     _show(capture, progress, judge, seen)
@@ -55,7 +55,7 @@ def check(
             verdict, max_error_steps=None, max_error_um=None, drift_steps=None
         )
         if thread and lathe and not unjudged:
-            verdict = _never_locked(verdict, lathe, thread, _survey(capture, lathe, progress))
+            verdict = _never_locked(verdict, lathe, thread, _finder(capture, lathe, progress))
     if unjudged:
         verdict = dataclasses.replace(verdict, ok=False, problems=unjudged + verdict.problems)
     notes = list(_notes(capture, lathe, thread, seen, verdict))
@@ -107,10 +107,10 @@ def _pass_by_pass(
     )
 
 
-def _survey(capture: Capture, lathe: Lathe | None, progress: Progress) -> float | None:
-    survey = Survey(lathe)
-    _show(capture, progress, survey)
-    return survey.ratio()
+def _finder(capture: Capture, lathe: Lathe | None, progress: Progress) -> float | None:
+    finder = RatioFinder(lathe)
+    _show(capture, progress, finder)
+    return finder.ratio()
 
 
 def _never_locked(verdict: Verdict, lathe: Lathe, thread: Thread, ratio: float | None) -> Verdict:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from els_sim.judge.ideal import Floats
-from els_sim.judge.verdict import Pass
+from els_sim.judge.verdict import LockedPass
 from els_sim.signals.decode import Ints
 
 _MOST_POINTS = 1 << 18  # of one pass; a longer one is thinned
@@ -41,7 +41,7 @@ class _FittedLine:
 class Cones:
     """It holds the points of only one pass at a time."""
 
-    def __init__(self, passes: list[Pass]) -> None:
+    def __init__(self, passes: list[LockedPass]) -> None:
         self._spans_ns = [(round(cut.begin_s * 1e9), round(cut.end_s * 1e9)) for cut in passes]
         self._lines: list[_FittedLine | None] = []
         self._begin_pass()

@@ -9,7 +9,7 @@ from els_host.verify.cones import Cone, Cones
 from els_sim.captures import Capture
 from els_sim.exact import fraction
 from els_sim.judge.timing import Timing, stall_problem
-from els_sim.judge.verdict import Pass
+from els_sim.judge.verdict import LockedPass
 from els_sim.lathe.screw import Screw
 from els_sim.lathe.stepper import Stepper
 from els_sim.signals.decode import StepDir
@@ -36,7 +36,11 @@ class SlideWatch:
     """A probe. `passes` are the carriage's, and `z_step_mm` is its travel for a step in them."""
 
     def __init__(
-        self, capture: Capture, lathe: Lathe | None, passes: list[Pass], z_step_mm: float | None
+        self,
+        capture: Capture,
+        lathe: Lathe | None,
+        passes: list[LockedPass],
+        z_step_mm: float | None,
     ) -> None:
         self._lathe, self._capture, self._z_step_mm = lathe, capture, z_step_mm
         self._drive = drive = lathe.cross_slide if lathe else None

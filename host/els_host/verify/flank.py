@@ -9,7 +9,7 @@ from els.threads.forms import Form
 from els.threads.thread import Thread
 from els_host.verify.cones import Cone
 from els_sim.exact import fraction
-from els_sim.judge.verdict import Pass
+from els_sim.judge.verdict import LockedPass
 
 # A smaller angle is no infeed that anyone sets, and would explain a few lost steps away.
 _LEAST_SHARE = 0.75
@@ -22,7 +22,7 @@ class Flank:
 
 
 def flank_of(
-    thread: Thread, passes: list[Pass], cones: list[Cone], z_step_mm: float
+    thread: Thread, passes: list[LockedPass], cones: list[Cone], z_step_mm: float
 ) -> Flank | None:
     """The angle of infeed that fits best, among those that the thread's form allows.
 

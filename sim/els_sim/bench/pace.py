@@ -4,8 +4,8 @@ from time import process_time
 
 from els.lathe.figures import Lathe
 from els_sim.bench.trial import Inexact
-from els_sim.job import Job
 from els_sim.simulation import Simulation
+from els_sim.threading_run import ThreadingRun
 
 THREAD = "M10x1.5"
 RUNS = 3
@@ -19,7 +19,7 @@ def times_real_time(lathe: Lathe, passes: int | None = None, runs: int = RUNS) -
 def _one_run(lathe: Lathe, passes: int | None) -> float:
     began_s = process_time()
     sim = Simulation(lathe)
-    Job.plan(lathe, THREAD, None, None, passes, cycle=True).run(sim)
+    ThreadingRun.plan(lathe, THREAD, None, None, passes, cycle=True).run(sim)
     result = sim.finish()
     if not result.ok:
         raise Inexact(result.problems[0])

@@ -28,7 +28,7 @@ def _rounded_corner(helix_steps: Ints, ramp_steps: int) -> Ints:
     return np.where(helix_steps > ramp_steps, helix_steps, bend)
 
 
-class Pass(Trial[CompiledEngine]):
+class RampTrial(Trial[CompiledEngine]):
     """From rest, onto the helix of a spindle that is already at speed, and off it to a limit."""
 
     def __init__(self, lathe: Lathe, steps_per_s: float) -> None:
@@ -77,7 +77,7 @@ class Pass(Trial[CompiledEngine]):
 
 def sustain(lathe: Lathe, steps_per_s: float) -> Ints:
     """Gives the steps' delays. Raises `Inexact` unless ramps of both kinds keep up."""
-    trial = Pass(lathe, steps_per_s)
+    trial = RampTrial(lathe, steps_per_s)
     delays_ns = trial.delays_ns()
     if delays_ns.max() > LATEST_STEP_NS:
         raise Inexact(f"a step of a ramp came {delays_ns.max() / 1000:.0f} µs late")

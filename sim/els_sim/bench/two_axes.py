@@ -34,7 +34,7 @@ def two_axis_lathe(**others: str) -> Lathe:
     return bench_lathe(1000, 8000, **slide | others)
 
 
-class Cone(Trial[CompiledEngine]):
+class ConeTrial(Trial[CompiledEngine]):
     """A turning cycle in mid-cut, with a step of X for each of Z. Its spindle is still slow."""
 
     def __init__(self, lathe: Lathe) -> None:
@@ -76,7 +76,7 @@ class Cone(Trial[CompiledEngine]):
 
 def sustain(lathe: Lathe, steps_per_s: float, hold_ticks: int = _HOLD_TICKS) -> tuple[Ints, Ints]:
     """Gives the delays of Z and of X. Raises `Inexact` unless both keep up."""
-    cone = Cone(lathe)
+    cone = ConeTrial(lathe)
     slow_steps = len(cone.step_times_ns())
     cone.turn(ramp_and_hold(float(steps_per_s / cone.ratio), _RAMP_TICKS, hold_ticks))
     z_ns, x_ns = cone.delays_ns(slow_steps)

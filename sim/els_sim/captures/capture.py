@@ -9,7 +9,7 @@ import numpy as np
 
 from els_sim.captures import channels, source
 from els_sim.captures.dump import Dump
-from els_sim.captures.sigrok import Session
+from els_sim.captures.sigrok import SigrokFile
 from els_sim.captures.source import Progress, Source, bad
 from els_sim.captures.spikes import SpikeFilter
 from els_sim.captures.table import Table
@@ -122,7 +122,7 @@ def _open(path: Path) -> Source:
     if not head:
         raise bad(path, "it is empty; capture again")
     if head.startswith(b"PK"):
-        return Session(path)
+        return SigrokFile(path)
     source.check_size(path, path.stat().st_size)
     text = next(source.text_blocks(path))[1]
     if re.search(r"(?i)\$(var|timescale|scope|enddefinitions)\s", text):

@@ -24,7 +24,7 @@ _ZIP_FAULTS = (  # zipfile lets each of these through for some kind of damage
 )
 
 
-class Session(source.Source):
+class SigrokFile(source.Source):
     def __init__(self, path: Path) -> None:
         self._path = path
         with self._opened() as archive:

@@ -78,8 +78,8 @@ class Chip:
         bus[0x40014] = peripherals.PinFunctions(self)
         bus[0x4001C] = mcu.pads_bank0 = peripherals.PadControls(self)
         bus[0x40054] = mcu.timer = peripherals.Timer(self, first_us)
-        bus[0x50110] = mcu.usb_ctrl = controller = usb.Controller(mcu)
-        self.terminal = usb.Terminal(controller)
+        bus[0x50110] = mcu.usb_ctrl = controller = usb.UsbController(mcu)
+        self.terminal = usb.UsbTerminal(controller)
         for channel in mcu.dma.channels:
             channel.transfer_alarm = peripherals.TransferAlarm(self, channel)
 

@@ -13,7 +13,7 @@ from els_sim.emulator.core import Core
 _PC = 15
 
 
-class Loop(Protocol):
+class PollingLoop(Protocol):
     """What must be known of a polling loop to skip it."""
 
     def memory(self, now_us: int) -> bytes:
@@ -27,14 +27,16 @@ class Laps:
     def __init__(self, core: Core) -> None:
         self._clock = core.clock
         self._registers = core.cpu.registers
-        self.find_loop: Callable[[], Loop | None] = lambda: None  # with none, nothing is skipped
+        self.find_loop: Callable[[], PollingLoop | None] = lambda: (
+            None
+        )  # with none, nothing is skipped
         self.skips = True
         self._skipped_ns = 0.0
         self.forget()
 
     def forget(self) -> None:
         """Core 1 has been reset."""
-        self._loop: Loop | None = None
+        self._loop: PollingLoop | None = None
         # Both are by the address of the instruction that reads the timer.
         self._starts: dict[int, tuple[float, bytes]] = {}
         self._quiet_ns: dict[int, float] = {}  # the length of the last lap that changed nothing

@@ -9,7 +9,7 @@ from rp2040py.peripherals.pads import RPPADS
 from rp2040py.peripherals.psm import FRCE_OFF, RPPSM, WDSEL_PROC1
 from rp2040py.peripherals.timer import ALARM0, ALARM_REGS, TIMERAWL, RPTimer
 
-from els_sim.emulator.whole import Whole
+from els_sim.emulator.chip_view import ChipView
 
 _WORD = 0xFFFF_FFFF
 _DMA_NS = 40  # from a request to the word standing in RAM: an estimate, of five cycles
@@ -53,7 +53,7 @@ class Mcu(RP2040):
 class Signals:
     """rp2040py's logger, which is the only place where it tells of a SEV."""
 
-    def __init__(self, chip: Whole) -> None:
+    def __init__(self, chip: ChipView) -> None:
         self._chip = chip
 
     def info(self, component_name: str, message: str) -> None:
@@ -72,7 +72,7 @@ class Signals:
 class Timer(RPTimer):
     """Tells each core that core's own time."""
 
-    def __init__(self, chip: Whole, first_us: int) -> None:
+    def __init__(self, chip: ChipView, first_us: int) -> None:
         super().__init__(chip.mcu, "TIMER")
         self._epoch_nanos = -1000 * first_us
         self._chip = chip
@@ -100,7 +100,7 @@ class Timer(RPTimer):
 class PowerManager(RPPSM):
     """The SDK resets core 1 by switching it off and on."""
 
-    def __init__(self, chip: Whole) -> None:
+    def __init__(self, chip: ChipView) -> None:
         super().__init__(chip.mcu, "PSM")
         self._chip = chip
 
@@ -112,7 +112,7 @@ class PowerManager(RPPSM):
 
 
 class PinFunctions(RPIO):
-    def __init__(self, chip: Whole) -> None:
+    def __init__(self, chip: ChipView) -> None:
         super().__init__(chip.mcu, "IO_BANK0")
         self._pads = chip.pads
 
@@ -122,7 +122,7 @@ class PinFunctions(RPIO):
 
 
 class PadControls(RPPADS):
-    def __init__(self, chip: Whole) -> None:
+    def __init__(self, chip: ChipView) -> None:
         super().__init__(chip.mcu, "PADS_BANK0", "bank0")
         self._pads = chip.pads
 
@@ -134,7 +134,7 @@ class PadControls(RPPADS):
 class TransferAlarm:
     """Books a DMA channel's transfers on core 1's clock, timed from whatever asked for them."""
 
-    def __init__(self, chip: Whole, channel: Any) -> None:
+    def __init__(self, chip: ChipView, channel: Any) -> None:
         self._chip = chip
         self._clock = chip.cores[1].clock
         self._channel = channel

@@ -8,8 +8,8 @@ from typing import Any
 from rp2040py import FIFO, RPPIO
 from rp2040py.irq import IRQ
 
+from els_sim.emulator.chip_view import ChipView
 from els_sim.emulator.sequencer import Sequencer
-from els_sim.emulator.whole import Whole
 
 _TICKS_PER_NS = 32  # rp2040py times a PIO in 256ths of an 8 ns cycle
 _LOOK_AHEAD_NS = 512
@@ -56,7 +56,7 @@ class Block(RPPIO):
 class Pio:
     """Runs on core 1's clock."""
 
-    def __init__(self, chip: Whole) -> None:
+    def __init__(self, chip: ChipView) -> None:
         self._chip = chip
         self._clock = chip.cores[1].clock
         self._alarm = self._clock.create_alarm(self.look_ahead)

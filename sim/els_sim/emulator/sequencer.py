@@ -6,7 +6,7 @@ state it started from with no effect on the way, as one that samples resting pin
 
 from typing import Any
 
-from els_sim.emulator.whole import Whole
+from els_sim.emulator.chip_view import ChipView
 
 _JMP_X_DEC, _JMP_Y_DEC = 0x40, 0x80
 _WITHOUT_DELAY = 0xE0FF
@@ -28,7 +28,7 @@ class _Pin:
 class Sequencer:
     """It also stands in for the chip in rp2040py's state machine, to learn which pins it reads."""
 
-    def __init__(self, chip: Whole, block: Any, number: int) -> None:
+    def __init__(self, chip: ChipView, block: Any, number: int) -> None:
         self.chip = chip
         self.block = block
         self.state: Any = block.machines[number]

@@ -5,7 +5,7 @@ from collections import deque
 from rp2040py.interpolator import Interpolator
 from rp2040py.sio import RPSIO
 
-from els_sim.emulator.whole import Whole
+from els_sim.emulator.chip_view import ChipView
 
 _CPUID, _GPIO_IN, _GPIO_OUT, _GPIO_OE_XOR = 0x00, 0x04, 0x10, 0x2C
 _FIFO_ST, _FIFO_WR, _FIFO_RD = 0x50, 0x54, 0x58
@@ -57,7 +57,7 @@ class Divider:
 class Sio(RPSIO):
     """Adds CPUID, the FIFOs between the cores, and a divider and interpolators for each core."""
 
-    def __init__(self, chip: Whole) -> None:
+    def __init__(self, chip: ChipView) -> None:
         super().__init__(chip.mcu)
         self._chip = chip
         self.reset()

@@ -25,7 +25,7 @@ _OUT = 4  # in the offset of a buffer's control word
 _PACKET_US = 50  # 64 bytes at 12 Mbit/s, with their overhead
 
 
-class Controller(RPUSBController):
+class UsbController(RPUSBController):
     """Adds frames, a host that may leave a packet unread, and one that may suspend the bus."""
 
     def __init__(self, mcu: Any) -> None:
@@ -139,12 +139,12 @@ class Controller(RPUSBController):
             self._indicate_buffer_ready(unread, False)
 
 
-class Terminal(USBCDC):
+class UsbTerminal(USBCDC):
     """Unlike rp2040py's host it sends no empty packets, which would never let core 0 sleep."""
 
-    usb: Controller
+    usb: UsbController
 
-    def __init__(self, controller: Controller) -> None:
+    def __init__(self, controller: UsbController) -> None:
         super().__init__(controller)
         self._unsent = bytearray()
         self._received: list[tuple[int, bytes]] = []

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 from els.lathe.figures import Lathe
-from els_sim.engines.loop import Loop
+from els_sim.engines.loop import SensorLoop
 from els_sim.lathe.tm1638 import LedAndKey
 from els_sim.signals.trace import STEP, X_STEP, Changes
 
@@ -27,7 +27,7 @@ class Engine(Protocol):
 
     panel: LedAndKey  # always wired, whether or not the settings name it
 
-    loop: Loop  # the handwheel and the scale
+    loop: SensorLoop  # the handwheel and the scale
 
     terminal_reads: bool  # false while the computer's terminal has stopped reading
 

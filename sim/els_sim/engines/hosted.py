@@ -13,7 +13,7 @@ from els.mailbox.heartbeat import CoreSilent
 from els_build import boards
 from els_sim.engines.engine import Encoder
 from els_sim.engines.inputs import Inputs
-from els_sim.engines.loop import Loop
+from els_sim.engines.loop import SensorLoop
 from els_sim.engines.storage import Storage
 from els_sim.lathe import tm1638
 from els_sim.lathe.sensors import Rows
@@ -32,7 +32,7 @@ class HostedEngine(ABC):
         self.lathe, self._encoder = lathe, encoder
         self.board_pins = boards.load(lathe.board).pins
         self.panel, self.inputs = tm1638.LedAndKey(), Inputs(lathe)
-        self.loop = Loop(lathe, self.drain_pins)
+        self.loop = SensorLoop(lathe, self.drain_pins)
         self.files = files or Storage(lathe)
         self.now_ns = self.fetched_ns = 0
         self.terminal_reads = True  # False: a terminal that has stopped reading

@@ -9,7 +9,7 @@ from els_sim.signals.trace import Changes
 LAG_NS = 500_000  # from a step to its count
 
 
-class Loop:
+class SensorLoop:
     """`drain` gives the changes of the board's pins since it was last called."""
 
     def __init__(self, lathe: Lathe, drain: Callable[[], Changes]) -> None:

@@ -12,8 +12,8 @@ from els_sim.exact import fraction
 from els_sim.judge import Judge
 from els_sim.judge.cuts import Cuts
 from els_sim.judge.ideal import geared
-from els_sim.judge.metal import LATEST_NEWS_NS
-from els_sim.judge.work.asked import Asked
+from els_sim.judge.true_motion import LATEST_NEWS_NS
+from els_sim.judge.work.request import CycleRequest
 from els_text.replies import is_for_x, pairs
 
 _STEP_NS = 3000  # from a count to its step, at most
@@ -32,7 +32,7 @@ class Claims:
         self.limits_ahead: set[int] = set()  # the spindle's ways that lead to a limit
         self._lathe, self._settings = lathe, dict(lathe.values)
         self._steps_per_mm = fraction(lathe.steps_per_mm)
-        self._asked: Asked | None = None  # the cycle that is planned
+        self._asked: CycleRequest | None = None  # the cycle that is planned
         self._in_a_pass = self._pins_are_the_cycle_s = False
         self._way, self._scale_is_on, self._is_turning = 0, True, False
         self._allow_for_the_filter(lathe)
@@ -105,7 +105,7 @@ class Claims:
                 self._judge.seated(now_ns, self._lathe.backlash_steps)
         elif command == "cycle" and rest and thread:
             planned = "from_mm" in said
-            self._asked = Asked(rest, thread, float(said["from_mm"])) if planned else None
+            self._asked = CycleRequest(rest, thread, float(said["from_mm"])) if planned else None
         elif command == "scale":
             self._scale_is_on = rest.strip().lower() == "on"
         elif command == "release" and not self._has_scale:
@@ -133,7 +133,7 @@ class Claims:
             self._pins_are_the_cycle_s = True
             self._judge.expect(time_ns, None)
 
-    def _begin_pass(self, time_ns: int, asked: Asked, said: dict[str, str]) -> None:
+    def _begin_pass(self, time_ns: int, asked: CycleRequest, said: dict[str, str]) -> None:
         lathe, thread = self._lathe, asked.thread if asked.name == "thread" else geared(self.thread)
         self.cuts_across = not asked.is_lengthwise
         if not (thread and asked.is_lengthwise and lathe.cross_slide) or "paced" in said:

@@ -16,13 +16,13 @@ from els.exact.ratio import Ratio
 from els.lathe.figures import Lathe
 from els.threads.thread import Thread
 from els_sim.exact import fraction
-from els_sim.judge.groove import Finding, Groove
+from els_sim.judge.groove import GrooveFinding, GrooveFit
 from els_sim.judge.helix import when
+from els_sim.judge.helix_stretch import HelixStretch
 from els_sim.judge.ideal import Ideal
 from els_sim.judge.infer import Flags
-from els_sim.judge.metal import Metal, Places
-from els_sim.judge.runs import Runs
-from els_sim.judge.stroke import Stroke
+from els_sim.judge.runs import RunSplitter
+from els_sim.judge.true_motion import Places, TrueMotion
 
 _P = ParamSpec("_P")
 _PLACES = 6  # of a step; beyond them, a place that a hand has chosen is a float's noise
@@ -43,8 +43,8 @@ def _in_its_turn(
 class _Cut:
     """One engagement."""
 
-    groove: Groove
-    runs: Runs
+    groove: GrooveFit
+    runs: RunSplitter
     start: int
     ramp_steps: float
     rested_at: float | None  # where the carriage set off from, until its run-in is over
@@ -52,22 +52,22 @@ class _Cut:
 
 @dataclass
 class _CyclePass:
-    groove: Groove
-    stroke: Stroke
+    groove: GrooveFit
+    stroke: HelixStretch
     start: int
     ramp_steps: float
     shift_steps: float
-    runs: Runs | None = None  # once the spindle's way is known
+    runs: RunSplitter | None = None  # once the spindle's way is known
 
 
 class Cuts:
     def __init__(self, lathe: Lathe) -> None:
         self._lathe = lathe
-        self.metal = Metal(self._watch)
+        self.metal = TrueMotion(self._watch)
         self.latency_ns = 0  # from an edge to its step
-        self._found = Finding()
-        self._groove: Groove | None = None
-        self._last_cut: Groove | None = None  # the thread before this one, or before a feed
+        self._found = GrooveFinding()
+        self._groove: GrooveFit | None = None
+        self._last_cut: GrooveFit | None = None  # the thread before this one, or before a feed
         self._is_given_up = False  # the present groove, as one to come back to
         self._cut: _Cut | _CyclePass | None = None
         self._thread: Thread | None = None
@@ -127,7 +127,9 @@ class Cuts:
         if groove := self._groove:
             groove.way = way or groove.way
             groove.cut_ways.add(groove.way)
-            runs = Runs(self._lathe, groove.ideal.steps_per_count, groove.way, self.metal.angle)
+            runs = RunSplitter(
+                self._lathe, groove.ideal.steps_per_count, groove.way, self.metal.angle
+            )
             rested_at = None if at_once else self.metal.carriage
             self._cut, self.metal.wanted = _Cut(groove, runs, start, ramp_steps, rested_at), True
 
@@ -136,7 +138,7 @@ class Cuts:
         """Of a cycle. It lies `shift_steps` beside the helix."""
         self._is_given_up = False
         if groove := self._groove:
-            stroke = Stroke(self.metal.carriage, heading, groove.ideal.steps_per_count, None)
+            stroke = HelixStretch(self.metal.carriage, heading, groove.ideal.steps_per_count, None)
             self._cut = _CyclePass(groove, stroke, start, ramp_steps, shift_steps)
             self.metal.wanted = True
 
@@ -146,7 +148,9 @@ class Cuts:
         self._begin_groove(feed)
         if groove := self._groove:
             groove.ideal = replace(groove.ideal, heading=heading)
-            stroke = Stroke(self.metal.carriage, heading, groove.ideal.steps_per_count, steps_s2)
+            stroke = HelixStretch(
+                self.metal.carriage, heading, groove.ideal.steps_per_count, steps_s2
+            )
             self._cut, self.metal.wanted = _CyclePass(groove, stroke, 1, 0, 0), True
 
     @_in_its_turn
@@ -182,12 +186,12 @@ class Cuts:
     def disengage(self) -> None:
         self._end_cut()
 
-    def finish(self) -> Finding:
+    def finish(self) -> GrooveFinding:
         found = self._grooves()
         problems = (*found.problems, *self._problems)
         return replace(found, problems=problems, limit_error_um=self._limit_error_um)
 
-    def _grooves(self) -> Finding:
+    def _grooves(self) -> GrooveFinding:
         return self._groove.add_to(self._found) if self._groove else self._found
 
     def _end_cut(self) -> None:
@@ -200,7 +204,7 @@ class Cuts:
             step_um = float(1000 * ideal.gearing / fraction(self._lathe.steps_per_mm))
             scale_mm = self._lathe.scale_count_mm() if "scale" in self._lathe.fitted else Ratio(0)
             scale_um = float(1000 * abs(fraction(scale_mm)))
-            self._groove = Groove(ideal, step_um, self._edge_counts, scale_um)
+            self._groove = GrooveFit(ideal, step_um, self._edge_counts, scale_um)
 
     def _watch(self, places: Places) -> None:
         cut = self._cut
@@ -219,7 +223,9 @@ class Cuts:
             groove.way = cut.stroke.way
             groove.cut_ways.add(groove.way)
             groove.ideal = groove.ideal.for_spindle(groove.way)
-            cut.runs = Runs(self._lathe, groove.ideal.steps_per_count, groove.way, places.angle[0])
+            cut.runs = RunSplitter(
+                self._lathe, groove.ideal.steps_per_count, groove.way, places.angle[0]
+            )
         on_helix = replace(places, carriage=places.carriage - cut.shift_steps)
         for run in cut.runs.split(on_helix):
             groove.cut(run, np.ones(len(run.rocked), bool), cut.start, self.latency_ns)

@@ -9,7 +9,7 @@ import numpy as np
 from els_sim.judge.helix import when
 from els_sim.judge.ideal import Ideal
 from els_sim.judge.infer import Flags
-from els_sim.judge.runs import Run
+from els_sim.judge.runs import OneWayRun
 from els_sim.lathe.encoder import Floats
 from els_sim.signals.decode import Ints
 
@@ -18,7 +18,7 @@ _LEAST_RUN_COUNTS = 2
 
 
 @dataclass(frozen=True)
-class Finding:
+class GrooveFinding:
     """Over a whole run. A figure is None if there was nothing to take it from."""
 
     groove_error_um: float | None = None
@@ -63,7 +63,7 @@ class _Band:
         return max((self.most - middle, self.most_ns), (middle - self.least, self.least_ns))
 
 
-class Groove:
+class GrooveFit:
     """Nothing marks a helix's origin on the metal, so it lies where the tool mostly was."""
 
     def __init__(
@@ -94,7 +94,7 @@ class Groove:
     def is_cut(self) -> bool:
         return max(self._came_counts.values()) * self.ideal.steps_per_count > self._lead / 2
 
-    def lie_in(self, old: "Groove") -> None:
+    def lie_in(self, old: "GrooveFit") -> None:
         """Unless it has a place already, or is another thread."""
         same = [(each.ideal.ratio, each._lead, each.ideal.starts) for each in (self, old)]
         if same[0] == same[1] and self._datum is None and not self.cut_ways:
@@ -107,7 +107,7 @@ class Groove:
         (least, most), (new_least, new_most) = self._edge_counts, edge_counts
         self._edge_counts = min(least, new_least), max(most, new_most)
 
-    def cut(self, run: Run, claimed: Flags, start: int, latency_ns: int) -> None:
+    def cut(self, run: OneWayRun, claimed: Flags, start: int, latency_ns: int) -> None:
         """Take those places of a run at which the board had said that it would cut."""
         if not claimed.any():
             return
@@ -130,7 +130,7 @@ class Groove:
         speeds = np.abs(np.diff(angle)) / np.maximum(np.diff(time_ns), latency_ns)
         self._late_steps = max(self._late_steps, abs(ratio) * latency_ns * speeds.max(initial=0))
 
-    def add_to(self, found: Finding) -> Finding:
+    def add_to(self, found: GrooveFinding) -> GrooveFinding:
         # Engaged at rest, the spindle may have been started the other way after all.
         ways = [way for way in (1, -1) if self._ways[way]]
         ran = [way for way in ways if self._came_counts[way] > _LEAST_RUN_COUNTS]
@@ -152,7 +152,7 @@ class Groove:
         middle = self._ways[cut_ways[0]].middle if cut_ways else 0.0
         others = [self._apart, *(band for way, band in self._ways.items() if way not in cut_ways)]
         run_backs = [band.worst(middle)[0] for band in others if band]
-        return Finding(
+        return GrooveFinding(
             self._worse(found.groove_error_um, errors),
             self._worse(found.run_back_error_um, run_backs),
             (*found.problems, *problems)[:10],

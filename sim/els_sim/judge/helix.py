@@ -8,7 +8,7 @@ from els.lathe.figures import Lathe
 from els_sim.exact import fraction
 from els_sim.judge.ideal import Floats, Ideal, Samples
 from els_sim.judge.slip import SlipRule, SlipWatch
-from els_sim.judge.verdict import Pass
+from els_sim.judge.verdict import LockedPass
 
 _FLOAT_NOISE_STEPS = 1e-6
 
@@ -36,7 +36,7 @@ class _Stretch:
         return y / self.size, xx - x * x / self.size, xy - x * y / self.size
 
 
-class Helix:
+class HelixFit:
     """The pins do not tell the origin, so it is put in the middle of the residuals' range."""
 
     def __init__(self, ideal: Ideal, rule: SlipRule, lathe: Lathe | None) -> None:
@@ -89,7 +89,7 @@ class Helix:
         self._least, self._most = float(least), float(most)
         return residual
 
-    def end_pass(self) -> tuple[Pass, float] | None:
+    def end_pass(self) -> tuple[LockedPass, float] | None:
         """The pass, if the spindle turned in it, and the residual that it was measured from."""
         stretch, self._stretch = self._stretch, None
         if stretch is None or stretch.size < 2:
@@ -106,7 +106,7 @@ class Helix:
             end_mm = round(float(stretch.end_steps * step_mm), 6)
             turns = (stretch.size - 1) / fraction(self.lathe.counts_per_spindle_turn)
             rpm = round(float(turns * 60 * 10**9 / max(stretch.end_ns - stretch.begin_ns, 1)), 2)
-        found = Pass(
+        found = LockedPass(
             begin_s=stretch.begin_ns / 1e9,
             end_s=stretch.end_ns / 1e9,
             begin_steps=stretch.begin_steps,

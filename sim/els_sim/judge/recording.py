@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from els.lathe.figures import Lathe
 from els_sim.judge.ideal import Floats, Ideal
 from els_sim.judge.sampler import Motion
-from els_sim.judge.verdict import Pass
+from els_sim.judge.verdict import LockedPass
 from els_sim.judge.work.chuck import Part
 from els_sim.signals.decode import Ints
 from els_sim.signals.trace import Changes
@@ -18,10 +18,10 @@ _MOST_BANDS = 1 << 11
 
 
 @dataclass
-class Groove:
+class RecordedPass:
     """A pass, and its ideal: carriage = origin + ratio · count."""
 
-    found: Pass
+    found: LockedPass
     ideal: Ideal
     lathe: Lathe | None
     helix: int
@@ -33,7 +33,7 @@ class Recording:
         self.title = title
         self.lathe: Lathe | None = None
         self.wires, self.timed = 0, True
-        self.grooves: list[Groove] = []
+        self.grooves: list[RecordedPass] = []
         self.part: Part | None = None  # if a cycle has cut one
         self.points: Ints = np.zeros((3, 0), np.int64)  # time_ns, count, carriage
         self.bands: Floats = np.zeros((4, 0))  # time_ns, least and most error, helix
@@ -64,8 +64,10 @@ class Recording:
         least, most = np.minimum.reduceat(bands[1], kept), np.maximum.reduceat(bands[2], kept)
         self.bands = np.array([bands[0, kept], least, most, bands[3, kept]])
 
-    def add_pass(self, found: Pass, datum_steps: float, ideal: Ideal, lathe: Lathe | None) -> None:
-        self.grooves.append(Groove(found, ideal, lathe, self._helix, datum_steps))
+    def add_pass(
+        self, found: LockedPass, datum_steps: float, ideal: Ideal, lathe: Lathe | None
+    ) -> None:
+        self.grooves.append(RecordedPass(found, ideal, lathe, self._helix, datum_steps))
 
     def end_helix(self, origin_steps: float) -> None:
         self.bands[1:3, self.bands[3] == self._helix] -= origin_steps

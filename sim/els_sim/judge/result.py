@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from els.lathe.figures import Lathe
 from els.threads.thread import Thread
-from els_sim.judge.groove import Finding
+from els_sim.judge.groove import GrooveFinding
 from els_sim.judge.verdict import Verdict
 from els_sim.judge.work.chuck import Part
 from els_sim.judge.work.findings import CycleFinding
@@ -23,7 +23,7 @@ class Result:
     thread: Thread | None  # the last one that was set
     lathe: Lathe  # as the board was set at the end
     verdict: Verdict  # from the pins
-    metal: Finding
+    metal: GrooveFinding
     carriage_mm: float  # where it truly ended, from where it began
     lost_counts: int
     faults: list[str]

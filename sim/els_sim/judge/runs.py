@@ -9,7 +9,7 @@ import numpy as np
 from els.lathe.figures import Lathe
 from els_sim.exact import fraction
 from els_sim.judge.infer import Flags
-from els_sim.judge.metal import Places
+from els_sim.judge.true_motion import Places
 from els_sim.lathe.encoder import Floats
 
 _PLACES = 4  # of a count; beyond them an angle is a float's noise
@@ -18,21 +18,21 @@ _UNSEEN_COUNTS, _UNSEEN_STEPS = 5, 3  # how much further it may go before a boar
 
 
 @dataclass(frozen=True)
-class Run:
+class OneWayRun:
     way: int  # +1 is forward
     places: Places
     rocked: Floats  # how many counts the spindle is short of the furthest that it came
     reversing: Flags  # it is turning round on purpose, or the backlash is still to be crossed
 
 
-class Runs:
+class RunSplitter:
     def __init__(self, lathe: Lathe, steps_per_count: float, way: int, angle: float) -> None:
         self._rock = _ROCK_TURNS * float(fraction(lathe.counts_per_spindle_turn)) + 10**-_PLACES
         self._reversed = self._rock + _UNSEEN_COUNTS + _UNSEEN_STEPS / steps_per_count
         self._crossing_ns = _crossing_ns(lathe)
         self._way, self._furthest, self._crossed_ns = way, way * angle, 0
 
-    def split(self, places: Places) -> Iterator[Run]:
+    def split(self, places: Places) -> Iterator[OneWayRun]:
         while len(places.time_ns):
             onward = self._way * places.angle
             furthest = np.maximum(np.maximum.accumulate(onward), self._furthest)
@@ -46,7 +46,7 @@ class Runs:
             reversing = is_beyond | (places.time_ns < crossed_ns)
             if end:
                 self._crossed_ns = int(crossed_ns[end - 1])
-                yield Run(self._way, places[:end], rocked[:end], reversing[:end])
+                yield OneWayRun(self._way, places[:end], rocked[:end], reversing[:end])
             self._furthest = float(furthest[-1])
             if len(turned):
                 self._way, self._furthest = -self._way, -float(onward[end])

@@ -7,12 +7,12 @@ import numpy as np
 
 from els.lathe.figures import Lathe
 from els_sim.exact import fraction
-from els_sim.judge.helix import Helix
+from els_sim.judge.helix import HelixFit
 from els_sim.judge.ideal import NO_SAMPLES, Ideal, Samples
 from els_sim.judge.infer import LockFinder
 from els_sim.judge.recording import Recording
 from els_sim.judge.slip import SlipRule
-from els_sim.judge.verdict import MOST_PASSES, Pass
+from els_sim.judge.verdict import MOST_PASSES, LockedPass
 from els_sim.signals.decode import Ints
 
 _MOST_PROBLEMS = 10
@@ -20,16 +20,16 @@ _MOST_PROBLEMS = 10
 
 class Tracking:
     def __init__(self, timed: bool, plot: Recording | None) -> None:
-        self.passes: list[Pass] = []
+        self.passes: list[LockedPass] = []
         self.pass_count = 0
         self.problems: list[str] = []
-        self.worst: Helix | None = None
-        self.longest: Helix | None = None  # the one that measures the pitch best
+        self.worst: HelixFit | None = None
+        self.longest: HelixFit | None = None  # the one that measures the pitch best
         self.drift_steps = 0.0
         self.ideal: Ideal | None = None
         self._timed, self._plot = timed, plot
         self._finder: LockFinder | None = None
-        self._helix: Helix | None = None
+        self._helix: HelixFit | None = None
         self._stretch = self._count = 0
         self.shift_steps = 0.0
 
@@ -70,7 +70,7 @@ class Tracking:
                 if not self._helix:
                     before = samples.count[begin - 1] if begin else self._count
                     ideal = self.ideal.for_spindle(1 if samples.count[begin] >= before else -1)
-                    self._helix = Helix(ideal, self._rule, self._lathe)
+                    self._helix = HelixFit(ideal, self._rule, self._lathe)
                 residual = self._helix.follow(samples[begin:end], self.shift_steps)
                 if self._plot:
                     self._plot.add_residuals(samples.time_ns[begin:end], residual)

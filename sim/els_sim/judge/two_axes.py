@@ -8,9 +8,9 @@ from els_sim.exact import fraction
 from els_sim.judge.cross_slide import CrossSlideJudge
 from els_sim.judge.recording import Recording
 from els_sim.judge.result import Result
-from els_sim.judge.work.foreman import Foreman
+from els_sim.judge.work.monitor import WorkMonitor
 from els_sim.lathe.encoder import Floats
-from els_sim.lathe.spindle import Spindle
+from els_sim.lathe.spindle import SimSpindle
 from els_sim.lathe.stepper import Stepper
 from els_sim.signals.decode import Ints
 
@@ -21,15 +21,15 @@ class WorkJudge:
     """It listens in on the spindle and the carriage. `slide` must be shown the pins."""
 
     def __init__(
-        self, lathe: Lathe, spindle: Spindle, carriage: Stepper, plot: Recording | None
+        self, lathe: Lathe, spindle: SimSpindle, carriage: Stepper, plot: Recording | None
     ) -> None:
         assert lathe.cross_slide
         self.slide = CrossSlideJudge(lathe.cross_slide)
-        self.foreman = Foreman(lathe)
+        self.monitor = WorkMonitor(lathe)
         self.axis_mm: float | None = None  # the cross-slide's place, at a diameter of 0
         self._spindle, self._carriage, self._plot = spindle, carriage, plot
         tracker, show_angles, show_steps = (
-            self.foreman.tracker,
+            self.monitor.tracker,
             spindle.on_angles,
             carriage.on_carriage,
         )
@@ -56,11 +56,11 @@ class WorkJudge:
 
     def add_to(self, result: Result, end_ns: int) -> Result:
         cross_slide_mm, motor = round(self.cross_slide_mm, 6) + 0.0, self.slide.stepper
-        self.foreman.tracker.z.add(*self._carriage.still_to_come(), end_ns)
-        self.foreman.tracker.x.add(*motor.still_to_come(), end_ns)
-        cycles = self.foreman.finish(end_ns, bool(self._spindle.rpm))
-        found = self.foreman.problems + [problem for cycle in cycles for problem in cycle.problems]
-        chuck = self.foreman.chuck
+        self.monitor.tracker.z.add(*self._carriage.still_to_come(), end_ns)
+        self.monitor.tracker.x.add(*motor.still_to_come(), end_ns)
+        cycles = self.monitor.finish(end_ns, bool(self._spindle.rpm))
+        found = self.monitor.problems + [problem for cycle in cycles for problem in cycle.problems]
+        chuck = self.monitor.chuck
         part = chuck.last_part if cycles else None if chuck.last_part else chuck.part
         errors_um = [cut.run_back_error_um for cycle in cycles for cut in cycle.passes]
         errors_um.append(result.metal.run_back_error_um)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Pass:
+class LockedPass:
     """One stretch for which the carriage was locked to the spindle. The ramps lie outside it."""
 
     begin_s: float
@@ -46,7 +46,7 @@ class Verdict:
     measured_pitch_mm: float | None
     measured_hand: str | None
     pass_count: int
-    passes: list[Pass]  # the first MOST_PASSES
+    passes: list[LockedPass]  # the first MOST_PASSES
 
 
 MOST_PASSES = 200

@@ -17,7 +17,7 @@ Kind = Literal["open", "close", "wind", "drag", "stall", "recover", "drive"]
 
 
 @dataclass(frozen=True)
-class Deed:
+class ApronEvent:
     """`wind` and `drag` take millimetres; a drag turns the screw. `drive` takes its travel."""
 
     time_ns: int
@@ -26,14 +26,14 @@ class Deed:
 
 
 class Apron(Screw):
-    """A screw whose `deeds` are done in their turn among the motor's steps.
+    """A screw whose `events` are done in their turn among the motor's steps.
 
     Positions are in steps of the motor, whichever drive is in; `carriage_mm` is along the bed.
     """
 
     def __init__(self, lathe: Drive) -> None:
         super().__init__()
-        self.deeds: deque[Deed] = deque()
+        self.events: deque[ApronEvent] = deque()
         self.backlash_steps = lathe.backlash_steps
         self._pitch_steps = float(fraction(lathe.steps_per_screw_turn))
         self._step_mm = self._nut_step_mm = float(1 / fraction(lathe.steps_per_mm))
@@ -45,22 +45,22 @@ class Apron(Screw):
     def carriage_mm(self) -> float:
         return self._origin_mm + float(self.carriage) * self._step_mm
 
-    def twin(self) -> "Apron":
+    def clone(self) -> "Apron":
         """To look ahead with."""
-        twin = copy.copy(self)
-        twin.deeds = self.deeds.copy()
-        return twin
+        clone = copy.copy(self)
+        clone.events = self.events.copy()
+        return clone
 
     def move(self, time_ns: Ints, motor: Ints, until_ns: int) -> tuple[Ints, Floats]:
-        """When the carriage moves and where to, for these steps and the deeds up to `until_ns`."""
+        """When the carriage moves and where to, for these steps and the events up to `until_ns`."""
         times, places = [], []
-        while self.deeds and self.deeds[0].time_ns <= until_ns:
-            deed = self.deeds.popleft()
-            cut = int(np.searchsorted(time_ns, deed.time_ns, "right"))
-            times += [time_ns[:cut], np.array([deed.time_ns], np.int64)]
+        while self.events and self.events[0].time_ns <= until_ns:
+            event = self.events.popleft()
+            cut = int(np.searchsorted(time_ns, event.time_ns, "right"))
+            times += [time_ns[:cut], np.array([event.time_ns], np.int64)]
             places.append(self._drive(motor[:cut]))
             time_ns, motor = time_ns[cut:], motor[cut:]
-            self._do(deed)
+            self._do(event)
             places.append(np.array([self.carriage], float))
         if not times:
             return time_ns, self._drive(motor)
@@ -73,16 +73,16 @@ class Apron(Screw):
         self._motor = int(motor[-1])
         return np.full(len(motor), self.carriage, float)
 
-    def _do(self, deed: Deed) -> None:
+    def _do(self, event: ApronEvent) -> None:
         self.carriage = float(self.carriage)
-        if deed.kind == "drive":
-            here_mm, self._step_mm = self.carriage_mm, self._nut_step_mm * deed.amount
+        if event.kind == "drive":
+            here_mm, self._step_mm = self.carriage_mm, self._nut_step_mm * event.amount
             self._origin_mm = here_mm - self.carriage * self._step_mm
-        elif deed.kind in ("stall", "recover"):
-            self._is_stalled = deed.kind == "stall"
+        elif event.kind in ("stall", "recover"):
+            self._is_stalled = event.kind == "stall"
         else:
             slack = self.backlash_steps / 2 if self._slack is None else self._slack
-            self._slack = self._handle(deed.kind, deed.amount / self._step_mm, slack)
+            self._slack = self._handle(event.kind, event.amount / self._step_mm, slack)
 
     def _handle(self, kind: Kind, steps: float, slack: float) -> float:
         """Gives the slack that is left."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from els.lathe.figures import Lathe
 from els_sim.exact import fraction
-from els_sim.lathe.apron import Apron, Deed
+from els_sim.lathe.apron import Apron, ApronEvent
 from els_sim.lathe.stepper import Stepper
 from els_sim.signals.decode import NO_INTS, StepDir
 from els_sim.signals.trace import SCALE_A, SCALE_B, WHEEL_A, WHEEL_B, Changes
@@ -28,7 +28,7 @@ class Sensors:
     def __init__(self, lathe: Lathe) -> None:
         self._lathe = lathe
         self.has_scale = self.scale_is_plugged = "scale" in lathe.fitted
-        self.deeds: list[deque[Deed]] = []  # of each apron that must hear of them
+        self.events: list[deque[ApronEvent]] = []  # of each apron that must hear of them
         self.levels = 0 if self.has_scale else _PULLED_UP
         self._now_ns = self._scale_count = self._wheel_count = 0
         self._wheel_ahead: deque[tuple[int, int]] = deque()  # times, and the count's move
@@ -36,7 +36,7 @@ class Sensors:
             self._count_mm = float(fraction(lathe.scale_count_mm()))
             self._pins, self._rotor = StepDir(), Stepper(lathe)
             self._apron = Apron(lathe)  # it runs ahead of the rotor's own
-            self.deeds += [self._apron.deeds, self._rotor.apron.deeds]
+            self.events += [self._apron.events, self._rotor.apron.events]
             self._unchased: list[Changes] = []
             self._chased_ns = 0
 
@@ -56,7 +56,7 @@ class Sensors:
             time_ns, motor = self._pins.positions(pins, self._lathe)
             if self._rotor.slip_steps:
                 motor = motor - self._rotor.slip_steps
-        if len(motor) or self._apron.deeds:
+        if len(motor) or self._apron.events:
             self._apron.move(time_ns, motor, self._now_ns)
         if self._unchased and self._now_ns - self._chased_ns >= _ROTOR_NS:
             self._chase()
@@ -69,9 +69,9 @@ class Sensors:
         self._rotor.feed(Changes.joined([pins, last]))
         self._unchased = [] if self._rotor.has_settled else [last]
         if self._rotor.slip_steps != slip_steps:
-            deeds, self._apron = self._apron.deeds, self._rotor.apron.twin()
+            events, self._apron = self._apron.events, self._rotor.apron.clone()
             self._rotor.still_to_come(self._apron)
-            self._apron.deeds = deeds
+            self._apron.events = events
 
     def edges_until(self, until_ns: int) -> Rows:
         """The scale takes this stretch of time to show where the last one left the carriage."""

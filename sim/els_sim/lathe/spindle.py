@@ -24,7 +24,7 @@ def _ramp(seconds: Floats, from_speed: float, to_speed: float, ramp_s: float) ->
     return np.asarray(from_speed * ramping + gained + to_speed * (seconds - ramping))
 
 
-class Spindle:
+class SimSpindle:
     """A new motion begins where the edges fetched so far end."""
 
     def __init__(self, lathe: Lathe) -> None:

@@ -84,14 +84,14 @@ class Stepper:
 
     @property
     def carriage_mm(self) -> float:
-        apron = self.apron.twin()
+        apron = self.apron.clone()
         self.still_to_come(apron)
         return apron.carriage_mm
 
     def still_to_come(self, apron: Apron | None = None) -> tuple[Ints, Floats]:
         """When the last few steps move the carriage, and where to, if the rotor keeps up."""
         turned = self._position[self._driven :] - self.slip_steps
-        apron = apron or self.apron.twin()
+        apron = apron or self.apron.clone()
         return apron.move(self._time_ns[self._driven :], turned, self._now_ns)
 
     def feed(self, changes: Changes) -> None:

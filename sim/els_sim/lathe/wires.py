@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from els_sim.lathe.cable import Cable
-from els_sim.lathe.spindle import Spindle
+from els_sim.lathe.spindle import SimSpindle
 from els_sim.signals.arrays import behind
 from els_sim.signals.decode import Ints
 from els_sim.signals.trace import (
@@ -37,7 +37,7 @@ _ARRIVED = (_ANY & _BOARD | _ANY >> _SEEN_SHIFT).astype(np.uint8)
 
 
 class Wires:
-    def __init__(self, spindle: Spindle, cable: Cable) -> None:
+    def __init__(self, spindle: SimSpindle, cable: Cable) -> None:
         self._spindle, self._cable = spindle, cable
         start = Changes(np.zeros(1, np.int64), np.zeros(1, np.uint8))
         self._true, self._seen = [start], [start]

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from els.lathe.figures import Lathe
 from els_sim.exact import fraction
 from els_sim.judge.ideal import Floats
-from els_sim.judge.recording import Groove, Recording
+from els_sim.judge.recording import RecordedPass, Recording
 from els_sim.signals.trace import ENC_A, STEP
 
 _CARRIAGE, _IDEAL, _SPINDLE, _LIMIT, _STEEL = "#1f5fa8", "#f2a33c", "#5a5a5a", "#c0392b", "#aeb6bf"
@@ -121,10 +121,12 @@ def _speed(ax: Axes, plot: Recording, scale: _Scale) -> None:
         spindle.update_datalim([(middles[0], 0), (middles[0], 1.1 * speed.max())])
 
 
-Stroke = tuple[Groove, Floats, Floats]  # with the spindle's count and the carriage's steps
+PassPoints = tuple[
+    RecordedPass, Floats, Floats
+]  # with the spindle's count and the carriage's steps
 
 
-def _passes_of_one_thread(plot: Recording) -> list[Groove]:
+def _passes_of_one_thread(plot: Recording) -> list[RecordedPass]:
     """Those of the helix that has the most."""
     threads = [groove for groove in plot.grooves if groove.lathe and groove.ideal.pitch_steps]
     helices = [groove.helix for groove in threads]
@@ -132,7 +134,7 @@ def _passes_of_one_thread(plot: Recording) -> list[Groove]:
     return [groove for groove in threads if groove.helix == busiest]
 
 
-def _stroke(plot: Recording, groove: Groove) -> tuple[Floats, Floats]:
+def _stroke(plot: Recording, groove: RecordedPass) -> tuple[Floats, Floats]:
     """A pass with its ramps: outward from the lock, until the carriage turns back or rests."""
     time_ns, count, carriage = plot.points
     begin, end = np.searchsorted(time_ns, [groove.found.begin_s * 1e9, groove.found.end_s * 1e9])
@@ -152,7 +154,7 @@ def _stroke(plot: Recording, groove: Groove) -> tuple[Floats, Floats]:
     return count[begin : end + 1].astype(float), carriage[begin : end + 1].astype(float)
 
 
-def _overlay(ax: Axes, strokes: list[Stroke]) -> None:
+def _overlay(ax: Axes, strokes: list[PassPoints]) -> None:
     """Against the helix, passes in one groove are one line, from run-in to run-out."""
     for number, (groove, count, carriage) in enumerate(strokes):
         assert groove.lathe
@@ -167,7 +169,7 @@ def _overlay(ax: Axes, strokes: list[Stroke]) -> None:
     _legend(ax)
 
 
-def _profile(ax: Axes, strokes: list[Stroke]) -> None:
+def _profile(ax: Axes, strokes: list[PassPoints]) -> None:
     """A section through the work: the tool crosses it once a turn, wherever the pins put it."""
     first = strokes[0][0]
     assert first.lathe and first.ideal.pitch_steps

@@ -19,14 +19,14 @@ LAST_COUNT_NS = 1_100_000_000  # a coarse encoder's last count may be paid out o
 _SCALE_DOUBT_MM = 0.015  # what is promised of a scale of 5 um, or a finer one
 
 
-class Broken(Exception):
+class BrokenPromise(Exception):
     """The firmware broke a promise."""
 
     def __init__(self, what: str, time_ns: int) -> None:
         super().__init__(f"{what} (at {time_ns / 1e9:.4f} s)")
 
 
-class Carriage:
+class CarriageCheck:
     """Positions are in steps of the drive in use, as the board should count them.
 
     Bounds are inclusive.
@@ -121,7 +121,7 @@ class Carriage:
         if self.stepper:
             self.stepper.feed(changes)
             if self.stepper.stall_time_ns is not None:
-                raise Broken(f"the {self._motor_name} stalled", self.stepper.stall_time_ns)
+                raise BrokenPromise(f"the {self._motor_name} stalled", self.stepper.stall_time_ns)
 
     def _encoder_changes_ns(self, changes: Changes) -> Ints:
         """Both lines at once too: the board must take that for two counts until it has braked."""
@@ -151,4 +151,4 @@ class Carriage:
 
 def _never(wrong: NDArray[np.bool_], what: str, time_ns: Ints) -> None:
     if wrong.any():
-        raise Broken(what, int(time_ns[wrong.argmax()]))
+        raise BrokenPromise(what, int(time_ns[wrong.argmax()]))

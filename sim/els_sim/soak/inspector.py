@@ -11,7 +11,7 @@ from els.threads.thread import Thread
 from els_sim.exact import fraction
 from els_sim.judge.ideal import Ideal
 from els_sim.simulation import Exchange
-from els_sim.soak import twins
+from els_sim.soak import inch_keys
 from els_sim.soak.carriage import LAST_COUNT_NS
 from els_sim.soak.transcript import REPLY_NS, SETS_OFF, Transcript
 from els_text.replies import pairs
@@ -66,7 +66,7 @@ class Inspector(Transcript):
     def _hear(self, exchange: Exchange) -> None:
         line, reply = (exchange.sent or "").lower(), exchange.reply
         if reply.startswith(("ok", "event ")):
-            self._check_twins(line, pairs(reply))
+            self._check_inch_keys(line, pairs(reply))
         if exchange.sent is None:
             self._hear_unasked(reply)
         elif reply.startswith("ok"):
@@ -196,11 +196,11 @@ class Inspector(Transcript):
             miss = abs(steps - self._zero_steps - self._typed_steps(where))
             self._require(miss < 2, "a limit was put in the wrong place")
 
-    def _check_twins(self, line: str, said: dict[str, str]) -> None:
+    def _check_inch_keys(self, line: str, said: dict[str, str]) -> None:
         if line.startswith("units ") or (self._inches is None and "units" in said):
             self._inches = (line.partition(" ")[2] or said["units"]) == "in"
         if self._inches is not None:
-            key = twins.odd_one(said, self._inches)
+            key = inch_keys.first_mismatch(said, self._inches)
             self._require(key is None, f"{key} and its twin in inches do not agree")
 
     def _check_status(self, said: dict[str, str]) -> None:

@@ -142,12 +142,12 @@ FLAWS = ((0, 50, 0), (30, 57, 0), (-30, 43, 1), (-20, 57, 1), (10, 50, 1))
 
 
 @dataclass(frozen=True)
-class Bench:
+class LatheProfile:
     lathe: Lathe
     toml: str  # its lathe file
 
     @staticmethod
-    def named(name: str) -> "Bench":
+    def named(name: str) -> "LatheProfile":
         given = {"name": name, **_BENCH_LATHE, **(_CHANGES | _TWO_AXES)[name]}
         lathe = Lathe.checked(given)
-        return Bench(lathe, "".join(f'{key} = "{text}"\n' for key, text in given.items()))
+        return LatheProfile(lathe, "".join(f'{key} = "{text}"\n' for key, text in given.items()))

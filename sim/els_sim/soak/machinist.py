@@ -15,8 +15,8 @@ from els_sim.lathe.encoder import Flaws
 from els_sim.lathe.spindle import SAG_NS
 from els_sim.lathe.stepper import Stepper
 from els_sim.soak import complaints
-from els_sim.soak.lathes import Bench
-from els_sim.soak.scribe import Scribe
+from els_sim.soak.lathes import LatheProfile
+from els_sim.soak.script_runner import ScriptRunner
 from els_text.replies import pairs
 
 TOP_RPM = 1500
@@ -36,15 +36,15 @@ _PIN_FAULTS = {"estop": "estop", "alarm": "driver_alarm", "x_alarm": "driver_ala
 _JUDGED_HERE = ("the motor stalled", "on the cross-slide, the motor stalled", "both encoder lines")
 
 
-class Machinist(Scribe):
-    """Every method raises Broken if the firmware fails.
+class Machinist(ScriptRunner):
+    """Every method raises BrokenPromise if the firmware fails.
 
     `effort` is the share of the carriage's acceleration that a change of speed calls for.
     """
 
-    def __init__(self, bench: Bench, folder: Path) -> None:
-        super().__init__(bench, folder)
-        self._lathe = bench.lathe
+    def __init__(self, profile: LatheProfile, folder: Path) -> None:
+        super().__init__(profile, folder)
+        self._lathe = profile.lathe
         self.thread: Thread | None = None
         self.rpm = 0.0
         self._ripple = 0.0
@@ -67,7 +67,9 @@ class Machinist(Scribe):
     def finish(self) -> None:
         self.stop()
         result = self.sim.finish()
-        for problem in result.problems[len(self.sim.problems) + len(self.sim.tally.problems) :]:
+        for problem in result.problems[
+            len(self.sim.problems) + len(self.sim.count_check.problems) :
+        ]:
             self.require(problem.startswith(_JUDGED_HERE), problem)
 
     def do(self, line: str) -> None:
@@ -79,7 +81,7 @@ class Machinist(Scribe):
         said, self._lines_seen = self.sim.console[self._lines_seen :], len(self.sim.console)
         for name in filter(None, map(complaints.needing_a_cause, said)):
             self.require(name in self._standing, f"nothing provoked {name}")
-        lost, self._lost_counts = self._lost_counts, self.sim.tally.lost_counts
+        lost, self._lost_counts = self._lost_counts, self.sim.count_check.lost_counts
         self.require(
             lost == self._lost_counts or "encoder_glitch" in self._provoked, "the board lost counts"
         )

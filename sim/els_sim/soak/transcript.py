@@ -1,4 +1,4 @@
-"""Puts the console's lines, and the operator's own deeds, in their places among the edges."""
+"""Puts the console's lines, and the operator's own actions, in their places among the edges."""
 
 from abc import ABC, abstractmethod
 from collections import deque
@@ -9,7 +9,7 @@ import numpy as np
 from els.lathe.figures import Lathe
 from els_sim.signals.trace import Changes
 from els_sim.simulation import Exchange
-from els_sim.soak.carriage import Broken, Carriage
+from els_sim.soak.carriage import BrokenPromise, CarriageCheck
 
 REPLY_NS = 5_000_000  # a reply tells of a moment up to this long after its line was typed
 SETS_OFF = ("jog", "goto", "return", "engage")  # these are answered once the screw is seated
@@ -22,7 +22,7 @@ class Transcript(ABC):
     def __init__(self, lathe: Lathe, console: list[Exchange]) -> None:
         self._console, self._lines_read = console, 0
         self._unheard: deque[Exchange | tuple[int, Callable[[], None]]] = deque()
-        self.carriage = Carriage(lathe)
+        self.carriage = CarriageCheck(lathe)
         self._now_ns = 0
         self._unwatched = Changes(np.zeros(0, np.int64), np.zeros(0, np.uint8))
 
@@ -82,4 +82,4 @@ class Transcript(ABC):
 
     def _require(self, holds: bool, otherwise: str) -> None:
         if not holds:
-            raise Broken(otherwise, self._now_ns)
+            raise BrokenPromise(otherwise, self._now_ns)

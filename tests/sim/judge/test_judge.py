@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from els.threads.pitch import parse_feed, parse_thread
-from els_sim.judge import Judge, Survey
+from els_sim.judge import Judge, RatioFinder
 from els_sim.judge.ideal import Ideal, Samples
 from els_sim.plots.plot import Plot
 from els_sim.signals.trace import DIR, ENC_A, ENC_B, STEP, Changes
@@ -214,11 +214,11 @@ def test_no_ramp_is_taken_for_part_of_a_pass(ramp):
     assert verdict.max_error_steps < 0.55
 
 
-def test_the_survey_finds_the_cut_and_not_the_rapid():
-    survey = Survey(None)
+def test_the_finder_finds_the_cut_and_not_the_rapid():
+    finder = RatioFinder(None)
     for piece in pieces(Job().thread_pass(9000).come_back().trace(), 999):
-        survey.feed(Changes(piece.time_ns, piece.levels & FOUR_WIRES))
-    assert survey.ratio() == pytest.approx(float(RATIO), rel=5e-5)
+        finder.feed(Changes(piece.time_ns, piece.levels & FOUR_WIRES))
+    assert finder.ratio() == pytest.approx(float(RATIO), rel=5e-5)
 
 
 @either_way

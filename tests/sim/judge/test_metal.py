@@ -15,7 +15,7 @@ from els_host.lathes import lathefile
 from els_sim import script
 from els_sim.lathe.cable import Cable
 from els_sim.lathe.encoder import Flaws
-from els_sim.lathe.spindle import Spindle
+from els_sim.lathe.spindle import SimSpindle
 from els_sim.signals.trace import ENC_A, ENC_B, NO_CHANGES
 from support import els, lathe_with
 from workshop import WORN, Shop
@@ -148,7 +148,7 @@ def test_three_passes_are_sound_on_every_profile_and_on_a_worn_screw(name, tmp_p
 
 @pytest.mark.parametrize("inverted", [False, True])
 def test_the_encoder_s_edges_fall_where_its_flaws_say(inverted):
-    spindle = Spindle(lathe_with(spindle__encoder_ppr=250, spindle__invert_encoder=inverted))
+    spindle = SimSpindle(lathe_with(spindle__encoder_ppr=250, spindle__invert_encoder=inverted))
     spindle.set_flaws(Flaws(phase=0.3, duty=0.575))
     spindle.run_at(60)  # a count a millisecond
     edges = spindle.edges_until(20_000_000)

@@ -1,11 +1,11 @@
 import pytest
 
-from els_sim.lathe.spindle import Spindle
+from els_sim.lathe.spindle import SimSpindle
 from support import lathe_with
 
 
 def test_a_ramp_that_interrupts_another_starts_from_the_speed_reached():
-    spindle, angles = Spindle(lathe_with()), []
+    spindle, angles = SimSpindle(lathe_with()), []
     spindle.on_angles = lambda time_ns, counts: angles.extend(counts)
     spindle.run_at(600, 2)
     spindle.edges_until(10**9)

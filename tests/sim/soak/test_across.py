@@ -12,39 +12,39 @@ from els.motion.cross_slide import CrossSlide
 from els.motion.limits import Limits
 from els.motion.moves import Moves
 from els_sim.soak import lathes
-from els_sim.soak.across.cycling import Cycling
-from els_sim.soak.across.parts import Part
-from els_sim.soak.across.turner import Turner
+from els_sim.soak.across.cycle_task import CycleTask
+from els_sim.soak.across.machinist import TwoAxisMachinist
+from els_sim.soak.across.parts import PartSpec
 from els_sim.soak.across.whole_part import WholePart
-from els_sim.soak.carriage import Broken
+from els_sim.soak.carriage import BrokenPromise
 
 pytestmark = pytest.mark.slow
 
 LINE = "cycle turn to -1.5mm diameter 19.6mm finish 0mm clear 0.3mm"
-SHOULDER = Part("turn", ("feed", "0.35mm"), LINE, 20, -1.5, 1, 0.3)
+SHOULDER = PartSpec("turn", ("feed", "0.35mm"), LINE, 20, -1.5, 1, 0.3)
 
 
-def moves(hand):
+def moves(user):
     for line in ("diameter 20mm", "limit in 19mm", "goto x 19.5mm"):
-        hand.insist(line)
-    hand.await_rest()
+        user.insist(line)
+    user.await_rest()
     for _ in range(2):
-        hand.type("run in rapid")
-        hand.wait(0.2)
-    hand.stop()
-    hand.insist("jog x 3mm")
-    hand.wait(0.05)
-    hand.type("stop")
-    hand.wait(1)
+        user.type("run in rapid")
+        user.wait(0.2)
+    user.stop()
+    user.insist("jog x 3mm")
+    user.wait(0.05)
+    user.type("stop")
+    user.wait(1)
 
 
-def a_stop_in_the_cut(hand):
-    cycling = Cycling(hand, Random(1), SHOULDER)
-    assert cycling.plan() and cycling.start("go")
-    while hand.status()["state"] != "following":
-        hand.wait(0.05)
-    hand.stop()
-    assert cycling.start("go") and cycling.see_through()
+def a_stop_in_the_cut(user):
+    task = CycleTask(user, Random(1), SHOULDER)
+    assert task.plan() and task.start("go")
+    while user.status()["state"] != "following":
+        user.wait(0.05)
+    user.stop()
+    assert task.start("go") and task.see_through()
 
 
 def changed(owner, name, change):
@@ -85,17 +85,17 @@ PLANTS = {
 
 
 def worked(work, folder):
-    hand = Turner(lathes.Bench.named("two-axis"), folder)
-    hand.begin()
-    work(hand)
-    hand.finish()
+    user = TwoAxisMachinist(lathes.LatheProfile.named("two-axis"), folder)
+    user.begin()
+    work(user)
+    user.finish()
 
 
 @pytest.mark.parametrize("name", PLANTS)
 def test_a_planted_fault_is_found(monkeypatch, tmp_path, name):
     work, plant, found = PLANTS[name]
     monkeypatch.setattr(*plant)
-    with pytest.raises(Broken, match=found):
+    with pytest.raises(BrokenPromise, match=found):
         worked(work, tmp_path)
 
 
@@ -105,17 +105,17 @@ def test_the_same_work_is_sound_with_nothing_planted(tmp_path, work):
 
 
 def test_a_part_is_in_the_way_until_it_is_taken_out_of_the_chuck(tmp_path):
-    def plunge(hand, line):
-        cycling = Cycling(hand, Random(1), SHOULDER)
-        assert cycling.plan() and cycling.start("go") and cycling.see_through()
-        hand.do(line)
+    def plunge(user, line):
+        task = CycleTask(user, Random(1), SHOULDER)
+        assert task.plan() and task.start("go") and task.see_through()
+        user.do(line)
         for move in ("goto x 19mm", "jog -1mm"):
-            hand.insist(move)
-            hand.await_rest()
+            user.insist(move)
+            user.await_rest()
 
-    worked(lambda hand: plunge(hand, "@new-work"), tmp_path)
-    with pytest.raises(Broken, match="through metal"):
-        worked(lambda hand: plunge(hand, "status"), tmp_path)
+    worked(lambda user: plunge(user, "@new-work"), tmp_path)
+    with pytest.raises(BrokenPromise, match="through metal"):
+        worked(lambda user: plunge(user, "status"), tmp_path)
 
 
 # Each seed's drawing and operator meet that plant.
@@ -131,5 +131,5 @@ PART_PLANTS = {
 def test_a_fault_that_lies_between_cuts_is_found_in_a_whole_part(monkeypatch, tmp_path, name):
     *plant, found, seed = PART_PLANTS[name]
     monkeypatch.setattr(*plant)
-    with pytest.raises(Broken, match=found):
-        worked(lambda hand: WholePart(hand, Random(seed)).make(), tmp_path)
+    with pytest.raises(BrokenPromise, match=found):
+        worked(lambda user: WholePart(user, Random(seed)).make(), tmp_path)

@@ -1,9 +1,9 @@
 """Random commands, spindle moves and faults, judged from the metal and the console alone.
 
-`els_sim.soak` holds the promises, and raises Broken from whichever rule breaks one: never past a
-limit, no step unless commanded, on the helix whenever `following`, one reply a line, and no stall,
-fault or refusal that was not provoked. Its errands bring the handwheel, the scale, the stop switch
-and the commands between cuts.
+`els_sim.soak` holds the promises, and raises BrokenPromise from whichever rule breaks one: never
+past a limit, no step unless commanded, on the helix whenever `following`, one reply a line, and no
+stall, fault or refusal that was not provoked. Its tasks bring the handwheel, the scale, the stop
+switch and the commands between cuts.
 """
 
 import sys
@@ -23,8 +23,8 @@ from hypothesis.stateful import (
 )
 
 from els_sim.soak import lathes, noise
-from els_sim.soak.errands import Errands
 from els_sim.soak.machinist import GENTLE, TOP_RPM, Machinist
+from els_sim.soak.side_tasks import SideTasks
 
 pytestmark = pytest.mark.slow
 
@@ -49,132 +49,136 @@ class Work(RuleBasedStateMachine):
     def __init__(self, name):
         super().__init__()
         self.folder = tempfile.TemporaryDirectory()
-        self.hand = Machinist(lathes.Bench.named(name), Path(self.folder.name))
-        self.errands = Errands(self.hand, Random(0))
+        self.user = Machinist(lathes.LatheProfile.named(name), Path(self.folder.name))
+        self.tasks = SideTasks(self.user, Random(0))
 
     def rpm(self, share):
-        return share * min(self.hand.max_rpm, TOP_RPM)
+        return share * min(self.user.max_rpm, TOP_RPM)
 
     @initialize(job=JOBS, share=SPEEDS, room_mm=st.sampled_from([3, 1, 8]), flaws=FLAWS)
     def set_up(self, job, share, room_mm, flaws):
-        self.hand.begin()
+        self.user.begin()
         self.age(flaws)
-        self.hand.select(*job)
-        self.hand.limit("left", room_mm)
-        self.hand.limit("right", room_mm)
-        self.hand.spin(self.rpm(share), 1)
-        self.hand.engage()
+        self.user.select(*job)
+        self.user.limit("left", room_mm)
+        self.user.limit("right", room_mm)
+        self.user.spin(self.rpm(share), 1)
+        self.user.engage()
 
     @rule(flaws=FLAWS)
     def age(self, flaws):
         encoder, noisy_line, other_lines, loaded = flaws
-        self.hand.wear(*encoder)
-        self.hand.make_noise(noisy_line, other_lines)
-        self.hand.load(loaded)
+        self.user.wear(*encoder)
+        self.user.make_noise(noisy_line, other_lines)
+        self.user.load(loaded)
 
     @rule(degrees=st.sampled_from([1, 10, 15]))
     def rock(self, degrees):
-        self.hand.rock(degrees)
+        self.user.rock(degrees)
 
     @rule(seconds=st.sampled_from([0.1, 0.7]))
     def sleep(self, seconds):
-        self.hand.sleep(seconds)
+        self.user.sleep(seconds)
 
     @rule(job=JOBS)
     def select(self, job):
-        self.hand.select(*job)
+        self.user.select(*job)
 
     @rule(start=st.integers(0, 6), afresh=st.booleans(), watch=st.booleans())
     def engage(self, start, afresh, watch):
         if afresh:
-            self.hand.stop()
-            self.hand.recover()
-        if self.hand.engage(start % self.hand.thread.starts + 1) and watch:
-            self.hand.await_helix()
+            self.user.stop()
+            self.user.recover()
+        if self.user.engage(start % self.user.thread.starts + 1) and watch:
+            self.user.await_helix()
 
     @rule(line=st.sampled_from(["return", "stop", "sta!tus", "pickup", "limit clear", "save"]))
     def command(self, line):
-        self.hand.type(line)
+        self.user.type(line)
 
     @rule(way=WAYS, distance_mm=st.sampled_from([1, 0.1, 0.01, 0.001, 3]))
     def jog(self, way, distance_mm):
-        self.hand.type(f"jog {way * distance_mm}mm")
+        self.user.type(f"jog {way * distance_mm}mm")
 
     @rule(side=st.sampled_from(["left", "right"]), room_mm=st.sampled_from([2, 0.3, 0.002, 0, 6]))
     def limit(self, side, room_mm):
-        self.hand.limit(side, room_mm)
+        self.user.limit(side, room_mm)
 
     @rule()
     def zero(self):
-        self.hand.zero()
+        self.user.zero()
 
     @rule(chance=st.randoms(use_true_random=True))
     def static(self, chance):
-        assert self.hand.type(noise.static(chance)) is None
+        assert self.user.type(noise.static(chance)) is None
 
     @rule(seconds=st.sampled_from([0.1, 0.001, 0.02, 0.4]))
     def watch(self, seconds):
-        self.hand.wait(seconds)
-        self.hand.status()
+        self.user.wait(seconds)
+        self.user.status()
 
     @rule(way=WAYS, share=SPEEDS, effort=EFFORTS)
     def spin(self, way, share, effort):
-        self.hand.spin(way * self.rpm(share), effort)
-        self.hand.status()
+        self.user.spin(way * self.rpm(share), effort)
+        self.user.status()
 
     @rule(way=WAYS, turns=st.sampled_from([0.5, 0.02, 0.001, 1.3]), effort=EFFORTS)
     def turn_by_hand(self, way, turns, effort):
-        self.hand.turn(way * turns, effort)
-        self.hand.status()
+        self.user.turn(way * turns, effort)
+        self.user.status()
 
-    @precondition(lambda self: not self.hand.rpm)
+    @precondition(lambda self: not self.user.rpm)
     @rule(counts=st.integers(-5, 5), bounces=st.integers(1, 3), ripple=st.booleans())
     def bounce(self, counts, bounces, ripple):
-        self.hand.bounce(counts, bounces)
-        self.hand.set_ripple(ripple)
+        self.user.bounce(counts, bounces)
+        self.user.set_ripple(ripple)
 
-    def run_errand(self, seed, afresh):
+    def run_task(self, seed, afresh):
         if afresh:
-            self.hand.stop()
-            self.hand.recover()
-        self.errands.chance.seed(seed)
-        self.errands.next()
+            self.user.stop()
+            self.user.recover()
+        self.tasks.chance.seed(seed)
+        self.tasks.next()
 
-    # Two rules, as there are as many errands as there are other rules.
+    # Two rules, as there are as many tasks as there are other rules.
     @rule(seed=SEEDS)
-    def errand_in_the_midst(self, seed):
-        self.run_errand(seed, afresh=False)
+    def task_in_the_midst(self, seed):
+        self.run_task(seed, afresh=False)
 
     @rule(seeds=st.tuples(SEEDS, SEEDS))
-    def errands_from_rest(self, seeds):
-        self.run_errand(seeds[0], afresh=True)
-        self.run_errand(seeds[1], afresh=False)
+    def tasks_from_rest(self, seeds):
+        self.run_task(seeds[0], afresh=True)
+        self.run_task(seeds[1], afresh=False)
 
     @rule(kind=st.sampled_from(["estop", "alarm", "jerk", "glitch", "power"]), mend=st.booleans())
     def mishap(self, kind, mend):
         if kind == "jerk":
-            self.hand.jerk(-self.hand.rpm / 2)
+            self.user.jerk(-self.user.rpm / 2)
         elif kind == "glitch":
-            self.hand.glitch()
+            self.user.glitch()
         elif kind == "power":
-            self.hand.power_cut()
+            self.user.power_cut()
         else:
-            self.hand.assert_pin(kind)
+            self.user.assert_pin(kind)
         if mend:
-            self.hand.recover()
+            self.user.recover()
 
     def teardown(self):
         with self.folder:
             note(
-                "\n".join(["# The lathe, then the script", self.hand.bench.toml, *self.hand.lines])
+                "\n".join(
+                    ["# The lathe, then the script", self.user.profile.toml, *self.user.lines]
+                )
             )
             if sys.exception() is None:
-                self.hand.finish()
+                self.user.finish()
 
 
 @pytest.mark.parametrize("name", lathes.NAMES)
 def test_no_sequence_of_commands_spindle_moves_and_faults_breaks_a_promise(name):
     # Shrinking takes minutes. A failure prints its script, which `els sim --script` runs.
-    examples = SCALED_EXAMPLES if "scale" in lathes.Bench.named(name).lathe.fitted else EXAMPLES
+    examples = (
+        SCALED_EXAMPLES if "scale" in lathes.LatheProfile.named(name).lathe.fitted else EXAMPLES
+    )
     brief = settings(max_examples=examples, stateful_step_count=30, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Work(name), settings=brief)

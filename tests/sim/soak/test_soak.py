@@ -19,9 +19,9 @@ from els.motion.helix import Helix
 from els.motion.limits import Limits
 from els_host.reports import soak_report
 from els_sim.soak import lathes
-from els_sim.soak.carriage import Broken
+from els_sim.soak.carriage import BrokenPromise
 from els_sim.soak.machinist import Machinist
-from els_sim.soak.traversing import Traversing
+from els_sim.soak.traverse_tasks import TraverseTasks
 from support import els, refused
 
 pytestmark = pytest.mark.slow
@@ -89,22 +89,22 @@ def test_a_failure_prints_its_seed_and_a_script_that_shows_it_again(soak, monkey
     assert Path(argv[2]).read_text(encoding="utf-8").startswith(("pitch", "status"))
 
 
-def two_passes(hand):
-    hand.select("pitch", "1mm starts 3")
-    hand.limit("left", 6)
-    hand.spin(200, 0.3)
+def two_passes(user):
+    user.select("pitch", "1mm starts 3")
+    user.limit("left", 6)
+    user.spin(200, 0.3)
     for start in (1, 2):
-        hand.engage(start)
+        user.engage(start)
         for _ in range(10):
-            hand.wait(0.1)
-            hand.status()
-        hand.type("return")
-        hand.wait(0.4)
-        hand.status()
-    hand.engage()
-    hand.type("stop")
-    hand.wait(1)
-    hand.finish()
+            user.wait(0.1)
+            user.status()
+        user.type("return")
+        user.wait(0.4)
+        user.status()
+    user.engage()
+    user.type("stop")
+    user.wait(1)
+    user.finish()
 
 
 def a_limit_that_core_1_overruns(patch):
@@ -158,8 +158,8 @@ def a_lost_step(patch):
 )
 def test_a_planted_fault_is_found(monkeypatch, tmp_path, plant, found):
     plant(monkeypatch.setattr)
-    with pytest.raises(Broken, match=found):
-        two_passes(Machinist(lathes.Bench.named("fine"), tmp_path))
+    with pytest.raises(BrokenPromise, match=found):
+        two_passes(Machinist(lathes.LatheProfile.named("fine"), tmp_path))
 
 
 def a_crash(patch):
@@ -202,41 +202,41 @@ def test_a_file_that_no_soak_left_is_refused(tmp_path, text):
 
 
 def test_the_same_passes_are_sound_with_nothing_planted(tmp_path):
-    hand = Machinist(lathes.Bench.named("fine"), tmp_path)
-    two_passes(hand)
-    assert [said.reply for said in hand.sim.console].count(
+    user = Machinist(lathes.LatheProfile.named("fine"), tmp_path)
+    two_passes(user)
+    assert [said.reply for said in user.sim.console].count(
         "event at_limit position_mm=-5.9993"
     ) == 2
 
 
 def engaged_and_long_at_rest(folder, counts):
-    hand = Machinist(lathes.Bench.named("coarse"), folder)
-    hand.select("pitch", "0.5mm")
-    hand.engage()
-    hand.turn(counts / 60, 0.25)
-    hand.wait(2)
-    return hand
+    user = Machinist(lathes.LatheProfile.named("coarse"), folder)
+    user.select("pitch", "0.5mm")
+    user.engage()
+    user.turn(counts / 60, 0.25)
+    user.wait(2)
+    return user
 
 
 @pytest.mark.parametrize("counts", [6, 7, 8, 9])  # each phase of the lines
 def test_a_glitch_at_rest_moves_an_engaged_carriage_by_two_counts_at_most(tmp_path, counts):
-    hand = engaged_and_long_at_rest(tmp_path, counts)
-    before_mm = hand.sim.carriage_mm
-    hand.glitch()
-    hand.wait(1)
-    assert 0 < abs(hand.sim.carriage_mm - before_mm) <= 2 * 0.5 / 60
-    assert int(hand.status()["steps"]) == hand.inspector.carriage.position
+    user = engaged_and_long_at_rest(tmp_path, counts)
+    before_mm = user.sim.carriage_mm
+    user.glitch()
+    user.wait(1)
+    assert 0 < abs(user.sim.carriage_mm - before_mm) <= 2 * 0.5 / 60
+    assert int(user.status()["steps"]) == user.inspector.carriage.position
 
 
 def test_a_step_with_both_encoder_lines_still_is_found(tmp_path):
-    hand = engaged_and_long_at_rest(tmp_path, 6)
-    hand.sim.engine.words[f.OWED] = 0
-    with pytest.raises(Broken, match="ran on with the spindle at rest"):
-        hand.wait(0.1)
+    user = engaged_and_long_at_rest(tmp_path, 6)
+    user.sim.engine.words[f.OWED] = 0
+    with pytest.raises(BrokenPromise, match="ran on with the spindle at rest"):
+        user.wait(0.1)
 
 
 def test_a_run_that_turns_round_as_the_driver_wakes_is_given_time_to_wake_it_again(tmp_path):
-    hand = Machinist(lathes.Bench.named("fine"), tmp_path)
-    hand.type("release")
-    Traversing(hand).time_a_run("left", "", turn_round=True)
-    assert hand.sim.carriage_mm < 0
+    user = Machinist(lathes.LatheProfile.named("fine"), tmp_path)
+    user.type("release")
+    TraverseTasks(user).time_a_run("left", "", turn_round=True)
+    assert user.sim.carriage_mm < 0

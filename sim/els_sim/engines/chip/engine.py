@@ -12,7 +12,7 @@ from els_sim.emulator.chip import Edge
 from els_sim.engines.chip import follower
 from els_sim.engines.engine import Encoder
 from els_sim.engines.inputs import Inputs
-from els_sim.engines.loop import Loop
+from els_sim.engines.loop import SensorLoop
 from els_sim.engines.storage import NAMES, Storage
 from els_sim.lathe import tm1638
 from els_sim.lathe.sensors import Rows
@@ -63,7 +63,7 @@ class ChipEngine:
 
         self.panel, self._panel_signals = tm1638.LedAndKey(), tm1638.signals(pins)
         self.chip.on_edge = self._drive_panel
-        self.loop = Loop(lathe, self._drain_pins)
+        self.loop = SensorLoop(lathe, self._drain_pins)
         self._drive_inputs(0)
         self._drive_sensed(0, self.loop.sensors.levels)
         self._boot()

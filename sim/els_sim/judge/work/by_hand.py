@@ -51,7 +51,7 @@ def jaws(path: Path, met: Flags) -> list[str]:
 def inspect(
     part: Part, path: Path, driver: str, thread: Thread | None, unseen_turns: float
 ) -> Harm:
-    """`driver` is a stint's; or the `way back` to a cycle, which is a rapid with no infeed."""
+    """`driver` is a segment's; or the `way back` to a cycle, which is a rapid with no infeed."""
     work, points, harm = part.work, path.points(part.axis_mm), Harm.none(path)
     harm.problems += jaws(path, work.meets_jaws(TIP, points))
     low_mm, high_mm = part.sure_radii_mm

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from els_sim.judge.work.findings import CycleFinding
 from els_sim.judge.work.path import Path
-from els_sim.judge.work.setting import Setting
+from els_sim.judge.work.setup import CycleSetup
 from els_sim.lathe.encoder import Floats
 from els_work import shapes
 from els_work.guess import Guess
@@ -71,43 +71,43 @@ class Chuck:
         if self._stock and self._axis_mm is not None:
             self.part = Part(Work(self._touching_mm, self._stock), self._axis_mm)
 
-    def part_for(self, setting: Setting) -> Part:
+    def part_for(self, setup: CycleSetup) -> Part:
         """That a cycle is about to cut."""
         if self._stock and self._axis_mm is None:  # no diameter was given: the tool is on the bar
-            radius_mm = self._stock.radius_mm if setting.out > 0 else self._stock.bore_radius_mm
-            self.find_centre(setting.out * setting.top - radius_mm)
-        if not (self.part and self._suits(self.part, setting)):
-            work, axis_mm = Work(self._touching_mm), setting.axis_mm
-            is_measured = axis_mm is not None or setting.asked.nominal_mm is not None
-            axis_mm = _likely_axis_mm(setting) if axis_mm is None else axis_mm
+            radius_mm = self._stock.radius_mm if setup.out > 0 else self._stock.bore_radius_mm
+            self.find_centre(setup.out * setup.top - radius_mm)
+        if not (self.part and self._suits(self.part, setup)):
+            work, axis_mm = Work(self._touching_mm), setup.axis_mm
+            is_measured = axis_mm is not None or setup.asked.nominal_mm is not None
+            axis_mm = _likely_axis_mm(setup) if axis_mm is None else axis_mm
             self.part = Part(work, axis_mm, Guess(work), is_measured)
         part = self.last_part = self.part
-        part.zero_mm = setting.start_mm - setting.asked.from_mm
+        part.zero_mm = setup.start_mm - setup.asked.from_mm
         if part.guess:
-            _lay(part.guess, setting, part)
+            _lay(part.guess, setup, part)
         return part
 
-    def _suits(self, part: Part, setting: Setting) -> bool:
+    def _suits(self, part: Part, setup: CycleSetup) -> bool:
         if part.guess is None:
             return True
-        if setting.axis_mm is not None and abs(setting.axis_mm - part.axis_mm) > _SAME_BAR_MM:
+        if setup.axis_mm is not None and abs(setup.axis_mm - part.axis_mm) > _SAME_BAR_MM:
             return False
-        surface = setting.likely_surface(part.axis_mm)
-        return bool(surface[:, 1].min() > 0) and part.guess.suits(surface, setting.out)
+        surface = setup.likely_surface(part.axis_mm)
+        return bool(surface[:, 1].min() > 0) and part.guess.suits(surface, setup.out)
 
 
-def _likely_axis_mm(setting: Setting) -> float:
-    diameter_mm = setting.asked.nominal_mm
+def _likely_axis_mm(setup: CycleSetup) -> float:
+    diameter_mm = setup.asked.nominal_mm
     if diameter_mm is None:
-        rise_mm = abs(setting.slope) * setting.asked.length_mm
-        diameter_mm = 2 * (_UNKNOWN_RADIUS_DEPTHS * setting.depth_mm + rise_mm + 1)
-    return setting.out * setting.top - diameter_mm / 2
+        rise_mm = abs(setup.slope) * setup.asked.length_mm
+        diameter_mm = 2 * (_UNKNOWN_RADIUS_DEPTHS * setup.depth_mm + rise_mm + 1)
+    return setup.out * setup.top - diameter_mm / 2
 
 
-def _lay(guess: Guess, setting: Setting, part: Part) -> None:
-    sure_mm = setting.out * setting.sure_height - part.axis_mm
-    guess.lay(setting.likely_surface(part.axis_mm), setting.out, setting.start_mm, sure_mm)
-    if setting.asked.name == "face":  # it begins on the face, whatever an earlier cycle began on
-        z_mm = [setting.start_mm, setting.start_mm - setting.asked.heading * shapes.FAR_MM]
-        floor = setting.points(z_mm, [setting.bottom] * 2, part.axis_mm)
-        part.work.remove(shapes.beyond(floor, setting.out))
+def _lay(guess: Guess, setup: CycleSetup, part: Part) -> None:
+    sure_mm = setup.out * setup.sure_height - part.axis_mm
+    guess.lay(setup.likely_surface(part.axis_mm), setup.out, setup.start_mm, sure_mm)
+    if setup.asked.name == "face":  # it begins on the face, whatever an earlier cycle began on
+        z_mm = [setup.start_mm, setup.start_mm - setup.asked.heading * shapes.FAR_MM]
+        floor = setup.points(z_mm, [setup.bottom] * 2, part.axis_mm)
+        part.work.remove(shapes.beyond(floor, setup.out))

@@ -4,7 +4,7 @@ import math
 
 from els.exact import units
 from els_sim.exact import fraction
-from els_sim.judge.work.stint import NO_BOUNDS, Bounds
+from els_sim.judge.work.segment import NO_BOUNDS, Bounds
 
 
 class Marks:

@@ -9,7 +9,7 @@ from els_sim.exact import fraction
 from els_sim.judge.ideal import Ideal
 from els_sim.signals.trace import Changes, across
 from els_sim.simulation import Exchange
-from els_sim.soak.carriage import Carriage
+from els_sim.soak.carriage import CarriageCheck
 from els_sim.soak.inspector import LAPSE_NS, Inspector
 from els_sim.soak.transcript import REPLY_NS
 from els_text.replies import is_for_x
@@ -25,7 +25,7 @@ class TwoAxisInspector(Inspector):
     def __init__(self, lathe: Lathe, console: list[Exchange]) -> None:
         super().__init__(lathe, console)
         assert lathe.cross_slide
-        self.slide = Carriage(lathe.cross_slide, "cross-slide")
+        self.slide = CarriageCheck(lathe.cross_slide, "cross-slide")
         self._axis_steps: Fraction | None = None  # where the diameter is 0
         self._aim = 0.0  # of the move that is `_x_arriving`
         self._x_was_free = self._x_arriving = self._cycling = False

@@ -16,7 +16,7 @@ _TAPERS = {
 
 
 @dataclass(frozen=True)
-class Part:
+class PartSpec:
     """`out` is the cross-slide's way out of the work, and `slope` is the surface's, X over Z."""
 
     name: str
@@ -41,7 +41,7 @@ class Part:
         return 1 if (self.travel_mm < 0) != self.cut[1].endswith("lh") else -1
 
 
-def random_part(name: str, chance: Random) -> Part:
+def random_part(name: str, chance: Random) -> PartSpec:
     def some(*options: str) -> str:
         return "".join(f" {option}" for option in options if chance.random() < 0.4)
 
@@ -67,4 +67,4 @@ def random_part(name: str, chance: Random) -> Part:
     if taper and name in ("thread", "turn"):
         options += f" taper {taper}"
     line = f"cycle {name}{options} clear {clear_mm}mm"
-    return Part(name, cut, line, diameter_mm, travel_mm, out, clear_mm, slope)
+    return PartSpec(name, cut, line, diameter_mm, travel_mm, out, clear_mm, slope)

@@ -7,7 +7,7 @@ from random import Random
 
 from els_sim.exact import fraction
 from els_sim.soak.across.drawing import BORE_MM, STEP_MM, STOCK_MM, Cut, random_drawing
-from els_sim.soak.across.turner import Turner
+from els_sim.soak.across.machinist import TwoAxisMachinist
 
 _FEED_RPM, _THREAD_RPM = (350, 500), (110, 170)
 _OFF_THE_END_MM = 3
@@ -18,41 +18,41 @@ _LONGEST_RUN_NS = 180_000_000_000
 class WholePart:
     """Places are the drawing's. The board reads `_zero_mm` more, and across `_error_mm` more."""
 
-    def __init__(self, hand: Turner, chance: Random) -> None:
-        self._hand, self._chance, self._drawing = hand, chance, random_drawing(chance)
+    def __init__(self, user: TwoAxisMachinist, chance: Random) -> None:
+        self._user, self._chance, self._drawing = user, chance, random_drawing(chance)
         self._zero_mm = self._error_mm = self._rpm = 0.0
-        self._x_step_mm = 1 / float(fraction(hand.drive.steps_per_mm))
+        self._x_step_mm = 1 / float(fraction(user.drive.steps_per_mm))
 
     def make(self) -> None:
-        hand, drawing = self._hand, self._drawing
+        user, drawing = self._user, self._drawing
         self._move("jog x -0.2mm")  # so that the board knows which flanks bear
         self._move("jog -0.2mm")
-        hand.insist(f"zero {_OFF_THE_END_MM}mm")
-        hand.insist(f"diameter {drawing.diameter_mm + 1}mm")
-        hand.status()
-        end_mm = hand.sim.carriage_mm - _OFF_THE_END_MM
-        hand.do(f"@stock {drawing.diameter_mm}mm long {STOCK_MM}mm bore {drawing.bore_mm}mm")
+        user.insist(f"zero {_OFF_THE_END_MM}mm")
+        user.insist(f"diameter {drawing.diameter_mm + 1}mm")
+        user.status()
+        end_mm = user.sim.carriage_mm - _OFF_THE_END_MM
+        user.do(f"@stock {drawing.diameter_mm}mm long {STOCK_MM}mm bore {drawing.bore_mm}mm")
         for cut in drawing.cuts:
             self._cut(cut)
-        hand.insist("cycle off")
-        hand.do("@stock none")
-        hand.wait(0.5)
-        part = hand.sim.last_part
+        user.insist("cycle off")
+        user.do("@stock none")
+        user.wait(0.5)
+        part = user.sim.last_part
         assert part
         for flaw in drawing.flaws(part.work, end_mm, 6 * self._x_step_mm):
-            hand.require(False, f"the part is not as drawn: {flaw}")
-        hand.parts += 1
+            user.require(False, f"the part is not as drawn: {flaw}")
+        user.parts += 1
 
     def _cut(self, cut: Cut) -> None:
-        hand, chance = self._hand, self._chance
+        user, chance = self._user, self._chance
         self._go_to(cut.start_mm, cut.from_mm)
         if chance.random() < 0.3:  # a wrong one first
-            hand.select("pitch", chance.choice(("1.25mm", "20tpi lh")))
-        hand.select(*cut.sets)
+            user.select("pitch", chance.choice(("1.25mm", "20tpi lh")))
+        user.select(*cut.sets)
         self._rpm = chance.uniform(*(_THREAD_RPM if cut.way else _FEED_RPM))
         self._rpm *= cut.way or chance.choice((1, 1, -1))
         self._spin(1)
-        hand.insist(cut.line(self._zero_mm, self._error_mm))
+        user.insist(cut.line(self._zero_mm, self._error_mm))
         if chance.random() < 0.3:
             self._park()
         self._run(cut, "go")
@@ -62,78 +62,78 @@ class WholePart:
         if cut.name != "part" and chance.random() < 0.5:
             self._park()
             if chance.random() < 0.5:
-                hand.select("pitch" if cut.way == 0 else "feed", "0.2mm")
-                hand.select(*cut.sets)
+                user.select("pitch" if cut.way == 0 else "feed", "0.2mm")
+                user.select(*cut.sets)
             self._run(cut, f"again {_AGAIN_MM}mm")
             cut.deepen(_AGAIN_MM)
 
     # ---- A run, and what may come between it and its end. ----
 
     def _run(self, cut: Cut, line: str) -> None:
-        hand, chance = self._hand, self._chance
+        user, chance = self._user, self._chance
         self._set_off(cut, line)
         if chance.random() < 0.3:
-            hand.wait(chance.uniform(0.1, 5))
+            user.wait(chance.uniform(0.1, 5))
             if chance.random() < 0.5:
                 if cut.name == "thread":  # or the tool would stand in its groove, and cut a ring
                     self._spin(0)
-                hand.stop()
-            hand.insist("hold")
+                user.stop()
+            user.insist("hold")
             if self._await(("held", "done")) == "held":
                 self._park()
                 self._set_off(cut, "go")
-        hand.require(self._await(("held", "done")) == "done", "the board held a cycle unasked")
+        user.require(self._await(("held", "done")) == "done", "the board held a cycle unasked")
 
     def _set_off(self, cut: Cut, line: str) -> None:
         """Now and then with the spindle stopped, as it is after measuring."""
-        hand, waits = self._hand, self._chance.random() < 0.4
+        user, waits = self._user, self._chance.random() < 0.4
         self._spin(0 if waits else 1)
         self._type_from_here(cut, line)
         if waits and self._await(("waiting", "done")) == "waiting":
-            hand.wait(self._chance.uniform(0.1, 1))
-            if hand.inspector.carriage.has_scale:
+            user.wait(self._chance.uniform(0.1, 1))
+            if user.inspector.carriage.has_scale:
                 self._wind(self._chance.uniform(0.2, 4))
         self._spin(1)
 
     def _type_from_here(self, cut: Cut, line: str) -> None:
         """The board may doubt a tool that left a bore's line between its start and the bar."""
-        hand, first = self._hand, len(self._hand.sim.console)
+        user, first = self._user, len(self._user.sim.console)
         if cut.out < 0 and 0 < self._here_mm()[0] < cut.start_mm:
-            with hand.provoking("no_way_back"):
-                if hand.type(line):
+            with user.provoking("no_way_back"):
+                if user.type(line):
                     return
-            self._move("goto " + hand.heard("error", first)[0].split("to Z ")[1].split(",")[0])
-        hand.insist(line)
+            self._move("goto " + user.heard("error", first)[0].split("to Z ")[1].split(",")[0])
+        user.insist(line)
 
     def _await(self, states: tuple[str, ...]) -> str:
-        hand = self._hand
-        give_up_ns = hand.sim.now_ns + _LONGEST_RUN_NS
+        user = self._user
+        give_up_ns = user.sim.now_ns + _LONGEST_RUN_NS
         while True:
-            said = hand.status()
+            said = user.status()
             stage = said["cycle_state"] if said["state"] == "idle" else said["state"]
             if stage in states:
                 return stage
-            hand.require(hand.sim.now_ns < give_up_ns, "the cycle never ended")
-            hand.wait(0.3)
+            user.require(user.sim.now_ns < give_up_ns, "the cycle never ended")
+            user.wait(0.3)
 
     def _spin(self, share: float) -> None:
-        if share * round(self._rpm, 1) != self._hand.rpm:
-            self._hand.spin(share * self._rpm, self._hand.cycle_effort)
-            self._hand.wait(0.3)
+        if share * round(self._rpm, 1) != self._user.rpm:
+            self._user.spin(share * self._rpm, self._user.cycle_effort)
+            self._user.wait(0.3)
 
     def _re_zero(self) -> None:
         """Then `go` would be for another bar, and must be refused."""
-        hand, chance = self._hand, self._chance
+        user, chance = self._user, self._chance
         z_mm, diameter_mm = self._here_mm()
         if chance.random() < 0.6 or diameter_mm < 1:
             self._zero_mm += chance.choice((-1, 1)) * chance.uniform(0.1, 20)
-            hand.insist(f"zero {z_mm + self._zero_mm:.4f}mm")
+            user.insist(f"zero {z_mm + self._zero_mm:.4f}mm")
         else:
             self._error_mm += chance.choice((-1, 1)) * chance.uniform(0.02, 0.05)
-            hand.insist(f"diameter {diameter_mm + self._error_mm:.4f}mm")
-        hand.status()
-        with hand.provoking("stale_cycle"):
-            hand.require(hand.type("go") is None, "a finished cycle outlived its zero")
+            user.insist(f"diameter {diameter_mm + self._error_mm:.4f}mm")
+        user.status()
+        with user.provoking("stale_cycle"):
+            user.require(user.type("go") is None, "a finished cycle outlived its zero")
 
     # ---- The operator's own moves, which keep clear of the bar. ----
 
@@ -148,7 +148,7 @@ class WholePart:
         if drawing.bore_mm:
             places += [(chance.uniform(BORE_MM - 3, -1), drawing.bore_mm - chance.uniform(0.3, 2))]
         self._go_to(*chance.choice(places))
-        if self._hand.inspector.carriage.has_scale and chance.random() < 0.5:
+        if self._user.inspector.carriage.has_scale and chance.random() < 0.5:
             self._wind(chance.uniform(0.2, 4))
 
     def _go_to(self, z_mm: float, diameter_mm: float) -> None:
@@ -176,21 +176,21 @@ class WholePart:
         self._move(f"goto x {diameter_mm + self._error_mm:.4f}mm")
 
     def _move(self, line: str) -> None:
-        self._hand.insist(line)
-        self._hand.await_rest()
+        self._user.insist(line)
+        self._user.await_rest()
 
     def _wind(self, distance_mm: float) -> None:
         """Toward the tailstock, with the half-nut open. It draws the carriage in as it closes."""
-        hand = self._hand
+        user = self._user
         pitch_mm = float(
-            fraction(hand.bench.lathe.steps_per_screw_turn / hand.bench.lathe.steps_per_mm)
+            fraction(user.profile.lathe.steps_per_screw_turn / user.profile.lathe.steps_per_mm)
         )
-        hand.do("@half-nut open")
-        hand.wind(distance_mm + pitch_mm / 2)
-        hand.do("@half-nut close")
+        user.do("@half-nut open")
+        user.wind(distance_mm + pitch_mm / 2)
+        user.do("@half-nut close")
 
     def _here_mm(self) -> tuple[float, float]:
-        said = self._hand.status()
+        said = self._user.status()
         return (
             float(said["position_mm"]) - self._zero_mm,
             float(said["diameter_mm"]) - self._error_mm,

@@ -42,7 +42,7 @@ def top_speed(time_ns: Ints, angle: Floats, from_ns: int, until_ns: int) -> floa
     return float(np.abs(np.diff(np.interp(marks_ns, time_ns, angle))).max()) * 1e9 / _SPEED_NS
 
 
-class Metal:
+class TrueMotion:
     """Holds the motion back until all that bears on it has been heard, then gives it to `watch`."""
 
     def __init__(self, watch: Callable[[Places], None]) -> None:

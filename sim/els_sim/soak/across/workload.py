@@ -2,12 +2,12 @@
 
 from random import Random
 
-from els_sim.soak.across.cycling import Cycling
+from els_sim.soak.across.cross_slide_tasks import CrossSlideTasks
+from els_sim.soak.across.cycle_task import CycleTask
+from els_sim.soak.across.machinist import TwoAxisMachinist
 from els_sim.soak.across.parts import random_part
-from els_sim.soak.across.sliding import Sliding
-from els_sim.soak.across.turner import Turner
 from els_sim.soak.across.whole_part import WholePart
-from els_sim.soak.jobs import Jobs
+from els_sim.soak.workload import Workload
 
 WHOLE_PART = "whole part"
 KINDS = (
@@ -23,12 +23,12 @@ KINDS = (
 )
 
 
-class TwoAxisJobs(Jobs):
-    _hand: Turner
+class TwoAxisWorkload(Workload):
+    _user: TwoAxisMachinist
 
-    def __init__(self, turner: Turner, chance: Random) -> None:
-        super().__init__(turner, chance)
-        self._sliding = Sliding(turner, chance, self.errands.wheeling)
+    def __init__(self, machinist: TwoAxisMachinist, chance: Random) -> None:
+        super().__init__(machinist, chance)
+        self._cross_slide = CrossSlideTasks(machinist, chance, self.tasks.handwheel)
         self._deck: list[str] = []
 
     def any(self, may_cut_power: bool) -> None:
@@ -36,7 +36,7 @@ class TwoAxisJobs(Jobs):
 
         With a scale, whose readings the single cycles' checks cannot allow for, all are parts.
         """
-        kinds = () if self._hand.inspector.carriage.has_scale else KINDS
+        kinds = () if self._user.inspector.carriage.has_scale else KINDS
         self._deck = self._deck or [*self._chance.sample(kinds, len(kinds)), WHOLE_PART]
         kind = self._deck.pop()
         if kind == "carriage":
@@ -47,16 +47,16 @@ class TwoAxisJobs(Jobs):
 
     def work(self, kind: str) -> None:
         if kind == WHOLE_PART:
-            WholePart(self._hand, self._chance).make()
+            WholePart(self._user, self._chance).make()
         elif kind == "by hand":
-            self._sliding.thread()
+            self._cross_slide.thread()
         elif kind == "between cuts":
-            self._sliding.between_cuts()
+            self._cross_slide.between_cuts()
         else:
-            Cycling(self._hand, self._chance, random_part(kind, self._chance)).run()
+            CycleTask(self._user, self._chance, random_part(kind, self._chance)).run()
         self.tidy()
 
     def warm_up(self) -> None:
-        self._hand.type("run out")
+        self._user.type("run out")
         self.tidy()
         super().warm_up()

@@ -7,7 +7,7 @@ from els_sim.emulator.laps import Laps
 from els_sim.emulator.pads import Pads
 
 
-class Whole(Protocol):
+class ChipView(Protocol):
     cores: tuple[Core, Core]
     active: Core  # the one that is executing
     laps: Laps

@@ -7,7 +7,7 @@ from els_sim.soak.across.inspector import TwoAxisInspector
 from els_sim.soak.machinist import GENTLE, Machinist
 
 
-class Turner(Machinist):
+class TwoAxisMachinist(Machinist):
     inspector: TwoAxisInspector
 
     def _new_inspector(self, lathe: Lathe) -> TwoAxisInspector:

@@ -17,7 +17,7 @@ _AGREEMENT = 0.02
 _ENDS_DROPPED = 0.15  # of a straight run, for the last of its ramps
 
 
-class Survey:
+class RatioFinder:
     """A probe. It notes the count at every so many steps, more sparsely as the trace goes on."""
 
     def __init__(self, lathe: Lathe | None) -> None:

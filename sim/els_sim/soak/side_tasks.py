@@ -1,27 +1,27 @@
-"""Random work other than cutting, with whatever is fitted. Each errand may begin in any state."""
+"""Random work other than cutting, with whatever is fitted. Each task may begin in any state."""
 
 from collections.abc import Callable
 from random import Random
 
 from els_sim.soak import lathes
+from els_sim.soak.handwheel_tasks import HandwheelTasks
 from els_sim.soak.inspector import SIDES
 from els_sim.soak.machinist import GENTLE, Machinist
-from els_sim.soak.marking import Marking
-from els_sim.soak.switching import Switching
-from els_sim.soak.traversing import Traversing
-from els_sim.soak.wheeling import Wheeling
-from els_sim.soak.winding import Winding
+from els_sim.soak.scale_tasks import ScaleTasks
+from els_sim.soak.setting_tasks import SettingTasks
+from els_sim.soak.stop_switch_tasks import StopSwitchTasks
+from els_sim.soak.traverse_tasks import TraverseTasks
 
 _DISTANCES_MM = (0.003, 0.04, 0.3, 1, 4)
 _SHARES = (0.02, 0.3, 0.95, 1.4, 5)  # of the motor's top speed, for a hand on the wheel
 
 
-class Errands:
-    def __init__(self, hand: Machinist, chance: Random) -> None:
-        self._hand, self.chance = hand, chance
-        self._marking, self._traversing = Marking(hand), Traversing(hand)
-        self.wheeling, self._winding = Wheeling(hand), Winding(hand)
-        self._switching = Switching(hand)
+class SideTasks:
+    def __init__(self, user: Machinist, chance: Random) -> None:
+        self._user, self.chance = user, chance
+        self._settings, self._traverse = SettingTasks(user), TraverseTasks(user)
+        self.handwheel, self._scale = HandwheelTasks(user), ScaleTasks(user)
+        self._stop_switch = StopSwitchTasks(user)
         fitted = {
             "handwheel": [self._wheel, self._wheel, self._wheel_in_a_move, self._stop_the_wheel],
             "stop_switch": [self._press_the_switch, self._run_onto_the_switch],
@@ -30,7 +30,7 @@ class Errands:
         self.kinds: list[Callable[[], None]] = [
             *(self._mark, self._divide, self._read_up, self._go_to, self._release),
             *(self._run, self._time_a_run, self._feed_by_the_minute, self._add_a_start),
-            *(errand for part in hand.bench.lathe.fitted for errand in fitted.get(part, ())),
+            *(task for part in user.profile.lathe.fitted for task in fitted.get(part, ())),
         ]
         self._deck: list[Callable[[], None]] = []
 
@@ -44,9 +44,9 @@ class Errands:
 
     def wind_back(self) -> None:
         """To somewhere between the limits."""
-        carriage = self._hand.inspector.carriage
+        carriage = self._user.inspector.carriage
         left, right = (min(carriage.room_steps(side), 20_000) for side in (-1, 1))
-        self._winding.wind(self.chance.uniform(-left, right) / float(carriage.steps_per_mm))
+        self._scale.wind(self.chance.uniform(-left, right) / float(carriage.steps_per_mm))
 
     def _toss(self) -> bool:
         return self.chance.random() < 0.5
@@ -63,94 +63,94 @@ class Errands:
     def _set_off(self) -> None:
         """Something for a mishap to happen in, unless a cut is going on."""
         if self._toss():
-            self._hand.type(f"jog {self._way() * self.chance.choice((1, 5))}mm")
+            self._user.type(f"jog {self._way() * self.chance.choice((1, 5))}mm")
         else:
-            self._traversing.run(self._side(), self.chance.choice(lathes.RUN_SPEEDS), [], tuple)
-        self._hand.wait(self.chance.uniform(0.001, 0.2))
+            self._traverse.run(self._side(), self.chance.choice(lathes.RUN_SPEEDS), [], tuple)
+        self._user.wait(self.chance.uniform(0.001, 0.2))
 
     def _mark(self) -> None:
-        self._marking.units(self.chance.choice(("mm", "in")))
-        self._marking.zero(self.chance.uniform(-50, 50))
-        self._hand.type(f"limit {self._side()} clear")
+        self._settings.units(self.chance.choice(("mm", "in")))
+        self._settings.zero(self.chance.uniform(-50, 50))
+        self._user.type(f"limit {self._side()} clear")
 
     def _divide(self) -> None:
         if self.chance.random() < 0.3:
-            self._marking.zero_angle()
-        self._hand.turn(self.chance.uniform(-0.3, 0.3), GENTLE)
-        self._marking.read_angle(self.chance.choice((0, 1, 6, 7, 360)))
+            self._settings.zero_angle()
+        self._user.turn(self.chance.uniform(-0.3, 0.3), GENTLE)
+        self._settings.read_angle(self.chance.choice((0, 1, 6, 7, 360)))
 
     def _read_up(self) -> None:
-        self._marking.help(self.chance.randrange(1000))
-        self._marking.paperwork()
+        self._settings.help(self.chance.randrange(1000))
+        self._settings.handle_settings()
 
     def _add_a_start(self) -> None:
-        if self._hand.select("pitch", self.chance.choice(lathes.THREADS[:4])):
-            self._hand.select("starts", "2")
+        if self._user.select("pitch", self.chance.choice(lathes.THREADS[:4])):
+            self._user.select("starts", "2")
 
     def _go_to(self) -> None:
-        self._traversing.go_to(self._distance_mm(), inches=self._toss())
-        self._hand.wait(self.chance.uniform(0.01, 0.4))
+        self._traverse.go_to(self._distance_mm(), inches=self._toss())
+        self._user.wait(self.chance.uniform(0.01, 0.4))
 
     def _release(self) -> None:
-        self._traversing.release(self._distance_mm())
+        self._traverse.release(self._distance_mm())
 
     def _run(self) -> None:
-        hand, chance = self._hand, self.chance
+        user, chance = self._user, self.chance
         gaps_s = [chance.uniform(0.001, 0.28) for _ in range(chance.randint(1, 3))]
         line = chance.choice(("status", "status", "stop", "sta!tus", "limit clear", "jog 0.2mm"))
         speed = chance.choice(lathes.RUN_SPEEDS)
-        self._traversing.run(self._side(), speed, gaps_s, lambda: hand.type(line))
+        self._traverse.run(self._side(), speed, gaps_s, lambda: user.type(line))
         if self._toss():
-            hand.wait(0.4 + hand.inspector.carriage.braking_ns / 1e9)
+            user.wait(0.4 + user.inspector.carriage.braking_ns / 1e9)
 
     def _time_a_run(self) -> None:
         speed = self.chance.choice(lathes.RUN_SPEEDS)
-        self._traversing.time_a_run(self._side(), speed, turn_round=self._toss())
+        self._traverse.time_a_run(self._side(), speed, turn_round=self._toss())
 
     def _feed_by_the_minute(self) -> None:
         for _ in range(self.chance.randint(1, 2)):
-            self._traversing.feed_by_the_minute(self.chance.choice(lathes.TIMED_FEEDS))
+            self._traverse.feed_by_the_minute(self.chance.choice(lathes.TIMED_FEEDS))
 
     def _spin_of_the_wheel(self) -> tuple[int, float]:
         return self._way() * self.chance.choice((1, 3, 20, 250)), self.chance.choice(_SHARES)
 
     def _wheel(self) -> None:
         if self.chance.random() < 0.8:
-            self.wheeling.choose(self.chance.choice((*lathes.CLICKS, None)))
-        self.wheeling.tremble(self.chance.randint(1, 3))
-        self.wheeling.turn(*self._spin_of_the_wheel(), and_back=self._toss())
+            self.handwheel.choose(self.chance.choice((*lathes.CLICKS, None)))
+        self.handwheel.tremble(self.chance.randint(1, 3))
+        self.handwheel.turn(*self._spin_of_the_wheel(), and_back=self._toss())
 
     def _wheel_in_a_move(self) -> None:
-        self.wheeling.choose(self.chance.choice(lathes.CLICKS))
+        self.handwheel.choose(self.chance.choice(lathes.CLICKS))
         self._set_off()
-        self.wheeling.turn(*self._spin_of_the_wheel())
+        self.handwheel.turn(*self._spin_of_the_wheel())
 
     def _stop_the_wheel(self) -> None:
-        self.wheeling.choose(self.chance.choice(lathes.CLICKS))
+        self.handwheel.choose(self.chance.choice(lathes.CLICKS))
         line = self.chance.choice(("stop", "sta!tus", "estop"))
-        self.wheeling.interrupt(*self._spin_of_the_wheel(), line)
+        self.handwheel.interrupt(*self._spin_of_the_wheel(), line)
 
     def _press_the_switch(self) -> None:
-        self._switching.press(self.chance.choice((0, 0.05, 3)))
+        self._stop_switch.press(self.chance.choice((0, 0.05, 3)))
 
     def _run_onto_the_switch(self) -> None:
         self._set_off()
         self._press_the_switch()
 
     def _wind(self) -> None:
-        self._winding.wind(2 * self._distance_mm())
+        self._scale.wind(2 * self._distance_mm())
         if self._toss():
-            self._winding.push(self.chance.uniform(-0.3, 0.3))
+            self._scale.push(self.chance.uniform(-0.3, 0.3))
 
     def _forget_the_nut(self) -> None:
-        self._winding.forget_the_nut(self.chance.choice(("engage", "jog 1mm", "jog -1mm")))
+        self._scale.forget_the_nut(self.chance.choice(("engage", "jog 1mm", "jog -1mm")))
 
     def _slip(self) -> None:
         self._set_off()
-        self._winding.slip(self.chance.choice((0.005, 0.05, 0.3)), by_the_nut=self._toss())
+        self._scale.slip(self.chance.choice((0.005, 0.05, 0.3)), by_the_nut=self._toss())
 
     def _unplug(self) -> None:
-        self._winding.unplug(self._way())
+        self._scale.unplug(self._way())
 
     def _scale_off(self) -> None:
-        self._winding.do_without(round(self._distance_mm(), 3))
+        self._scale.do_without(round(self._distance_mm(), 3))

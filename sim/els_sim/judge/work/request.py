@@ -17,7 +17,7 @@ _USUAL = {"clear": "0.5mm", "cut": "0.5mm", "finish": "0.1mm", "spring": "1", "i
 _KEYS = (*_FLAGS, *_USUAL, "to", "diameter", "passes", "depth", "taper", "at", "peck")
 
 
-class Asked:
+class CycleRequest:
     """`rest` follows `cycle` in a line that the board took, with the carriage at `from_mm`."""
 
     def __init__(self, rest: str, thread: Thread, from_mm: float) -> None:

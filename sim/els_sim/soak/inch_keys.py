@@ -1,4 +1,4 @@
-"""In inches, every `_mm` key has an `_in` twin that agrees with it. In millimetres none has."""
+"""In inches, every `_mm` key has an `_in` key that agrees with it. In millimetres none has."""
 
 from fractions import Fraction
 
@@ -6,12 +6,12 @@ _MM_PER_INCH = Fraction(254, 10)
 _ROUNDING_IN = Fraction(1, 200_000)  # half of the fifth place
 
 
-def odd_one(said: dict[str, str], inches: bool) -> str | None:
-    """The first key whose twin is wrong."""
+def first_mismatch(said: dict[str, str], inches: bool) -> str | None:
+    """The first key whose `_in` key is wrong."""
     for key, text in said.items():
         if key.endswith("_mm"):
-            twin = said.get(key.removesuffix("mm") + "in")
-            if not (_agree(text, twin) if inches else twin is None):
+            text_in = said.get(key.removesuffix("mm") + "in")
+            if not (_agree(text, text_in) if inches else text_in is None):
                 return key
     return None
 

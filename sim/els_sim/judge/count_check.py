@@ -9,7 +9,7 @@ from els_sim.signals.trace import ENC_A, ENC_B, Changes
 _Range = tuple[int, int]
 
 
-class Tally:
+class CountCheck:
     """The counter is the true count plus an offset. Each look narrows what that can be."""
 
     def __init__(self) -> None:

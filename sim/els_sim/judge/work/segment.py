@@ -12,7 +12,7 @@ NEVER_NS = 2**62
 
 
 @dataclass
-class Stint:
+class PathSegment:
     """The path from one piece of news to the next: a pass and the way back, or other moves."""
 
     driver: (

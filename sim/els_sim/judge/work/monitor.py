@@ -7,16 +7,16 @@ from els.exact import units
 from els.lathe.figures import Lathe
 from els.threads.thread import Thread
 from els_sim.exact import fraction
-from els_sim.judge.metal import LATEST_NEWS_NS
+from els_sim.judge.true_motion import LATEST_NEWS_NS
 from els_sim.judge.work import by_hand
-from els_sim.judge.work.asked import Asked
 from els_sim.judge.work.chuck import Chuck, Part
 from els_sim.judge.work.findings import CycleFinding
 from els_sim.judge.work.inspection import Inspection
 from els_sim.judge.work.marks import Marks
 from els_sim.judge.work.path import Path, Tracker
-from els_sim.judge.work.setting import Gauges, Setting
-from els_sim.judge.work.stint import NEVER_NS, Stint
+from els_sim.judge.work.request import CycleRequest
+from els_sim.judge.work.segment import NEVER_NS, PathSegment
+from els_sim.judge.work.setup import CycleSetup, Gauges
 from els_text.replies import is_for_x, pairs
 from els_work.stock import Stock
 
@@ -27,7 +27,7 @@ _DRIVERS = dict.fromkeys(("jog", "goto", "return"), "rapid") | {"engage": "engag
 _DRIVERS |= dict.fromkeys(("run", "pitch", "feed", "starts", "pickup"), "hand")
 
 
-class Foreman:
+class WorkMonitor:
     """Each piece of news takes effect at its own place in the tool's path."""
 
     def __init__(self, lathe: Lathe) -> None:
@@ -38,12 +38,12 @@ class Foreman:
         self.chuck = Chuck(self._gauges.touching_mm)
         self.allows_keyways = False  # cut by hand, in standing work
         self.problems: list[str] = []  # that belong to no cycle
-        self._marks, self._stint = Marks(), Stint("hand")
+        self._marks, self._segment = Marks(), PathSegment("hand")
         self._inspections: list[Inspection] = []
         self._inspection: Inspection | None = None
-        self._planned: Setting | None = None  # until `go`, it has no stock
+        self._planned: CycleSetup | None = None  # until `go`, it has no stock
         self._thread: Thread | None = None
-        self._unheard: Setting | None = None  # of a cycle that may be cutting, unjudged
+        self._unheard: CycleSetup | None = None  # of a cycle that may be cutting, unjudged
         self._unseen_counts = 1.0
 
     # ---- The news, as it is heard. ----
@@ -88,12 +88,12 @@ class Foreman:
 
     def finish(self, end_ns: int, spindle_turns: bool) -> list[CycleFinding]:
         self.tracker.give(end_ns)
-        stint, inspection = self._stint, self._inspection
-        waits = stint.driver == "cycle" and not (stint.interrupted or spindle_turns)
+        segment, inspection = self._segment, self._inspection
+        waits = segment.driver == "cycle" and not (segment.interrupted or spindle_turns)
         # To stop the spindle once it has begun is a way of asking it to wait.
-        if waits and inspection and not (inspection.has_begun or inspection.setting.asked.keyway):
+        if waits and inspection and not (inspection.has_begun or inspection.setup.asked.keyway):
             inspection.hindrance = "it waits for the spindle; start that, or add keyway"
-        stint.hold_ns = min(stint.hold_ns, end_ns)
+        segment.hold_ns = min(segment.hold_ns, end_ns)
         self._begin("hand")
         found = [inspection.finish() for inspection in self._inspections]
         return [cycle for cycle in found if cycle.passes or cycle.problems]
@@ -109,7 +109,7 @@ class Foreman:
         elif command in ("go", "again") and (self._planned or inspection):
             self._run(float(fraction(units.length_mm(rest or "0"))) if command == "again" else None)
         elif command in _DRIVERS or (command == "cycle" and rest):
-            is_in_a_cut = self._stint.driver == "engage" and self._stint.stop_ns == NEVER_NS
+            is_in_a_cut = self._segment.driver == "engage" and self._segment.stop_ns == NEVER_NS
             is_a_new_feed = command == "feed" and is_in_a_cut
             if not (is_a_new_feed or (is_in_a_cut and is_for_x(f"{command} {rest}"))):
                 self._begin(_DRIVERS.get(command, "hand"))
@@ -122,15 +122,15 @@ class Foreman:
             self.chuck.find_centre(self._marks.axis_mm)
             self.tracker.wanted = self.chuck.part is not None
         if command == "cycle" and rest and thread and "from_mm" in said:
-            asked = Asked(rest, thread, float(said["from_mm"]))
+            asked = CycleRequest(rest, thread, float(said["from_mm"]))
             gauges = Gauges.of(self._lathe, abs(z.step_mm))
-            self._planned = Setting(asked, gauges, z.here_mm, x.here_mm, self._marks.axis_mm)
+            self._planned = CycleSetup(asked, gauges, z.here_mm, x.here_mm, self._marks.axis_mm)
 
     def _run(self, deeper_mm: float | None) -> None:
         """By `again`, or with None by `go`."""
         self._begin("cycle")
-        if setting := self._planned:
-            self._inspection = Inspection(setting, self.chuck.part_for(setting))
+        if setup := self._planned:
+            self._inspection = Inspection(setup, self.chuck.part_for(setup))
             self._inspections.append(self._inspection)
             self._planned, self._unheard, self.tracker.wanted = None, None, True
         assert self._inspection
@@ -143,52 +143,52 @@ class Foreman:
 
     def _check_marks(self, inspection: Inspection) -> None:
         """A cycle that begins on a bar must lie where its figures now read."""
-        setting, marks = inspection.setting, self._marks
-        off_mm = abs(setting.start_mm - setting.asked.from_mm - marks.zero_mm)
-        if setting.axis_mm is not None and marks.axis_mm is not None:
-            off_mm = max(off_mm, abs(setting.axis_mm - marks.axis_mm))
-        if off_mm > setting.gauges.touching_mm:
+        setup, marks = inspection.setup, self._marks
+        off_mm = abs(setup.start_mm - setup.asked.from_mm - marks.zero_mm)
+        if setup.axis_mm is not None and marks.axis_mm is not None:
+            off_mm = max(off_mm, abs(setup.axis_mm - marks.axis_mm))
+        if off_mm > setup.gauges.touching_mm:
             inspection.problem(
                 f"the cycle set off {off_mm:.3f} mm from where the zero and the diameter now put it"
             )
 
     def _begin_pass(self, said: dict[str, str]) -> None:
         if inspection := self._inspection:
-            old = self._stint
+            old = self._segment
             self._begin("cycle")
             number, passes, start = int(said["pass"]), int(said["passes"]), said.get("start", "1")
-            stint, now_ns = self._stint, self.tracker.given_ns
+            segment, now_ns = self._segment, self.tracker.given_ns
             if self._thread and self._thread.is_feed:  # it may have been changed since the plan
-                inspection.setting.asked.thread = self._thread
-            stint.cut = inspection.begin_pass(now_ns, number, passes, int(start))
+                inspection.setup.asked.thread = self._thread
+            segment.cut = inspection.begin_pass(now_ns, number, passes, int(start))
             if old.driver == "cycle":  # a line that was typed just before may be obeyed just after
-                stint.hold_ns, stint.stop_ns = old.hold_ns, old.stop_ns
+                segment.hold_ns, segment.stop_ns = old.hold_ns, old.stop_ns
             self._note_ramps(said)
 
     def _note_ramps(self, said: dict[str, str]) -> None:
-        stint = self._stint
-        stint.run_in_mm = max(stint.run_in_mm, float(said.get("run_in_mm", 0)))
-        stint.run_out_mm = max(stint.run_out_mm, float(said.get("run_out_mm", 0)))
+        segment = self._segment
+        segment.run_in_mm = max(segment.run_in_mm, float(said.get("run_in_mm", 0)))
+        segment.run_out_mm = max(segment.run_out_mm, float(said.get("run_out_mm", 0)))
 
     def _hold(self) -> None:
-        stint, inspection = self._stint, self._inspection
-        if stint.driver == "cycle" and stint.stop_ns == NEVER_NS:
-            stint.hold_ns = min(stint.hold_ns, self.tracker.given_ns)
+        segment, inspection = self._segment, self._inspection
+        if segment.driver == "cycle" and segment.stop_ns == NEVER_NS:
+            segment.hold_ns = min(segment.hold_ns, self.tracker.given_ns)
         elif inspection and inspection.was_stopped and not self._planned:
             self._begin("cycle")
 
     def _stop(self, time_ns: int) -> None:
-        self._stint.stop_ns = min(self._stint.stop_ns, time_ns)
-        if self._inspection and self._stint.driver == "cycle":
+        self._segment.stop_ns = min(self._segment.stop_ns, time_ns)
+        if self._inspection and self._segment.driver == "cycle":
             self._inspection.was_stopped = True
 
     def _end_run(self, held_by: str | None) -> None:
-        stint, inspection = self._stint, self._inspection
-        stint.held_by = held_by
+        segment, inspection = self._segment, self._inspection
+        segment.held_by = held_by
         self._begin("hand")
         if inspection and not held_by:
             inspection.end(self.tracker.given_ns)
-        elif inspection and held_by != "hold" and not (held_by == "wrong_way" and stint.cut):
+        elif inspection and held_by != "hold" and not (held_by == "wrong_way" and segment.cut):
             inspection.hindrance = f"the board held it, with {held_by}"
 
     def _put_in(self, stock: Stock | None, status: dict[str, str]) -> None:
@@ -199,11 +199,11 @@ class Foreman:
         self.tracker.wanted = self.chuck.part is not None
 
     def _change_work(self) -> None:
-        self._stint.hold_ns = min(self._stint.hold_ns, self.tracker.given_ns)
+        self._segment.hold_ns = min(self._segment.hold_ns, self.tracker.given_ns)
         self._begin("hand")
         inspection, self._inspection, self._unheard = self._inspection, None, None
         if inspection:  # whatever is run next, is run on the next bar
-            self._planned = self._planned or inspection.setting
+            self._planned = self._planned or inspection.setup
         self.chuck.change_work()
         self.tracker.wanted = self.chuck.part is not None
 
@@ -212,53 +212,55 @@ class Foreman:
         self._marks = Marks()
 
     def _lose_track(self, has_missed_a_line: bool) -> None:
-        if has_missed_a_line or self._stint.driver == "cycle":
-            self._stint.hold_ns = min(self._stint.hold_ns, self.tracker.given_ns)
+        if has_missed_a_line or self._segment.driver == "cycle":
+            self._segment.hold_ns = min(self._segment.hold_ns, self.tracker.given_ns)
             self._begin("hand")
             if self._inspection:
                 self._inspection.found.heard = self._inspection.found.done
-                self._unheard = self._inspection.setting
+                self._unheard = self._inspection.setup
             self._inspection, self._unheard = None, self._planned or self._unheard
         if has_missed_a_line:
             self._marks, self._planned = Marks(), None
 
     def _allow_for(self, unseen_counts: float) -> None:
-        self._unseen_counts = self._stint.unseen_counts = max(self._unseen_counts, unseen_counts)
+        self._unseen_counts = self._segment.unseen_counts = max(self._unseen_counts, unseen_counts)
 
     # ---- The path. ----
 
     def _watch(self, path: Path) -> None:
-        stint = self._stint
-        stint.paths.append(path)
-        has_ended = stint.driver != "cycle" or stint.stop_ns < path.time_ns[0] - _LONGEST_STOP_NS
-        if has_ended and len(stint.paths) > _MOST_CHUNKS:
-            self._begin("engage" if stint.driver == "engage" else "hand")
+        segment = self._segment
+        segment.paths.append(path)
+        has_ended = (
+            segment.driver != "cycle" or segment.stop_ns < path.time_ns[0] - _LONGEST_STOP_NS
+        )
+        if has_ended and len(segment.paths) > _MOST_CHUNKS:
+            self._begin("engage" if segment.driver == "engage" else "hand")
 
     def _begin(self, driver: str) -> None:
-        """Inspect the stint that has ended."""
-        stint, inspection, marks = self._stint, self._inspection, self._marks
-        self._stint = Stint(driver, unseen_counts=self._unseen_counts)
-        self._stint.z_limits_mm, self._stint.x_limits_mm = marks.z_limits_mm, marks.x_limits_mm
+        """Inspect the segment that has ended."""
+        segment, inspection, marks = self._segment, self._inspection, self._marks
+        self._segment = PathSegment(driver, unseen_counts=self._unseen_counts)
+        self._segment.z_limits_mm, self._segment.x_limits_mm = marks.z_limits_mm, marks.x_limits_mm
         part = self.chuck.part
-        if stint.paths and part:
-            self._inspect(part, Path.joined(stint.paths), stint)
+        if segment.paths and part:
+            self._inspect(part, Path.joined(segment.paths), segment)
         if inspection and driver == "cycle":
             inspection.was_stopped, inspection.hindrance = False, None
 
-    def _inspect(self, part: Part, path: Path, stint: Stint) -> None:
+    def _inspect(self, part: Part, path: Path, segment: PathSegment) -> None:
         end = 0
         if self._unheard:
             if self._unheard.asked.name != "thread":
                 part.work.cut(self._unheard.tool, path.points(part.axis_mm))
             return
-        if stint.driver == "cycle" and self._inspection:
-            is_stopped = stint.stop_ns != NEVER_NS
-            end = path.first_rest(stint.stop_ns, _REST_NS) if is_stopped else len(path) - 1
-            self._inspection.inspect(path[: end + 1], stint)
-        elif stint.driver == "rapid":
+        if segment.driver == "cycle" and self._inspection:
+            is_stopped = segment.stop_ns != NEVER_NS
+            end = path.first_rest(segment.stop_ns, _REST_NS) if is_stopped else len(path) - 1
+            self._inspection.inspect(path[: end + 1], segment)
+        elif segment.driver == "rapid":
             end = path.first_rest(path.first_move_ns, _REST_NS)
             self._inspect_by_hand(part, path[: end + 1], "rapid")
-        self._inspect_by_hand(part, path[end:], "engage" if stint.driver == "engage" else "hand")
+        self._inspect_by_hand(part, path[end:], "engage" if segment.driver == "engage" else "hand")
 
     def _inspect_by_hand(self, part: Part, path: Path, driver: str) -> None:
         if not path.has_moves:

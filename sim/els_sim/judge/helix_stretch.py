@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from els_sim.judge.metal import Places
+from els_sim.judge.true_motion import Places
 
 _GENTLEST_RAMP = 3  # in speed² / acceleration. A stroke of less than two may go by the clock.
 _SPARE_STEPS = 4
 
 
-class Stroke:
+class HelixStretch:
     """A pass ends wherever a hold finds it, so places are held until a ramp's length is past them.
 
     A feed's ramps are not announced: they are allowed for by `steps_s2`, the acceleration.

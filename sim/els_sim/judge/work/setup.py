@@ -7,8 +7,8 @@ import numpy as np
 
 from els.lathe.figures import Lathe
 from els_sim.exact import fraction
-from els_sim.judge.work.asked import Asked
 from els_sim.judge.work.path import Path
+from els_sim.judge.work.request import CycleRequest
 from els_sim.lathe.encoder import Floats
 from els_work.tools import BLADE_MM, Tool
 
@@ -56,14 +56,14 @@ class Gauges:
         return 3 * max(self.z_step_mm, self.x_step_mm) + self.scale_mm
 
 
-class Setting:
+class CycleSetup:
     """`axis_mm` is the cross-slide's place at a diameter of 0. Only a thread does without.
 
     A *height* is the cross-slide's place times `out`, so the metal lies below it on either side.
     """
 
     def __init__(
-        self, asked: Asked, gauges: Gauges, z_mm: float, x_mm: float, axis_mm: float | None
+        self, asked: CycleRequest, gauges: Gauges, z_mm: float, x_mm: float, axis_mm: float | None
     ) -> None:
         self.asked, self.gauges, self.start_mm, self.axis_mm = asked, gauges, z_mm, axis_mm
         self.end_mm = z_mm + asked.heading * asked.length_mm

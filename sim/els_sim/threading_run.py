@@ -22,7 +22,7 @@ def usual_rpm(top_rpm: int) -> int:
 
 
 @dataclass(frozen=True)
-class Job:
+class ThreadingRun:
     """With `passes`, so many to a shoulder. Without, one cut with the half-nut closed.
 
     Or as a `cycle`, in which the cross-slide feeds in: the whole thread.
@@ -44,7 +44,7 @@ class Job:
         length_mm: Fraction | None,
         passes: int | None,
         cycle: bool = False,
-    ) -> "Job":
+    ) -> "ThreadingRun":
         thread = parse_thread(text)
         if rpm is None:
             rpm = usual_rpm(lathe.max_spindle_rpm(thread))
@@ -58,13 +58,15 @@ class Job:
         )
         if cycle:
             usual_mm = max(USUAL_PITCHES * fraction(thread.pitch_mm), _LEAST_LEADS * lead_mm)
-            return Job(text, thread, rpm, length_mm or round(usual_mm, 3), passes, spin_up_s, True)
+            return ThreadingRun(
+                text, thread, rpm, length_mm or round(usual_mm, 3), passes, spin_up_s, True
+            )
         if length_mm is None:  # long enough to reach the speed; but not minutes of a fine pitch
             usual_mm = min(Fraction(USUAL_LENGTH_MM), 50 * lead_mm)
             length_mm = max(usual_mm, math.ceil(2 * speed_mm_s * spin_up_s / lead_mm) * lead_mm)
         if abs(rpm) > lathe.max_spindle_rpm(thread):
             passes = passes or 1  # so that `engage` meets the speed, and says why not
-        return Job(text, thread, rpm, length_mm, passes, spin_up_s)
+        return ThreadingRun(text, thread, rpm, length_mm, passes, spin_up_s)
 
     @property
     def _turns(self) -> float:

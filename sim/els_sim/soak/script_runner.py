@@ -11,29 +11,29 @@ from els_sim.signals.decode import Ints
 from els_sim.signals.trace import ENC_A, ENC_B, Changes
 from els_sim.signals.vcd import VcdWriter
 from els_sim.simulation import Simulation
-from els_sim.soak.carriage import Broken
+from els_sim.soak.carriage import BrokenPromise
 from els_sim.soak.inspector import Inspector
-from els_sim.soak.lathes import Bench
+from els_sim.soak.lathes import LatheProfile
 from els_sim.soak.slides import MetalSlide
 
 SCRIPT_NAME = "script.els"
 _QUADRATURE = np.array([0, ENC_A, ENC_A | ENC_B, ENC_B], np.uint8)
 
 
-class _Trial(Simulation):
+class _SoakSimulation(Simulation):
     def spoil_the_cut(self) -> None:
         """The operator is about to, so the rest of this pass is no evidence against the board."""
         self._claims.let_go(self.now_ns)
         self._cuts.forget_grooves(self.now_ns)
 
 
-class Scribe:
+class ScriptRunner:
     """The script and the captures that it replays go in `folder`."""
 
-    def __init__(self, bench: Bench, folder: Path) -> None:
-        self.bench, self._folder = bench, folder
-        self.sim = _Trial(bench.lathe)
-        self.inspector = self._new_inspector(bench.lathe)
+    def __init__(self, profile: LatheProfile, folder: Path) -> None:
+        self.profile, self._folder = profile, folder
+        self.sim = _SoakSimulation(profile.lathe)
+        self.inspector = self._new_inspector(profile.lathe)
         self.sim.watch(self.inspector, true_lines=True)
         if isinstance(slide := self.inspector.carriage.slide, MetalSlide):
             self.sim.hands.work(slide.apron)
@@ -52,7 +52,7 @@ class Scribe:
     def save(self) -> str:
         """Write the lathe file and the script so far. Gives the command that runs them."""
         lathe, lines = self._folder / "lathe.toml", self._folder / SCRIPT_NAME
-        lathe.write_text(self.bench.toml, encoding="utf-8")
+        lathe.write_text(self.profile.toml, encoding="utf-8")
         lines.write_text("".join(line + "\n" for line in self.lines), encoding="utf-8")
         return f'els sim --script "{lines}" --lathe "{lathe}"'
 
@@ -62,7 +62,7 @@ class Scribe:
 
     def require(self, holds: bool, otherwise: str) -> None:
         if not holds:
-            raise Broken(otherwise, self.sim.now_ns)
+            raise BrokenPromise(otherwise, self.sim.now_ns)
 
     def do(self, line: str) -> None:
         self.lines.append(line)

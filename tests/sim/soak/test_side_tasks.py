@@ -19,13 +19,13 @@ from els.motion.limits import Limits
 from els.motion.protractor import Protractor
 from els_sim import script
 from els_sim.soak import lathes, shift
-from els_sim.soak.carriage import Broken
+from els_sim.soak.carriage import BrokenPromise
+from els_sim.soak.handwheel_tasks import HandwheelTasks
 from els_sim.soak.machinist import Machinist
-from els_sim.soak.marking import Marking
-from els_sim.soak.switching import Switching
-from els_sim.soak.traversing import Traversing
-from els_sim.soak.wheeling import Wheeling
-from els_sim.soak.winding import Winding
+from els_sim.soak.scale_tasks import ScaleTasks
+from els_sim.soak.setting_tasks import SettingTasks
+from els_sim.soak.stop_switch_tasks import StopSwitchTasks
+from els_sim.soak.traverse_tasks import TraverseTasks
 
 pytestmark = pytest.mark.slow
 
@@ -34,87 +34,87 @@ ACROSS |= {"diameter", "jog x", "goto x", "wheel x", "limit in", "@pin x_alarm",
 ACROSS |= {"@stock"}
 
 
-def test_the_jobs_use_every_command_and_every_directive(tmp_path):
-    """So a new one needs an errand. The panel's keys have a fuzzer of their own."""
+def test_the_workload_use_every_command_and_every_directive(tmp_path):
+    """So a new one needs a task. The panel's keys have a fuzzer of their own."""
     unused = {row[0] for row in COMMANDS} | {*script._DIRECTIVES, "@replay"} - {"@key"}
     unused |= {"@pin stop_switch", "@scale unplug", "angle zero", "limit left clear", "scale off"}
     unused |= ACROSS
     # Only the choice of lines matters here, so a lathe that is quick to simulate makes the cuts.
-    shifts = (("scaled-geared", every_errand), ("two-axis", every_cycle), ("fine", any_job))
+    shifts = (("scaled-geared", every_task), ("two-axis", every_cycle), ("fine", any_job))
     for name, work in shifts:
-        hand, jobs = shift.staff(lathes.Bench.named(name), tmp_path, Random(0))
-        hand.begin()
-        for _ in work(jobs):
-            words = [line.split() for line in hand.lines]
+        user, workload = shift.set_up(lathes.LatheProfile.named(name), tmp_path, Random(0))
+        user.begin()
+        for _ in work(workload):
+            words = [line.split() for line in user.lines]
             unused -= {" ".join(line[:length]) for line in words for length in (1, 2, 3)}
             if not unused or (work is every_cycle and not unused & ACROSS):
                 break
     assert not unused
 
 
-def every_errand(jobs):
-    for errand in jobs.errands.kinds:
-        errand()
-        yield jobs.tidy()
+def every_task(workload):
+    for task in workload.tasks.kinds:
+        task()
+        yield workload.tidy()
 
 
-def every_cycle(jobs):
+def every_cycle(workload):
     for kind in ("whole part", "thread", "turn", "face", *("between cuts", "part") * 10):
-        yield jobs.work(kind)
+        yield workload.work(kind)
 
 
-def any_job(jobs):
+def any_job(workload):
     for _ in range(30):
-        yield jobs.any(may_cut_power=True)
+        yield workload.any(may_cut_power=True)
 
 
-def clicks(hand):
-    wheeling = Wheeling(hand)
-    wheeling.choose("0.1mm")
-    wheeling.tremble(3)
-    wheeling.turn(20, 0.9)
-    wheeling.turn(-250, 5)
+def clicks(user):
+    handwheel = HandwheelTasks(user)
+    handwheel.choose("0.1mm")
+    handwheel.tremble(3)
+    handwheel.turn(20, 0.9)
+    handwheel.turn(-250, 5)
 
 
-def a_run(hand):
-    hand.limit("right", 1)
-    Traversing(hand).time_a_run("left", "300mm/min", turn_round=False)
-    hand.wait(1)
-    hand.type("jog 1mm")
+def a_run(user):
+    user.limit("right", 1)
+    TraverseTasks(user).time_a_run("left", "300mm/min", turn_round=False)
+    user.wait(1)
+    user.type("jog 1mm")
 
 
-def a_switch(hand):
-    hand.type("jog 20mm")
-    hand.wait(0.1)
-    Switching(hand).press(1)
+def a_switch(user):
+    user.type("jog 20mm")
+    user.wait(0.1)
+    StopSwitchTasks(user).press(1)
 
 
-def a_wind_and_a_shoulder(hand):
-    hand.limit("left", 0.5)
-    Winding(hand).wind(1.3)
-    hand.type("goto -0.5mm")
-    hand.await_rest()
+def a_wind_and_a_shoulder(user):
+    user.limit("left", 0.5)
+    ScaleTasks(user).wind(1.3)
+    user.type("goto -0.5mm")
+    user.await_rest()
 
 
-def a_slip(hand):
-    hand.select("feed", "200mm/min")
-    hand.engage()
-    hand.wait(0.2)
-    Winding(hand).slip(0.3, by_the_nut=False)
+def a_slip(user):
+    user.select("feed", "200mm/min")
+    user.engage()
+    user.wait(0.2)
+    ScaleTasks(user).slip(0.3, by_the_nut=False)
 
 
-def an_open_nut(hand):
-    hand.select("pitch", "1mm")
-    Winding(hand).forget_the_nut("engage")
+def an_open_nut(user):
+    user.select("pitch", "1mm")
+    ScaleTasks(user).forget_the_nut("engage")
 
 
-def marks(hand):
-    marking = Marking(hand)
-    marking.units("in")
-    marking.zero(12.5)
-    marking.zero_angle()
-    hand.turn(0.3, 0.2)
-    marking.read_angle(7)
+def marks(user):
+    settings = SettingTasks(user)
+    settings.units("in")
+    settings.zero(12.5)
+    settings.zero_angle()
+    user.turn(0.3, 0.2)
+    settings.read_angle(7)
 
 
 def wrapped(owner, name, change):
@@ -165,46 +165,48 @@ PLANTS = {
 
 def machinist(work, folder):
     needs_a_scale = work in (a_wind_and_a_shoulder, a_slip, an_open_nut)
-    return Machinist(lathes.Bench.named("scaled-geared" if needs_a_scale else "inverted"), folder)
+    return Machinist(
+        lathes.LatheProfile.named("scaled-geared" if needs_a_scale else "inverted"), folder
+    )
 
 
 @pytest.mark.parametrize("name", PLANTS)
 def test_a_planted_fault_is_found(monkeypatch, tmp_path, name):
     work, plant, found = PLANTS[name]
     monkeypatch.setattr(*plant)
-    hand = machinist(work, tmp_path)
-    with pytest.raises(Broken, match=found):
-        work(hand) or hand.finish()
+    user = machinist(work, tmp_path)
+    with pytest.raises(BrokenPromise, match=found):
+        work(user) or user.finish()
 
 
 @pytest.mark.parametrize("work", list({work: None for work, _, _ in PLANTS.values()}))
 def test_the_same_work_is_sound_with_nothing_planted(tmp_path, work):
-    hand = machinist(work, tmp_path)
-    work(hand)
-    hand.finish()
+    user = machinist(work, tmp_path)
+    work(user)
+    user.finish()
 
 
 def test_a_release_that_waits_for_the_last_steps_of_a_take_up_is_no_lost_step(tmp_path):
-    hand, _ = shift.staff(lathes.Bench.named("sloppy"), tmp_path, Random(0))
-    hand.begin()
-    hand.type("jog -0.2mm")
-    hand.await_rest()
-    hand.type("jog 0.2mm")
-    hand.wait(0.03)
-    hand.type("stop")
-    Traversing(hand).release(0)
-    hand.wait(0.5)
-    assert hand.status()["state"] == "idle"
-    hand.finish()
+    user, _ = shift.set_up(lathes.LatheProfile.named("sloppy"), tmp_path, Random(0))
+    user.begin()
+    user.type("jog -0.2mm")
+    user.await_rest()
+    user.type("jog 0.2mm")
+    user.wait(0.03)
+    user.type("stop")
+    TraverseTasks(user).release(0)
+    user.wait(0.5)
+    assert user.status()["state"] == "idle"
+    user.finish()
 
 
 def test_a_groove_that_was_given_up_with_an_unplugged_scale_need_not_be_found_again(tmp_path):
-    hand = Machinist(lathes.Bench.named("scaled"), tmp_path)
-    hand.begin()
-    hand.select("pitch", "1.5mm")
-    hand.spin(120, 0.2)
-    for after_the_pass in (lambda: Winding(hand).unplug(1), hand.finish):
-        assert hand.engage()
-        hand.wait(1.5)
-        hand.stop()
+    user = Machinist(lathes.LatheProfile.named("scaled"), tmp_path)
+    user.begin()
+    user.select("pitch", "1.5mm")
+    user.spin(120, 0.2)
+    for after_the_pass in (lambda: ScaleTasks(user).unplug(1), user.finish):
+        assert user.engage()
+        user.wait(1.5)
+        user.stop()
         after_the_pass()
