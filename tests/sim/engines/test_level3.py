@@ -10,9 +10,9 @@ from els.core1 import layout as f
 from els.exact.clock import since
 from els.mailbox import motor, page
 from els_build import boards, contents
+from els_build.mpy import MpyFile
 from els_sim.bench.laps import lap_cycles
 from els_sim.engines.compiled import rig as rigs
-from els_sim.engines.compiled.machine_code import only_viper_function
 from els_sim.engines.compiled.rig import Rig, RuntimeCall
 from els_sim.engines.python.core1 import Core1
 from els_sim.engines.python.pulses import Outputs
@@ -196,8 +196,8 @@ def test_the_rig_refuses_a_follower_that_calls_the_runtime(monkeypatch):
     """So every other run here proves that the real one makes no such call."""
     source = contents.sources()[contents.FOLLOWER]
     dividing = source.replace("while laps:", "while laps // 3:")
-    code = only_viper_function(contents.compile_module(contents.FOLLOWER, dividing))
-    monkeypatch.setattr(rigs, "_FOLLOWER", code)
+    compiled = MpyFile(contents.compile_module(contents.FOLLOWER, dividing))
+    monkeypatch.setattr(rigs, "_FOLLOWER", compiled)
     with pytest.raises(RuntimeCall):
         started_rig().wait(3 * MS)  # idle laps are skipped for up to a tick
 

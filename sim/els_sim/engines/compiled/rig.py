@@ -14,10 +14,10 @@ from els.lathe.figures import Lathe
 from els.mailbox import motor, page
 from els.mailbox.counts import COUNT_OFFSETS
 from els_build import contents
+from els_build.mpy import MpyFile
 from els_build.paste import pasted_follower
 from els_sim.engines.chip.follower import power_up
 from els_sim.engines.compiled import assembler
-from els_sim.engines.compiled.machine_code import only_viper_function
 
 # From the RP2040 data sheet.
 _RAM, _TIMER, _SIO, _DMA = 0x2000_0000, 0x4005_4000, 0xD000_0000, 0x5000_0000
@@ -40,7 +40,7 @@ _SP, _LR, _PC = 13, 14, 15
 _PROLOGUE_NS = 10_000
 
 # Compiled at import, so that an edit in mid-run cannot part the code from the mailbox's layout.
-_FOLLOWER = only_viper_function(contents.compile_module(contents.FOLLOWER, pasted_follower()))
+_FOLLOWER = MpyFile(contents.compile_module(contents.FOLLOWER, pasted_follower()))
 
 
 class RuntimeCall(Exception):
@@ -139,7 +139,7 @@ class Rig:
         for number in range(_TABLE_WORDS):
             self._write(_RUNTIME + 4 * number, _STUBS + 2 * number | 1)
         self._store(_HALT, struct.pack("<H", _WFI))
-        self._store(_CODE, _FOLLOWER)
+        self._store(_CODE, _FOLLOWER.only_viper_function())
         self.chip.mcu.on_break = _refuse_runtime_call
 
     def _fill_stubs(self, instructions: list[int]) -> None:
