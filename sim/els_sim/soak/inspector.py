@@ -41,6 +41,10 @@ class Inspector(Transcript):
         self._trusts_scale = self.carriage.has_scale
         self._inches: bool | None = False
 
+    @property
+    def position_mm(self) -> float:
+        return float((self.carriage.position - self._zero_steps) / self.carriage.steps_per_mm)
+
     # ---- What the operator did, that the console does not show. ----
 
     def permit_clicks(self, until_ns: int) -> None:

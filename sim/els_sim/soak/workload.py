@@ -10,7 +10,7 @@ from els_sim.soak.side_tasks import SideTasks
 
 _EFFORTS = (0.05, 0.15, GENTLE, GENTLE, 0.5)
 _LONGEST_NOISY_REST_S = 5  # spikes take time to simulate
-_LONG_REST_S = 200  # in which a feed per minute may run further than a limit can be typed
+_FURTHEST_MM = 2500  # from zero: half of the longest bed, beyond which no limit can be typed
 _MOST_LOOKS = 30  # at a pass, before the operator loses patience and stops it
 
 
@@ -63,8 +63,6 @@ class Workload:
             self._spin()
             self._user.await_helix()
             self.tidy()
-            if seconds >= _LONG_REST_S:
-                self._user.zero()
 
     def _spin(self, way: int = 1) -> None:
         share = self._chance.choice((0.1, 0.2, 0.4, self._chance.uniform(0.05, 0.94)))
@@ -168,3 +166,5 @@ class Workload:
         self._user.spin(0, 1)
         self._user.recover()
         self._user.type("limit clear")
+        if abs(self._user.inspector.position_mm) > _FURTHEST_MM:  # a feed ran on through a rest
+            self._user.zero()
