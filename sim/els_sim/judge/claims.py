@@ -84,9 +84,11 @@ class Claims:
         command, rest = [*line.split(None, 1), "", ""][:2]
         command, thread = command.lower(), self.thread
         if command == "set":
+            old = self.lathe
             self._settings.update(said)
             self._allow_for_the_filter(self.lathe)
-            self._cuts.forget_grooves(now_ns)
+            if not _keeps_grooves(old, self.lathe):
+                self.forget_groove(now_ns)
         elif command == "pitch" and rest.strip().lower() == "last":
             self.thread = parse_thread(
                 as_typed(said["thread"], said["hand"] == "left", said["starts"])
@@ -211,3 +213,9 @@ class Claims:
     def _allow_for_the_filter(self, lathe: Lathe) -> None:
         # A spike beside an edge starts the filter's wait anew.
         self._cuts.latency_ns = max(self._cuts.latency_ns, _STEP_NS + 3 * lathe.filter_ns)
+
+
+def _keeps_grooves(old: Lathe, new: Lathe) -> bool:
+    """Not if a step or a count changes size, or the filter is switched, which may lose counts."""
+    counts = [(each.counts_per_spindle_turn, bool(each.filter_ns)) for each in (old, new)]
+    return new.moves_as(old) and counts[0] == counts[1]

@@ -100,8 +100,13 @@ class Cuts:
 
     @_in_its_turn
     def forget_grooves(self) -> None:
-        """None need be come back to: not even the present one, unless it is cut again."""
-        self._last_cut, self._is_given_up = None, True
+        """No earlier one need be come back to."""
+        self._last_cut = None
+
+    @_in_its_turn
+    def give_up_groove(self) -> None:
+        """Nor need the present one, unless it is cut again."""
+        self._is_given_up = True
 
     @_in_its_turn
     def encoder_is_out_by(self, edge_counts: tuple[float, float]) -> None:

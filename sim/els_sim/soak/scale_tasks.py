@@ -70,6 +70,7 @@ class ScaleTasks:
         user = self._user
         self._clear_the_bed()
         with self._meddling("half_nut_open", "following_error", "scale_glitch"):
+            user.sim.give_up_the_groove()
             user.do("@scale unplug")
             if user.type(f"jog {distance_mm}mm") is not None:
                 user.await_rest()

@@ -26,6 +26,9 @@ class _SoakSimulation(Simulation):
         self._claims.let_go(self.now_ns)
         self._cuts.forget_grooves(self.now_ns)
 
+    def give_up_the_groove(self) -> None:
+        self._cuts.give_up_groove(self.now_ns)
+
 
 class ScriptRunner:
     """The script and the captures that it replays go in `folder`."""
