@@ -71,9 +71,9 @@ class SlideWatch:
             steps_backward=pins.backward,
             travel_mm=round(self._x_screw.carriage * step_mm, 6) if step_mm else None,
             top_steps_per_s=timing.top_steps_per_s if timed else None,
-            shortest_pulse_ns=timing.pulse.ever_ns if timed else None,
-            shortest_dir_setup_ns=timing.setup.ever_ns if timed else None,
-            shortest_dir_hold_ns=timing.hold.ever_ns if timed else None,
+            shortest_pulse_ns=timing.pulse.ns if timed else None,
+            shortest_dir_setup_ns=timing.setup.ns if timed else None,
+            shortest_dir_hold_ns=timing.hold.ns if timed else None,
             stalled=self._stepper.stalled if self._stepper else None,
             passes=self._cones.finish(self._z_step_mm, step_mm),
         )

@@ -44,32 +44,29 @@ class Judge:
         self._has_counts = wires & (ENC_A | ENC_B) == ENC_A | ENC_B
         self._has_steps = bool(wires & STEP)
         self._can_track = self._has_counts and self._has_steps and bool(wires & DIR)
-        self._sampler, self._timing, self._tracking = Sampler(), Timing(), Tracking(timed, plot)
+        self._sampler, self._timing = Sampler(), Timing()
+        self._tracking = Tracking(lathe, timed, plot)
         drives = lathe and timed and wires & STEP and wires & DIR
         self.stepper = Stepper(lathe, from_rest=False) if lathe and drives else None
         self._expected: deque[tuple[int, Callable[[], None]]] = deque()
-        self._next_lathe = lathe
         self._batch = Batch()
         self._begin_ns: int | None = None
         self._end_ns = self._levels = 0
         self._old_lock: tuple[int, int] | None = None  # its stretch, and until when it is ignored
-        self._timing_problems: list[str] = []
 
-    def expect(self, time_ns: int, thread: Thread | None, lathe: Lathe | None = None) -> None:
+    def expect(self, time_ns: int, thread: Thread | None) -> None:
         """From `time_ns` on, `thread` is the ideal, on a new helix. Call it before feeding that."""
-        lathe = self._next_lathe = lathe or self._next_lathe
-        if thread and not lathe:
+        if thread and not self._lathe:
             raise ValueError("a thread has no ratio without a lathe")
-        ideal = Ideal.of(thread, lathe) if thread and lathe else None
+        ideal = Ideal.of(thread, self._lathe) if thread and self._lathe else None
         claimed = bool(self._wires & LOCKED)
-        self._expected.append((time_ns, lambda: self._switch(time_ns, ideal, lathe, claimed)))
+        self._expected.append((time_ns, lambda: self._switch(time_ns, ideal, claimed)))
 
     def expect_feed(self, time_ns: int, feed: Thread, heading: int) -> None:
         """A cycle's, which turns the motor that way whichever way the spindle turns."""
-        lathe = self._next_lathe
-        assert lathe
-        ideal = replace(Ideal.of(feed, lathe), heading=heading)
-        self._expected.append((time_ns, lambda: self._switch(time_ns, ideal, lathe, True)))
+        assert self._lathe
+        ideal = replace(Ideal.of(feed, self._lathe), heading=heading)
+        self._expected.append((time_ns, lambda: self._switch(time_ns, ideal, True)))
 
     def shift(self, time_ns: int, steps: float) -> None:
         """Passes that begin from now on lie so far beside the helix, as on a thread's flank."""
@@ -81,8 +78,7 @@ class Judge:
 
     def expect_line(self, ratio: float) -> None:
         """With no thread named: judge the stretches that run at `ratio` for straightness."""
-        ideal, lathe = Ideal(Fraction(ratio)), self._next_lathe
-        self._expected.append((0, lambda: self._switch(0, ideal, lathe, False)))
+        self._expected.append((0, lambda: self._switch(0, Ideal(Fraction(ratio)), False)))
 
     def feed(self, changes: Changes) -> None:
         levels = changes.levels & np.uint8(self._wires)
@@ -101,16 +97,10 @@ class Judge:
             time_ns, levels = time_ns[cut:], levels[cut:]
         self._watch(Changes(time_ns, levels))
 
-    def _switch(self, time_ns: int, ideal: Ideal | None, lathe: Lathe | None, wire: bool) -> None:
+    def _switch(self, time_ns: int, ideal: Ideal | None, wire: bool) -> None:
         if self._levels & LOCKED:
             self._old_lock = (self._sampler.locks, time_ns + _HANDOVER_NS)
-        if lathe and self._lathe and _driver_limits(lathe) != _driver_limits(self._lathe):
-            self._timing_problems = self._broken_limits()
-            self._timing.forget_shortest()
-        self._lathe = lathe
-        if self.stepper and lathe:
-            self.stepper.refit(lathe)
-        self._tracking.expect(ideal if self._can_track else None, lathe, wire)
+        self._tracking.expect(ideal if self._can_track else None, wire)
 
     def _watch(self, changes: Changes) -> None:
         if not len(changes.time_ns):
@@ -130,13 +120,10 @@ class Judge:
         if self._plot:
             self._plot.add_motion(changes, motion)
 
-    def _broken_limits(self) -> list[str]:
-        if not (self._lathe and self._timed):
-            return []
-        return (self._timing_problems + self._timing.problems(self._lathe, self._sample_ns))[:8]
-
     def _problems(self) -> list[str]:
-        problems = self._tracking.problems + self._broken_limits()
+        problems = list(self._tracking.problems)
+        if self._lathe and self._timed:
+            problems += self._timing.problems(self._lathe, self._sample_ns)
         problems += stall_problem(self.stepper, "motor")
         encoder = self._sampler.encoder
         if encoder.first_glitch_ns is not None:
@@ -184,9 +171,9 @@ class Judge:
             steps_forward=directed.forward if directed else None,
             steps_backward=directed.backward if directed else None,
             top_steps_per_s=timing.top_steps_per_s if self._timed else None,
-            shortest_pulse_ns=timing.pulse.ever_ns if self._timed else None,
-            shortest_dir_setup_ns=timing.setup.ever_ns if self._timed else None,
-            shortest_dir_hold_ns=timing.hold.ever_ns if self._timed else None,
+            shortest_pulse_ns=timing.pulse.ns if self._timed else None,
+            shortest_dir_setup_ns=timing.setup.ns if self._timed else None,
+            shortest_dir_hold_ns=timing.hold.ns if self._timed else None,
             stalled=self.stepper.stalled if self.stepper else None,
             max_error_steps=error_steps,
             max_error_um=error_um,
@@ -198,7 +185,3 @@ class Judge:
             pass_count=tracking.pass_count,
             passes=tracking.passes,
         )
-
-
-def _driver_limits(lathe: Lathe) -> tuple[int, int, int]:
-    return lathe.pulse_ns, lathe.dir_setup_ns, lathe.dir_hold_ns

@@ -15,9 +15,8 @@ class Shortest:
     """The shortest time from an edge of one kind to the next edge of another."""
 
     def __init__(self) -> None:
-        self.ns: int | None = None  # since the limits last changed
+        self.ns: int | None = None
         self.at_ns = 0
-        self.ever_ns: int | None = None
         self._latest_ns = _NEVER_NS
 
     def measure(self, begins_ns: Ints, ends_ns: Ints) -> None:
@@ -30,7 +29,6 @@ class Shortest:
         ns = int(ends_ns[best] - began_ns[best])
         if began_ns[best] != _NEVER_NS and (self.ns is None or ns < self.ns):
             self.ns, self.at_ns = ns, int(ends_ns[best])
-            self.ever_ns = ns if self.ever_ns is None else min(ns, self.ever_ns)
 
 
 class Timing:
@@ -50,10 +48,6 @@ class Timing:
             quickest_ns = max(int((time_ns[_SPEED_STEPS:] - time_ns[:-_SPEED_STEPS]).min()), 1)
             speed = round(_SPEED_STEPS * 1e9 / quickest_ns, 1)
             self.top_steps_per_s = max(self.top_steps_per_s or 0, speed)
-
-    def forget_shortest(self) -> None:
-        for shortest in (self.pulse, self.gap, self.setup, self.hold):
-            shortest.ns = None
 
     def problems(self, lathe: Drive, sample_ns: float, table: str = "driver") -> list[str]:
         """The limits that were surely broken: a sampled time may be short by up to one sample."""

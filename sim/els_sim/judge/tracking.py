@@ -19,7 +19,7 @@ _MOST_PROBLEMS = 10
 
 
 class Tracking:
-    def __init__(self, timed: bool, plot: Recording | None) -> None:
+    def __init__(self, lathe: Lathe | None, timed: bool, plot: Recording | None) -> None:
         self.passes: list[LockedPass] = []
         self.pass_count = 0
         self.problems: list[str] = []
@@ -27,16 +27,16 @@ class Tracking:
         self.longest: HelixFit | None = None  # the one that measures the pitch best
         self.drift_steps = 0.0
         self.ideal: Ideal | None = None
-        self._timed, self._plot = timed, plot
+        self._lathe, self._timed, self._plot = lathe, timed, plot
         self._finder: LockFinder | None = None
         self._helix: HelixFit | None = None
         self._stretch = self._count = 0
         self.shift_steps = 0.0
 
-    def expect(self, ideal: Ideal | None, lathe: Lathe | None, claimed: bool) -> None:
+    def expect(self, ideal: Ideal | None, claimed: bool) -> None:
         """Begin a new helix. Unless the lock is `claimed` by a wire, it is inferred."""
         self.close()
-        self.ideal, self._lathe = ideal, lathe
+        self.ideal, lathe = ideal, self._lathe
         if ideal:
             top = float(fraction(lathe.max_steps_per_s)) if lathe and self._timed else math.inf
             self._rule = SlipRule.of(ideal, claimed, top)

@@ -47,8 +47,13 @@ class Stepper:
         self.on_carriage: Callable[[Ints, Floats, int], None] = lambda times, steps, until: None
         self._from_rest = from_rest
         self._pins = StepDir()
-        self.apron = Apron(lathe)
-        self.refit(lathe)
+        self._lathe, self.apron = lathe, Apron(lathe)
+        full_step = float(fraction(lathe.steps_per_full_step))
+        self._grip, self._pole = _GRIP_FULL_STEPS * full_step, _POLE_FULL_STEPS * full_step
+        per_rpm = lathe.steps_per_rev / 60
+        self._top_speed = per_rpm * lathe.max_rpm
+        self._start_speed = per_rpm * lathe.start_rpm
+        self._acceleration = float(fraction(lathe.acceleration_steps_s2)) * _TORQUE_RESERVE
         crossing_ns = 1e9 * math.sqrt(self._grip / self._acceleration)
         self._cell_ns = int(np.clip(crossing_ns / _CELLS_TO_CROSS_GRIP, *_CELL_NS))
         # The steps still in reach, on a clock with the rests cut short; the first is a stand-in.
@@ -61,16 +66,6 @@ class Stepper:
         self.slip_steps = self._now_ns = 0
         self._slip_in_step: int | None = None  # while out of step: the slip before that
         self._running_start = False
-
-    def refit(self, lathe: Drive) -> None:
-        """Take the figures of a lathe whose settings have changed."""
-        self._lathe, self.apron.backlash_steps = lathe, lathe.backlash_steps
-        full_step = float(fraction(lathe.steps_per_full_step))
-        self._grip, self._pole = _GRIP_FULL_STEPS * full_step, _POLE_FULL_STEPS * full_step
-        per_rpm = lathe.steps_per_rev / 60
-        self._top_speed = per_rpm * lathe.max_rpm
-        self._start_speed = per_rpm * lathe.start_rpm
-        self._acceleration = float(fraction(lathe.acceleration_steps_s2)) * _TORQUE_RESERVE
 
     @property
     def stalled(self) -> bool:
