@@ -8,8 +8,9 @@ from els.core1 import layout as f
 from els.lathe.figures import Lathe
 from els_sim.bench import figures
 from els_sim.bench.figures import Rate
-from els_sim.bench.trial import TICK_NS, UNSEEN_NS, Inexact, Ints, Trial, bench_lathe, ramp_and_hold
+from els_sim.bench.trial import TICK_NS, Inexact, Trial, bench_lathe, ramp_and_hold, step_delays_ns
 from els_sim.engines.compiled.engine import CompiledEngine
+from els_sim.signals.decode import Ints
 
 LATEST_STEP_NS = 20_000  # counts are taken a few at a time
 _PASS_MM = 2
@@ -61,18 +62,13 @@ class RampTrial(Trial[CompiledEngine]):
     def delays_ns(self) -> Ints:
         """Of each step from its edge. Only the ramp's length is the firmware's to choose."""
         step_ns, length = self.steps_ns(True), self.length_steps
-        top, bottom = self.ratio.as_integer_ratio()
         half_way = np.searchsorted(self.edge_ns, step_ns[length // 2]) - length // 2 / self.ratio
         joined = round(half_way / self._counts_per_turn) * self._counts_per_turn
-        helix = (
-            2 * top * (np.arange(len(self.edge_ns) + 1, dtype=np.int64) - joined) + bottom
-        ) // (2 * bottom)
+        helix = self.ideal_steps(joined)
         corner = functools.partial(_rounded_corner, ramp_steps=self.engine.words[f.RUN_OUT])
         ideal = np.where(helix < length // 2, corner(helix), length - corner(length - helix))
         due_ns = np.repeat(self.edge_ns, np.diff(ideal).astype(np.intp))
-        if (step_ns <= due_ns).any():
-            raise Inexact("a step came before its edge")
-        return np.asarray(step_ns - due_ns + UNSEEN_NS)
+        return step_delays_ns(step_ns, due_ns)
 
 
 def sustain(lathe: Lathe, steps_per_s: float) -> Ints:

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from els.core1 import layout as f
 from els.lathe.figures import Lathe
 from els_sim.engines.engine import Encoder, Engine
-from els_sim.signals.trace import DIR, ENC_A, ENC_B, LOCKED, STEP, Changes
+from els_sim.signals.decode import LEVELS, Ints
+from els_sim.signals.trace import DIR, LOCKED, STEP, Changes
 
-Ints = NDArray[np.int64]
 _E = TypeVar("_E", bound=Engine)
 
 TICK_NS = f.TICK_US * 1000
@@ -21,7 +21,6 @@ _SCREW_PITCH_MM = 2
 # The emulator acts at the start of a cycle. On silicon a word takes one to enter the PIO's FIFO,
 # and a pin changes at the end of the one that sets it.
 UNSEEN_NS = 16
-_QUADRATURE = np.array([0, ENC_A, ENC_A | ENC_B, ENC_B], dtype=np.uint8)
 _PATIENCE_TICKS = 2000
 _ENGAGE = ("pitch 27tpi", "limit left -500mm", "limit right 500mm", "engage")
 
@@ -58,6 +57,15 @@ def ramp_and_hold(counts_per_s: float, ramp_ticks: int, hold_ticks: int) -> Ints
     counts = np.arange(1, rate * (ramp_ns / 2 + hold_ticks * TICK_NS), dtype=float)
     ramping = np.sqrt(2 * counts * ramp_ns / rate)
     return np.where(ramping < ramp_ns, ramping, counts / rate + ramp_ns / 2).astype(np.int64)
+
+
+def step_delays_ns(step_ns: Ints, due_ns: Ints, of_axis: str = "") -> Ints:
+    """Raises `Inexact` unless each edge that calls for a step is followed by one."""
+    if len(step_ns) != len(due_ns):
+        raise Inexact(f"{len(step_ns)} steps{of_axis} came where {len(due_ns)} were due")
+    if (step_ns <= due_ns).any():
+        raise Inexact(f"a step{of_axis} came before its edge")
+    return step_ns - due_ns + UNSEEN_NS
 
 
 class Trial(Generic[_E]):
@@ -119,10 +127,10 @@ class Trial(Generic[_E]):
             if line.startswith("fault"):
                 raise Inexact(line.partition(";")[0])
 
-    def step_edges(self) -> tuple[Ints, NDArray[np.uint8]]:
-        """The times of the carriage's steps so far, and the pins' levels at each."""
+    def step_edges(self, wire: int = STEP) -> tuple[Ints, NDArray[np.uint8]]:
+        """The times of a motor's steps so far, and the pins' levels at each."""
         time_ns, levels = self.trace()
-        rises = np.flatnonzero(levels[1:] & ~levels[:-1] & STEP) + 1
+        rises = np.flatnonzero(levels[1:] & ~levels[:-1] & wire) + 1
         return np.asarray(time_ns[rises]), np.asarray(levels[rises])
 
     def goes_with_spindle(self, levels: NDArray[np.uint8]) -> NDArray[np.bool_]:
@@ -141,16 +149,14 @@ class Trial(Generic[_E]):
     def latencies_ns(self) -> tuple[Ints, Ints]:
         """For each step but the first, which may wait for `dir`: its edge's time, and its delay."""
         step_ns = self.step_times_ns()
+        due_ns = np.repeat(self.edge_ns, np.diff(self.ideal_steps()).astype(np.intp))
+        return due_ns[1:], step_delays_ns(step_ns, due_ns)[1:]
+
+    def ideal_steps(self, from_count: int = 0) -> Ints:
+        """Where gears that met at that count would stand: at first, and after each edge."""
         top, bottom = self.ratio.as_integer_ratio()
-        ideal_steps = (2 * top * np.arange(len(self.edge_ns) + 1, dtype=np.int64) + bottom) // (
-            2 * bottom
-        )
-        due_ns = np.repeat(self.edge_ns, np.diff(ideal_steps).astype(np.intp))
-        if len(step_ns) != len(due_ns):
-            raise Inexact(f"{len(step_ns)} steps came where {len(due_ns)} were due")
-        if (step_ns <= due_ns).any():
-            raise Inexact("a step came before its edge")
-        return due_ns[1:], (step_ns - due_ns)[1:] + UNSEEN_NS
+        counts = np.arange(len(self.edge_ns) + 1, dtype=np.int64) - from_count
+        return (2 * top * counts + bottom) // (2 * bottom)
 
     def _listen(self) -> None:
         self.said += b"".join(data for _, data in self.engine.take_output()).decode()
@@ -158,4 +164,4 @@ class Trial(Generic[_E]):
     def _edges_until(self, time_ns: int) -> Changes:
         first, self._fetched = self._fetched, int(np.searchsorted(self.edge_ns, time_ns, "right"))
         counts = np.arange(first + 1, self._fetched + 1, dtype=np.int64) * self._sense
-        return Changes(self.edge_ns[first : self._fetched], _QUADRATURE[counts & 3])
+        return Changes(self.edge_ns[first : self._fetched], LEVELS[counts & 3])

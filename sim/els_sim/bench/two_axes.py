@@ -9,9 +9,10 @@ import numpy as np
 from els.lathe.figures import Lathe
 from els_sim.bench import figures
 from els_sim.bench.figures import Latency, Rate
-from els_sim.bench.trial import TICK_NS, UNSEEN_NS, Inexact, Ints, Trial, bench_lathe, ramp_and_hold
+from els_sim.bench.trial import TICK_NS, Inexact, Trial, bench_lathe, ramp_and_hold, step_delays_ns
 from els_sim.engines.compiled.engine import CompiledEngine
 from els_sim.exact import fraction
+from els_sim.signals.decode import Ints
 from els_sim.signals.trace import X_DIR, X_STEP
 
 LATENCY_STEPS_PER_S = 150_000
@@ -50,10 +51,9 @@ class ConeTrial(Trial[CompiledEngine]):
 
     def delays_ns(self, slow_steps: int) -> tuple[Ints, Ints]:
         """Of each axis's later steps, from their edges. The last slow ones show the phase."""
-        z_ns, (time_ns, levels) = self.step_times_ns(), self.trace()
-        rises = np.flatnonzero(levels[1:] & ~levels[:-1] & X_STEP) + 1
-        rises = rises[time_ns[rises] > z_ns[0]]
-        if (levels[rises] & X_DIR).any():
+        z_ns, (x_ns, levels) = self.step_times_ns(), self.step_edges(X_STEP)
+        x_ns, levels = x_ns[x_ns > z_ns[0]], levels[x_ns > z_ns[0]]
+        if (levels & X_DIR).any():
             raise Inexact("a step of X went the wrong way")
         steps, counts = self.ratio.as_integer_ratio()
         pattern = np.searchsorted(self.edge_ns, z_ns[slow_steps - steps : slow_steps]) - 1
@@ -64,14 +64,8 @@ class ConeTrial(Trial[CompiledEngine]):
             + counts * np.arange(1, len(self.edge_ns) // counts + 2, dtype=np.int64)[:, None]
         ).ravel()
         due_ns = self.edge_ns[edges[edges < len(self.edge_ns)]]
-        delays_ns = []
-        for axis, step_ns in ("Z", z_ns[slow_steps:]), ("X", time_ns[rises][slow_steps:]):
-            if len(step_ns) != len(due_ns):
-                raise Inexact(f"{len(step_ns)} steps of {axis} came where {len(due_ns)} were due")
-            if (step_ns <= due_ns).any():
-                raise Inexact(f"a step of {axis} came before its edge")
-            delays_ns.append(step_ns - due_ns + UNSEEN_NS)
-        return delays_ns[0], delays_ns[1]
+        z_delays_ns = step_delays_ns(z_ns[slow_steps:], due_ns, " of Z")
+        return z_delays_ns, step_delays_ns(x_ns[slow_steps:], due_ns, " of X")
 
 
 def sustain(lathe: Lathe, steps_per_s: float, hold_ticks: int = _HOLD_TICKS) -> tuple[Ints, Ints]:

@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 from els.errors import Refusal
 from els.lathe.figures import Lathe
 from els_sim.signals.arrays import differences
-from els_sim.signals.decode import Ints
-from els_sim.signals.trace import ENC_A, ENC_B, ENC_Z, NO_CHANGES, Changes
+from els_sim.signals.decode import LEVELS, Ints
+from els_sim.signals.trace import ENC_B, ENC_Z, NO_CHANGES, Changes
 
 Floats = NDArray[np.float64]
 
 FIRST_ANGLE = 0.5  # midway between two edges
-_LEVELS = np.array([0, ENC_A, ENC_A | ENC_B, ENC_B], dtype=np.uint8)
 _NARROWEST_COUNT = 0.05
 _INVERTING_ROUNDS = 20  # each leaves `eccentric` of the last one's error
 
@@ -54,7 +53,7 @@ class Encoder:
     def set_flaws(self, flaws: Flaws, angle: float) -> None:
         """The disc is shifted so that the change itself makes no edge."""
         share = self._share(angle)
-        levels = _LEVELS[np.arange(-1, 5, dtype=np.int64) * self._wiring & 3]
+        levels = LEVELS[np.arange(-1, 5, dtype=np.int64) * self._wiring & 3]
         of_b, rises = levels[1:] ^ levels[:-1] == ENC_B, levels[1:] > levels[:-1]
         widening = 2 * (flaws.duty - 0.5)  # of each edge: a line is four counts long
         self._edges = (
@@ -104,7 +103,7 @@ class Encoder:
     def _lines(self, time_ns: Ints, counts: Ints) -> Changes:
         self.count, per_turn = int(counts[-1]), self._counts_per_turn
         counts = counts if self._wiring > 0 else -counts
-        levels = _LEVELS[counts & 3]
+        levels = LEVELS[counts & 3]
         levels[(counts - per_turn // 2) % per_turn < self._flaws.index_counts] |= ENC_Z
         return Changes(time_ns, levels)
 

@@ -14,6 +14,7 @@ Ints = NDArray[np.int64]
 NO_INTS: Ints = np.zeros(0, np.int64)
 
 PHASE = np.array([0, 1, 3, 2], np.uint8)  # by B·2 + A; forward is A,B = 00, 10, 11, 01
+LEVELS = np.array([0, ENC_A, ENC_A | ENC_B, ENC_B], np.uint8)  # by the count's phase
 _COUNT = np.array([0, 1, 0, -1], np.int64)  # by change of phase
 _WAYS = np.array([1 if levels & DIR else -1 for levels in range(256)], np.int64)
 _GLITCH = 2  # both lines at once: two counts, and no telling which way

@@ -7,8 +7,8 @@ import numpy as np
 
 from els.lathe.figures import Lathe
 from els_sim import script
-from els_sim.signals.decode import Ints
-from els_sim.signals.trace import ENC_A, ENC_B, Changes
+from els_sim.signals.decode import LEVELS, Ints
+from els_sim.signals.trace import Changes
 from els_sim.signals.vcd import VcdWriter
 from els_sim.simulation import Simulation
 from els_sim.soak.carriage import BrokenPromise
@@ -17,7 +17,6 @@ from els_sim.soak.lathes import LatheProfile
 from els_sim.soak.slides import MetalSlide
 
 SCRIPT_NAME = "script.els"
-_QUADRATURE = np.array([0, ENC_A, ENC_A | ENC_B, ENC_B], np.uint8)
 
 
 class _SoakSimulation(Simulation):
@@ -80,7 +79,7 @@ class ScriptRunner:
         name = f"encoder-{len(self.lines)}.vcd"
         with (self._folder / name).open("wb") as file:
             capture = VcdWriter(file)
-            capture.feed(Changes(np.append(0, time_ns), _QUADRATURE[np.cumsum([0, *moves]) & 3]))
+            capture.feed(Changes(np.append(0, time_ns), LEVELS[np.cumsum([0, *moves]) & 3]))
             capture.finish()
         self.do(f"@replay {name}")
 

@@ -7,15 +7,12 @@ the real ones. Time 0 is a moment at which both take a sample.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from els.exact.clock import CYCLE_NS
 from els.lathe import quadrature
 from els_sim.signals.arrays import behind, differences
-from els_sim.signals.decode import NO_INTS, PHASE
+from els_sim.signals.decode import NO_INTS, PHASE, Ints
 from els_sim.signals.trace import ENC_A, ENC_B, ENC_Z, Changes
-
-Ints = NDArray[np.int64]
 
 _SYNCHRONISER_NS = 2 * CYCLE_NS  # from a pad to the PIO
 _DMA_NS = 40  # from a push to the mailbox
