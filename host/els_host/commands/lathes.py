@@ -10,6 +10,7 @@ from els_build import resources
 from els_host.lathes import lathefile
 from els_host.lathes.lathe_writer import spelt
 from els_host.outcome import SOUND
+from els_host.shop.figures import table
 from els_text.textfile import read_text
 
 _COLUMNS = {
@@ -42,9 +43,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         rows: list[Mapping[str, object]] = [_COLUMNS, *map(_summary, profiles)]
         cells = [[str(row[key] or "") for key in _COLUMNS] for row in rows]
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        for row in cells:
-            print("  ".join(map(str.ljust, row, widths)).rstrip())
+        print(table(cells, "<" * len(_COLUMNS)))
         print("\nEach is a starting point. els lathes PROFILE says which figures you must check.")
     return SOUND
 

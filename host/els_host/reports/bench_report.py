@@ -2,11 +2,11 @@
 
 import dataclasses
 import json
-from collections.abc import Sequence
 from typing import Any
 
 from els_host.lathes import lathefile
 from els_host.outcome import FAILED, SOUND, Failure
+from els_host.shop.figures import table
 from els_sim.bench import figures, pace, ramps, two_axes, whole_board
 from els_sim.bench.trial import Inexact
 from els_text.progress import status_line
@@ -59,12 +59,6 @@ def target(key: str, found: dict[str, Any]) -> str:
     return f"{text}: MISSED" if key in found["missed"] else text
 
 
-def print_table(rows: Sequence[Sequence[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())
-
-
 def _measure_follower() -> dict[str, Any]:
     with status_line() as show:
         show("measuring steps a second")
@@ -110,7 +104,7 @@ def _print_follower(found: dict[str, Any]) -> None:
         (name, f"{found[key]:,}", target(key, found), *_PEERS.get(key, ("", "")))
         for key, name in NAMES.items()
     ]
-    print_table([("", "emulated", "target", "Clough42 *", "Didge *"), *rows])
+    print(table([("", "emulated", "target", "Clough42 *", "Didge *"), *rows], "<<<<<"))
     print("\n* As read from their source, and not measured.")
     print(f"Steps/s: {found['max_steps_bound']}.")
     print(f"In a ramp: {found['ramp_steps_bound']}.")
@@ -146,20 +140,19 @@ def board(as_json: bool) -> int:
         print(json.dumps(dataclasses.asdict(found), indent=2))
         return SOUND
     print(f"The whole firmware, on MicroPython {found.micropython} on an emulated RP2040.\n")
-    print_table(
-        [
-            ("worst latency, core 0 busy", f"{found.busy_latency_us} µs"),
-            ("jitter, core 0 busy", f"{found.busy_jitter_us} µs"),
-            ("! to braking", f"{found.stop_ms} ms"),
-            ("! to braking, in a flood", f"{found.flooded_stop_ms} ms"),
-            ("power to ready", f"{found.ready_ms} ms"),
-            ("power to ready, all fitted", f"{found.fitted_ready_ms} ms"),
-            ("free heap, all fitted", f"{found.free_heap_bytes:,} bytes"),
-            ("  with a cycle planned", f"{found.cycle_heap_bytes:,} bytes"),
-            ("  the largest block of that", f"{found.largest_free_bytes:,} bytes"),
-            ("  with every module loaded", f"{found.least_free_heap_bytes:,} bytes"),
-        ]
-    )
+    rows = [
+        ("worst latency, core 0 busy", f"{found.busy_latency_us} µs"),
+        ("jitter, core 0 busy", f"{found.busy_jitter_us} µs"),
+        ("! to braking", f"{found.stop_ms} ms"),
+        ("! to braking, in a flood", f"{found.flooded_stop_ms} ms"),
+        ("power to ready", f"{found.ready_ms} ms"),
+        ("power to ready, all fitted", f"{found.fitted_ready_ms} ms"),
+        ("free heap, all fitted", f"{found.free_heap_bytes:,} bytes"),
+        ("  with a cycle planned", f"{found.cycle_heap_bytes:,} bytes"),
+        ("  the largest block of that", f"{found.largest_free_bytes:,} bytes"),
+        ("  with every module loaded", f"{found.least_free_heap_bytes:,} bytes"),
+    ]
+    print(table(rows, "<<"))
     print("\nBusy is: flooded with input, drawing the panel and collecting garbage.")
     print("Flash cache misses are left out, so a real core 0 is slower than this.")
     return SOUND

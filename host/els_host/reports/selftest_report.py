@@ -12,7 +12,8 @@ from els_build.boards import Board
 from els_host.board import pico_w
 from els_host.flash.repl import Repl
 from els_host.outcome import Failure
-from els_host.reports.bench_report import LEAST, NAMES, print_table, target
+from els_host.reports.bench_report import LEAST, NAMES, target
+from els_host.shop.figures import table
 from els_sim.bench import figures
 from els_sim.bench.trial import Inexact, bench_lathe
 from els_sim.exact import fraction
@@ -119,6 +120,6 @@ def print_figures(found: dict[str, Any]) -> None:
     rows = [
         (name, f"{found[key]:,}", target(key, found)) for key, name in NAMES.items() if key in found
     ]
-    print_table([("", "this board", "target"), *rows])
+    print(table([("", "this board", "target"), *rows], "<<<"))
     print(f"\nSteps/s: {found['max_steps_bound']}.")
     print(f"Counts/s: {found['max_counts_bound']}.")

@@ -1,7 +1,7 @@
 """Puts a capture before the judge."""
 
 import dataclasses
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 
 from els.lathe.figures import Lathe
@@ -11,6 +11,7 @@ from els_host.verify.capture_report import CaptureReport
 from els_host.verify.cross_slide import SlideFinding, SlideWatch
 from els_host.verify.flank import Flank, flank_of
 from els_sim.captures import Capture
+from els_sim.captures.source import Progress
 from els_sim.exact import fraction
 from els_sim.judge import Judge, RatioFinder, Verdict
 from els_sim.judge.ideal import Ideal
@@ -18,8 +19,6 @@ from els_sim.plots.plot import Plot
 from els_sim.signals.trace import DIR, ENC_A, ENC_B, LOCKED, STEP, X_STEP, Probe
 
 _TRACKING_WIRES = ENC_A | ENC_B | STEP | DIR
-
-Progress = Callable[[float], None]
 
 
 def check(
@@ -36,7 +35,7 @@ def check(
     ratio = None
     if thread:
         judge.expect(0, thread)
-    elif tracks and (ratio := _finder(capture, lathe, progress)):
+    elif tracks and (ratio := _find_ratio(capture, lathe, progress)):
         judge.expect_line(ratio)
     seen = Activity()
     _show(capture, progress, judge, seen)
@@ -55,7 +54,7 @@ def check(
             verdict, max_error_steps=None, max_error_um=None, drift_steps=None
         )
         if thread and lathe and not unjudged:
-            verdict = _never_locked(verdict, lathe, thread, _finder(capture, lathe, progress))
+            verdict = _never_locked(verdict, lathe, thread, _find_ratio(capture, lathe, progress))
     if unjudged:
         verdict = dataclasses.replace(verdict, ok=False, problems=unjudged + verdict.problems)
     notes = list(_notes(capture, lathe, thread, seen, verdict))
@@ -107,7 +106,7 @@ def _pass_by_pass(
     )
 
 
-def _finder(capture: Capture, lathe: Lathe | None, progress: Progress) -> float | None:
+def _find_ratio(capture: Capture, lathe: Lathe | None, progress: Progress) -> float | None:
     finder = RatioFinder(lathe)
     _show(capture, progress, finder)
     return finder.ratio()
