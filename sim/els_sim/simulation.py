@@ -36,11 +36,8 @@ class Simulation(Machine):
         storage: Path | None = None,
     ) -> None:
         super().__init__(lathe, engine, storage)
-        self._judge, self._cuts, self.count_check = (
-            Judge(lathe, plot=plot),
-            Cuts(lathe),
-            CountCheck(),
-        )
+        self._judge, self._cuts = Judge(lathe, plot=plot), Cuts(lathe)
+        self.count_check = CountCheck()
         self._claims = Claims(lathe, self._judge, self._cuts)
         self.spindle.on_angles = self._cuts.metal.add_angles
         assert self._judge.stepper

@@ -15,9 +15,7 @@ from els_host.lathes import lathe_writer, lathefile
 from els_host.lathes.lathe_writer import spelt
 from els_host.outcome import FAILED, SOUND
 
-Comparison = tuple[
-    list[Difference], list[str]
-]  # what differed at the start, and lines for a person
+Comparison = tuple[list[Difference], list[str]]  # what differed at first, and lines for a person
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -27,9 +27,7 @@ class Laps:
     def __init__(self, core: Core) -> None:
         self._clock = core.clock
         self._registers = core.cpu.registers
-        self.find_loop: Callable[[], PollingLoop | None] = lambda: (
-            None
-        )  # with none, nothing is skipped
+        self.find_loop: Callable[[], PollingLoop | None] = lambda: None  # with none, no skipping
         self.skips = True
         self._skipped_ns = 0.0
         self.forget()

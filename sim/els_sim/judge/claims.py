@@ -145,9 +145,8 @@ class Claims:
             self._judge.seated(time_ns, lathe.backlash_steps)
         self._steps_per_mm = fraction(self.lathe.lead_steps(thread) / thread.lead_mm)
         if thread.is_feed:
-            share = Fraction(
-                said.get("feed_share", 1)
-            )  # the work's judge measures what it comes to
+            # The work's judge measures what the share comes to.
+            share = Fraction(said.get("feed_share", 1))
             lead_mm = max(
                 FINEST_FEED_MM, thread.lead_mm * Ratio(share.numerator, share.denominator)
             )

@@ -28,11 +28,8 @@ class WorkJudge:
         self.monitor = WorkMonitor(lathe)
         self.axis_mm: float | None = None  # the cross-slide's place, at a diameter of 0
         self._spindle, self._carriage, self._plot = spindle, carriage, plot
-        tracker, show_angles, show_steps = (
-            self.monitor.tracker,
-            spindle.on_angles,
-            carriage.on_carriage,
-        )
+        tracker = self.monitor.tracker
+        show_angles, show_steps = spindle.on_angles, carriage.on_carriage
 
         def on_angles(time_ns: Ints, angle: Floats) -> None:
             show_angles(time_ns, angle)

@@ -45,9 +45,8 @@ class Encoder:
         self._wiring = -1 if lathe.invert_encoder else 1
         self.count = 0
         self._flaws = Flaws()
-        self._edges = np.arange(
-            5, dtype=float
-        )  # where each count of the first line begins, and the next
+        # Where each count of the first line begins, and the next.
+        self._edges = np.arange(5, dtype=float)
         self._offset = self._wobble_from = 0.0
 
     def set_flaws(self, flaws: Flaws, angle: float) -> None:

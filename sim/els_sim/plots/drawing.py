@@ -121,9 +121,7 @@ def _speed(ax: Axes, plot: Recording, scale: _Scale) -> None:
         spindle.update_datalim([(middles[0], 0), (middles[0], 1.1 * speed.max())])
 
 
-PassPoints = tuple[
-    RecordedPass, Floats, Floats
-]  # with the spindle's count and the carriage's steps
+PassPoints = tuple[RecordedPass, Floats, Floats]  # the spindle's count, the carriage's steps
 
 
 def _passes_of_one_thread(plot: Recording) -> list[RecordedPass]:

@@ -67,9 +67,8 @@ class Machinist(ScriptRunner):
     def finish(self) -> None:
         self.stop()
         result = self.sim.finish()
-        for problem in result.problems[
-            len(self.sim.problems) + len(self.sim.count_check.problems) :
-        ]:
+        known = len(self.sim.problems) + len(self.sim.count_check.problems)
+        for problem in result.problems[known:]:
             self.require(problem.startswith(_JUDGED_HERE), problem)
 
     def do(self, line: str) -> None:

@@ -15,9 +15,7 @@ NEVER_NS = 2**62
 class PathSegment:
     """The path from one piece of news to the next: a pass and the way back, or other moves."""
 
-    driver: (
-        str  # `cycle`; or the operator's `rapid` along the bed, `engage`, or other move by `hand`
-    )
+    driver: str  # `cycle`; or the operator's `rapid` along the bed, `engage`, or move by `hand`
     cut: CutPass | None = None
     run_in_mm: float = 0.0  # as announced
     run_out_mm: float = 0.0
