@@ -12,7 +12,8 @@ from els_build.boards import Board
 from els_host.board import pico_w
 from els_host.flash.repl import Repl
 from els_host.outcome import Failure
-from els_host.reports.bench_report import LEAST, NAMES, print_table, target
+from els_host.reports.bench_report import LEAST, NAMES, target
+from els_host.shop.figures import table
 from els_sim.bench import figures
 from els_sim.bench.trial import Inexact, bench_lathe
 from els_sim.exact import fraction
@@ -41,7 +42,7 @@ def spare_gpios(board: Board) -> list[int]:
     raise Refusal("no_pins", f"the {board.name} has no four GPIOs that lead nowhere; use a Pico")
 
 
-class Remote:
+class RemoteSelfTest:
     """firmware/els/board/selftest.py, through the raw REPL."""
 
     def __init__(self, repl: Repl) -> None:
@@ -77,7 +78,7 @@ class Remote:
 
 
 def measure(repl: Repl, gpios: list[int], show: Callable[[str], None]) -> dict[str, Any]:
-    board = Remote(repl)
+    board = RemoteSelfTest(repl)
     if pico_w.RADIO_GPIOS.intersection(gpios):
         pico_w.rule_out(board.run)
     try:
@@ -94,7 +95,7 @@ def measure(repl: Repl, gpios: list[int], show: Callable[[str], None]) -> dict[s
         board.run("test.close()")
 
 
-def _figures(board: Remote, show: Callable[[str], None]) -> dict[str, Any]:
+def _figures(board: RemoteSelfTest, show: Callable[[str], None]) -> dict[str, Any]:
     show("measuring steps a second")
     cap = math.floor(fraction(_LATHE.max_steps_per_s))
     steps = figures.highest_rate(lambda rate: board.sustain(rate, 1), LEAST["max_steps_per_s"], cap)
@@ -119,6 +120,6 @@ def print_figures(found: dict[str, Any]) -> None:
     rows = [
         (name, f"{found[key]:,}", target(key, found)) for key, name in NAMES.items() if key in found
     ]
-    print_table([("", "this board", "target"), *rows])
+    print(table([("", "this board", "target"), *rows], "<<<"))
     print(f"\nSteps/s: {found['max_steps_bound']}.")
     print(f"Counts/s: {found['max_counts_bound']}.")

@@ -1,25 +1,24 @@
 """Puts a capture before the judge."""
 
 import dataclasses
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 
 from els.lathe.figures import Lathe
 from els.threads.thread import Thread
 from els_host.verify.capture_gaps import Activity, gaps
-from els_host.verify.capture_report import Report
+from els_host.verify.capture_report import CaptureReport
 from els_host.verify.cross_slide import SlideFinding, SlideWatch
 from els_host.verify.flank import Flank, flank_of
 from els_sim.captures import Capture
+from els_sim.captures.source import Progress
 from els_sim.exact import fraction
-from els_sim.judge import Judge, Survey, Verdict
+from els_sim.judge import Judge, RatioFinder, Verdict
 from els_sim.judge.ideal import Ideal
 from els_sim.plots.plot import Plot
 from els_sim.signals.trace import DIR, ENC_A, ENC_B, LOCKED, STEP, X_STEP, Probe
 
 _TRACKING_WIRES = ENC_A | ENC_B | STEP | DIR
-
-Progress = Callable[[float], None]
 
 
 def check(
@@ -28,7 +27,7 @@ def check(
     thread: Thread | None,
     plot: Plot | None = None,
     progress: Progress = lambda share: None,
-) -> Report:
+) -> CaptureReport:
     """It is read again for each thing that depends on another: a ratio, the passes, a flank."""
     capture = capture.filtered(lathe.filter_ns) if lathe else capture
     tracks = capture.wires & _TRACKING_WIRES == _TRACKING_WIRES
@@ -36,7 +35,7 @@ def check(
     ratio = None
     if thread:
         judge.expect(0, thread)
-    elif tracks and (ratio := _survey(capture, lathe, progress)):
+    elif tracks and (ratio := _find_ratio(capture, lathe, progress)):
         judge.expect_line(ratio)
     seen = Activity()
     _show(capture, progress, judge, seen)
@@ -55,12 +54,12 @@ def check(
             verdict, max_error_steps=None, max_error_um=None, drift_steps=None
         )
         if thread and lathe and not unjudged:
-            verdict = _never_locked(verdict, lathe, thread, _survey(capture, lathe, progress))
+            verdict = _never_locked(verdict, lathe, thread, _find_ratio(capture, lathe, progress))
     if unjudged:
         verdict = dataclasses.replace(verdict, ok=False, problems=unjudged + verdict.problems)
     notes = list(_notes(capture, lathe, thread, seen, verdict))
     notes += _slide_notes(lathe, verdict, slide, flank)
-    return Report(capture, lathe, thread, verdict, notes, unjudged, slide, flank)
+    return CaptureReport(capture, lathe, thread, verdict, notes, unjudged, slide, flank)
 
 
 def _show(capture: Capture, progress: Progress, *probes: Probe) -> None:
@@ -107,10 +106,10 @@ def _pass_by_pass(
     )
 
 
-def _survey(capture: Capture, lathe: Lathe | None, progress: Progress) -> float | None:
-    survey = Survey(lathe)
-    _show(capture, progress, survey)
-    return survey.ratio()
+def _find_ratio(capture: Capture, lathe: Lathe | None, progress: Progress) -> float | None:
+    finder = RatioFinder(lathe)
+    _show(capture, progress, finder)
+    return finder.ratio()
 
 
 def _never_locked(verdict: Verdict, lathe: Lathe, thread: Thread, ratio: float | None) -> Verdict:

@@ -12,9 +12,9 @@ from els_sim.exact import fraction
 from els_sim.judge import Judge
 from els_sim.judge.cuts import Cuts
 from els_sim.judge.ideal import geared
-from els_sim.judge.metal import LATEST_NEWS_NS
-from els_sim.judge.work.asked import Asked
-from els_sim.text.replies import is_for_x, pairs
+from els_sim.judge.true_motion import LATEST_NEWS_NS
+from els_sim.judge.work.request import CycleRequest
+from els_text.replies import is_for_x, pairs
 
 _STEP_NS = 3000  # from a count to its step, at most
 _SURELY_TURNING_RPM = 20  # so that the board cannot take it to be at rest a moment later
@@ -32,7 +32,7 @@ class Claims:
         self.limits_ahead: set[int] = set()  # the spindle's ways that lead to a limit
         self._lathe, self._settings = lathe, dict(lathe.values)
         self._steps_per_mm = fraction(lathe.steps_per_mm)
-        self._asked: Asked | None = None  # the cycle that is planned
+        self._asked: CycleRequest | None = None  # the cycle that is planned
         self._in_a_pass = self._pins_are_the_cycle_s = False
         self._way, self._scale_is_on, self._is_turning = 0, True, False
         self._allow_for_the_filter(lathe)
@@ -84,9 +84,11 @@ class Claims:
         command, rest = [*line.split(None, 1), "", ""][:2]
         command, thread = command.lower(), self.thread
         if command == "set":
+            old = self.lathe
             self._settings.update(said)
             self._allow_for_the_filter(self.lathe)
-            self._cuts.forget_grooves(now_ns)
+            if not _keeps_grooves(old, self.lathe):
+                self.forget_groove(now_ns)
         elif command == "pitch" and rest.strip().lower() == "last":
             self.thread = parse_thread(
                 as_typed(said["thread"], said["hand"] == "left", said["starts"])
@@ -105,7 +107,7 @@ class Claims:
                 self._judge.seated(now_ns, self._lathe.backlash_steps)
         elif command == "cycle" and rest and thread:
             planned = "from_mm" in said
-            self._asked = Asked(rest, thread, float(said["from_mm"])) if planned else None
+            self._asked = CycleRequest(rest, thread, float(said["from_mm"])) if planned else None
         elif command == "scale":
             self._scale_is_on = rest.strip().lower() == "on"
         elif command == "release" and not self._has_scale:
@@ -133,7 +135,7 @@ class Claims:
             self._pins_are_the_cycle_s = True
             self._judge.expect(time_ns, None)
 
-    def _begin_pass(self, time_ns: int, asked: Asked, said: dict[str, str]) -> None:
+    def _begin_pass(self, time_ns: int, asked: CycleRequest, said: dict[str, str]) -> None:
         lathe, thread = self._lathe, asked.thread if asked.name == "thread" else geared(self.thread)
         self.cuts_across = not asked.is_lengthwise
         if not (thread and asked.is_lengthwise and lathe.cross_slide) or "paced" in said:
@@ -143,9 +145,8 @@ class Claims:
             self._judge.seated(time_ns, lathe.backlash_steps)
         self._steps_per_mm = fraction(self.lathe.lead_steps(thread) / thread.lead_mm)
         if thread.is_feed:
-            share = Fraction(
-                said.get("feed_share", 1)
-            )  # the work's judge measures what it comes to
+            # The work's judge measures what the share comes to.
+            share = Fraction(said.get("feed_share", 1))
             lead_mm = max(
                 FINEST_FEED_MM, thread.lead_mm * Ratio(share.numerator, share.denominator)
             )
@@ -211,3 +212,9 @@ class Claims:
     def _allow_for_the_filter(self, lathe: Lathe) -> None:
         # A spike beside an edge starts the filter's wait anew.
         self._cuts.latency_ns = max(self._cuts.latency_ns, _STEP_NS + 3 * lathe.filter_ns)
+
+
+def _keeps_grooves(old: Lathe, new: Lathe) -> bool:
+    """Not if a step or a count changes size, or the filter is switched, which may lose counts."""
+    counts = [(each.counts_per_spindle_turn, bool(each.filter_ns)) for each in (old, new)]
+    return new.moves_as(old) and counts[0] == counts[1]

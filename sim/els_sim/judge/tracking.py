@@ -7,36 +7,36 @@ import numpy as np
 
 from els.lathe.figures import Lathe
 from els_sim.exact import fraction
-from els_sim.judge.helix import Helix
+from els_sim.judge.helix import HelixFit
 from els_sim.judge.ideal import NO_SAMPLES, Ideal, Samples
 from els_sim.judge.infer import LockFinder
 from els_sim.judge.recording import Recording
 from els_sim.judge.slip import SlipRule
-from els_sim.judge.verdict import MOST_PASSES, Pass
+from els_sim.judge.verdict import MOST_PASSES, LockedPass
 from els_sim.signals.decode import Ints
 
 _MOST_PROBLEMS = 10
 
 
 class Tracking:
-    def __init__(self, timed: bool, plot: Recording | None) -> None:
-        self.passes: list[Pass] = []
+    def __init__(self, lathe: Lathe | None, timed: bool, plot: Recording | None) -> None:
+        self.passes: list[LockedPass] = []
         self.pass_count = 0
         self.problems: list[str] = []
-        self.worst: Helix | None = None
-        self.longest: Helix | None = None  # the one that measures the pitch best
+        self.worst: HelixFit | None = None
+        self.longest: HelixFit | None = None  # the one that measures the pitch best
         self.drift_steps = 0.0
         self.ideal: Ideal | None = None
-        self._timed, self._plot = timed, plot
+        self._lathe, self._timed, self._plot = lathe, timed, plot
         self._finder: LockFinder | None = None
-        self._helix: Helix | None = None
+        self._helix: HelixFit | None = None
         self._stretch = self._count = 0
         self.shift_steps = 0.0
 
-    def expect(self, ideal: Ideal | None, lathe: Lathe | None, claimed: bool) -> None:
+    def expect(self, ideal: Ideal | None, claimed: bool) -> None:
         """Begin a new helix. Unless the lock is `claimed` by a wire, it is inferred."""
         self.close()
-        self.ideal, self._lathe = ideal, lathe
+        self.ideal, lathe = ideal, self._lathe
         if ideal:
             top = float(fraction(lathe.max_steps_per_s)) if lathe and self._timed else math.inf
             self._rule = SlipRule.of(ideal, claimed, top)
@@ -70,7 +70,7 @@ class Tracking:
                 if not self._helix:
                     before = samples.count[begin - 1] if begin else self._count
                     ideal = self.ideal.for_spindle(1 if samples.count[begin] >= before else -1)
-                    self._helix = Helix(ideal, self._rule, self._lathe)
+                    self._helix = HelixFit(ideal, self._rule, self._lathe)
                 residual = self._helix.follow(samples[begin:end], self.shift_steps)
                 if self._plot:
                     self._plot.add_residuals(samples.time_ns[begin:end], residual)

@@ -12,12 +12,12 @@ from els_sim.emulator.chip import Edge
 from els_sim.engines.chip import follower
 from els_sim.engines.engine import Encoder
 from els_sim.engines.inputs import Inputs
-from els_sim.engines.loop import Loop
+from els_sim.engines.loop import SensorLoop
 from els_sim.engines.storage import NAMES, Storage
 from els_sim.lathe import tm1638
 from els_sim.lathe.sensors import Rows
 from els_sim.signals.trace import DIR, LOCKED, STEP, X_SHIFT, Changes
-from els_sim.text.progress import status_line
+from els_text.progress import status_line
 
 _STRIDE_NS = 10_000_000
 _LONGEST_BOOT_NS = 5_000_000_000
@@ -63,7 +63,7 @@ class ChipEngine:
 
         self.panel, self._panel_signals = tm1638.LedAndKey(), tm1638.signals(pins)
         self.chip.on_edge = self._drive_panel
-        self.loop = Loop(lathe, self._drain_pins)
+        self.loop = SensorLoop(lathe, self._drain_pins)
         self._drive_inputs(0)
         self._drive_sensed(0, self.loop.sensors.levels)
         self._boot()

@@ -1,0 +1,275 @@
+"""Follows what the operator types and the board announces, and has each cycle inspected."""
+
+from dataclasses import replace
+from functools import partial
+
+from els.exact import units
+from els.lathe.figures import Lathe
+from els.threads.thread import Thread
+from els_sim.exact import fraction
+from els_sim.judge.true_motion import LATEST_NEWS_NS
+from els_sim.judge.work import by_hand
+from els_sim.judge.work.chuck import Chuck, Part
+from els_sim.judge.work.findings import CycleFinding
+from els_sim.judge.work.inspection import Inspection
+from els_sim.judge.work.marks import Marks
+from els_sim.judge.work.path import Path, Tracker
+from els_sim.judge.work.request import CycleRequest
+from els_sim.judge.work.segment import NEVER_NS, PathSegment
+from els_sim.judge.work.setup import CycleSetup, Gauges
+from els_text.replies import is_for_x, pairs
+from els_work.stock import Stock
+
+_REST_NS = 100_000_000  # what moves after so long a rest is no part of a stop, or of a jog
+_LONGEST_STOP_NS = 61 * 10**9
+_MOST_CHUNKS = 64  # of the operator's own moves, that are kept before they are inspected
+_DRIVERS = dict.fromkeys(("jog", "goto", "return"), "rapid") | {"engage": "engage"}
+_DRIVERS |= dict.fromkeys(("run", "pitch", "feed", "starts", "pickup"), "hand")
+
+
+class WorkMonitor:
+    """Each piece of news takes effect at its own place in the tool's path."""
+
+    def __init__(self, lathe: Lathe) -> None:
+        self._lathe, self.tracker = lathe, Tracker(lathe, self._watch)
+        self._nut_step_mm = self.tracker.z.step_mm
+        longest_step_mm = self._nut_step_mm * max(1.0, float(fraction(lathe.feed_gearing)))
+        self._gauges = Gauges.of(lathe, longest_step_mm)
+        self.chuck = Chuck(self._gauges.touching_mm)
+        self.allows_keyways = False  # cut by hand, in standing work
+        self.problems: list[str] = []  # that belong to no cycle
+        self._marks, self._segment = Marks(), PathSegment("hand")
+        self._inspections: list[Inspection] = []
+        self._inspection: Inspection | None = None
+        self._planned: CycleSetup | None = None  # until `go`, it has no stock
+        self._thread: Thread | None = None
+        self._unheard: CycleSetup | None = None  # of a cycle that may be cutting, unjudged
+        self._unseen_counts = 1.0
+
+    # ---- The news, as it is heard. ----
+
+    def accepted(
+        self, typed_ns: int, line: str, said: dict[str, str], thread: Thread | None
+    ) -> None:
+        """`thread` is the one that is set, once that line has been carried out."""
+        command, _, rest = units.tidy(line).partition(" ")
+        self.tracker.at(typed_ns, partial(self._obey, command, rest, said, thread))
+
+    def unasked(self, said_ns: int, line: str) -> None:
+        name = "".join(line.split()[1:2]) if line.startswith("event ") else ""  # help says "# stop"
+        said, at = pairs(line), self.tracker.at
+        if line.startswith("fault ") or name in ("stop", "stop_switch"):
+            at(said_ns - LATEST_NEWS_NS, partial(self._stop, said_ns - LATEST_NEWS_NS))
+        elif name == "pass":
+            at(said_ns, partial(self._begin_pass, said), gives_way=True)
+        elif name == "longer_ramps":
+            at(said_ns, partial(self._note_ramps, said))
+        elif name in ("cycle_done", "cycle_held"):
+            at(said_ns, partial(self._end_run, said.get("cause")), gives_way=True)
+
+    def restarted(self, time_ns: int) -> None:
+        """The board has forgotten its places, and what it was doing."""
+        self.tracker.at(time_ns - LATEST_NEWS_NS, partial(self._stop, time_ns - LATEST_NEWS_NS))
+        self.tracker.at(time_ns, self._forget_marks)
+
+    def unheard(self, time_ns: int, has_missed_a_line: bool) -> None:
+        """With no telling when things were said, nothing is judged until the next `cycle`."""
+        self.tracker.at(time_ns, partial(self._lose_track, has_missed_a_line))
+
+    def work_changed(self, time_ns: int) -> None:
+        self.tracker.at(time_ns, self._change_work)
+
+    def stock_put_in(self, time_ns: int, stock: Stock | None, status: dict[str, str]) -> None:
+        """Its places are as the board reads them."""
+        self.tracker.at(time_ns, partial(self._put_in, stock, status))
+
+    def encoder_is_out_by(self, time_ns: int, edge_counts: tuple[float, float]) -> None:
+        self.tracker.at(time_ns, partial(self._allow_for, 1 + edge_counts[1] - edge_counts[0]))
+
+    def finish(self, end_ns: int, spindle_turns: bool) -> list[CycleFinding]:
+        self.tracker.give(end_ns)
+        segment, inspection = self._segment, self._inspection
+        waits = segment.driver == "cycle" and not (segment.interrupted or spindle_turns)
+        # To stop the spindle once it has begun is a way of asking it to wait.
+        if waits and inspection and not (inspection.has_begun or inspection.setup.asked.keyway):
+            inspection.hindrance = "it waits for the spindle; start that, or add keyway"
+        segment.hold_ns = min(segment.hold_ns, end_ns)
+        self._begin("hand")
+        found = [inspection.finish() for inspection in self._inspections]
+        return [cycle for cycle in found if cycle.passes or cycle.problems]
+
+    # ---- The news, in its turn. ----
+
+    def _obey(self, command: str, rest: str, said: dict[str, str], thread: Thread | None) -> None:
+        z, x, inspection = self.tracker.z, self.tracker.x, self._inspection
+        if command == "stop":
+            self._stop(self.tracker.given_ns)
+        elif command == "hold":
+            self._hold()
+        elif command in ("go", "again") and (self._planned or inspection):
+            self._run(float(fraction(units.length_mm(rest or "0"))) if command == "again" else None)
+        elif command in _DRIVERS or (command == "cycle" and rest):
+            is_in_a_cut = self._segment.driver == "engage" and self._segment.stop_ns == NEVER_NS
+            is_a_new_feed = command == "feed" and is_in_a_cut
+            if not (is_a_new_feed or (is_in_a_cut and is_for_x(f"{command} {rest}"))):
+                self._begin(_DRIVERS.get(command, "hand"))
+            if command in ("pitch", "starts", "pickup") and inspection:
+                inspection.end_helix()
+        self._thread = thread
+        z.regear(self._nut_step_mm * float(fraction(self._lathe.travel(thread))))
+        self._marks.note(command, rest, said, z.here_mm, x.here_mm)
+        if self._marks.axis_mm is not None:
+            self.chuck.find_centre(self._marks.axis_mm)
+            self.tracker.wanted = self.chuck.part is not None
+        if command == "cycle" and rest and thread and "from_mm" in said:
+            asked = CycleRequest(rest, thread, float(said["from_mm"]))
+            gauges = Gauges.of(self._lathe, abs(z.step_mm))
+            self._planned = CycleSetup(asked, gauges, z.here_mm, x.here_mm, self._marks.axis_mm)
+
+    def _run(self, deeper_mm: float | None) -> None:
+        """By `again`, or with None by `go`."""
+        self._begin("cycle")
+        if setup := self._planned:
+            self._inspection = Inspection(setup, self.chuck.part_for(setup))
+            self._inspections.append(self._inspection)
+            self._planned, self._unheard, self.tracker.wanted = None, None, True
+        assert self._inspection
+        if deeper_mm is not None:
+            self._inspection.again(deeper_mm)
+            return
+        self._inspection.go()
+        if not self._inspection.has_begun:
+            self._check_marks(self._inspection)
+
+    def _check_marks(self, inspection: Inspection) -> None:
+        """A cycle that begins on a bar must lie where its figures now read."""
+        setup, marks = inspection.setup, self._marks
+        off_mm = abs(setup.start_mm - setup.asked.from_mm - marks.zero_mm)
+        if setup.axis_mm is not None and marks.axis_mm is not None:
+            off_mm = max(off_mm, abs(setup.axis_mm - marks.axis_mm))
+        if off_mm > setup.gauges.touching_mm:
+            inspection.problem(
+                f"the cycle set off {off_mm:.3f} mm from where the zero and the diameter now put it"
+            )
+
+    def _begin_pass(self, said: dict[str, str]) -> None:
+        if inspection := self._inspection:
+            old = self._segment
+            self._begin("cycle")
+            number, passes, start = int(said["pass"]), int(said["passes"]), said.get("start", "1")
+            segment, now_ns = self._segment, self.tracker.given_ns
+            if self._thread and self._thread.is_feed:  # it may have been changed since the plan
+                inspection.setup.asked.thread = self._thread
+            segment.cut = inspection.begin_pass(now_ns, number, passes, int(start))
+            if old.driver == "cycle":  # a line that was typed just before may be obeyed just after
+                segment.hold_ns, segment.stop_ns = old.hold_ns, old.stop_ns
+            self._note_ramps(said)
+
+    def _note_ramps(self, said: dict[str, str]) -> None:
+        segment = self._segment
+        segment.run_in_mm = max(segment.run_in_mm, float(said.get("run_in_mm", 0)))
+        segment.run_out_mm = max(segment.run_out_mm, float(said.get("run_out_mm", 0)))
+
+    def _hold(self) -> None:
+        segment, inspection = self._segment, self._inspection
+        if segment.driver == "cycle" and segment.stop_ns == NEVER_NS:
+            segment.hold_ns = min(segment.hold_ns, self.tracker.given_ns)
+        elif inspection and inspection.was_stopped and not self._planned:
+            self._begin("cycle")
+
+    def _stop(self, time_ns: int) -> None:
+        self._segment.stop_ns = min(self._segment.stop_ns, time_ns)
+        if self._inspection and self._segment.driver == "cycle":
+            self._inspection.was_stopped = True
+
+    def _end_run(self, held_by: str | None) -> None:
+        segment, inspection = self._segment, self._inspection
+        segment.held_by = held_by
+        self._begin("hand")
+        if inspection and not held_by:
+            inspection.end(self.tracker.given_ns)
+        elif inspection and held_by != "hold" and not (held_by == "wrong_way" and segment.cut):
+            inspection.hindrance = f"the board held it, with {held_by}"
+
+    def _put_in(self, stock: Stock | None, status: dict[str, str]) -> None:
+        self._change_work()
+        z_mm, x_mm, diameter = self.tracker.z.here_mm, self.tracker.x.here_mm, status["diameter_mm"]
+        stock = stock and replace(stock, end_mm=stock.end_mm + z_mm - float(status["position_mm"]))
+        self.chuck.put_in(stock, None if diameter == "none" else x_mm - float(diameter) / 2)
+        self.tracker.wanted = self.chuck.part is not None
+
+    def _change_work(self) -> None:
+        self._segment.hold_ns = min(self._segment.hold_ns, self.tracker.given_ns)
+        self._begin("hand")
+        inspection, self._inspection, self._unheard = self._inspection, None, None
+        if inspection:  # whatever is run next, is run on the next bar
+            self._planned = self._planned or inspection.setup
+        self.chuck.change_work()
+        self.tracker.wanted = self.chuck.part is not None
+
+    def _forget_marks(self) -> None:
+        self._begin("hand")
+        self._marks = Marks()
+
+    def _lose_track(self, has_missed_a_line: bool) -> None:
+        if has_missed_a_line or self._segment.driver == "cycle":
+            self._segment.hold_ns = min(self._segment.hold_ns, self.tracker.given_ns)
+            self._begin("hand")
+            if self._inspection:
+                self._inspection.found.heard = self._inspection.found.done
+                self._unheard = self._inspection.setup
+            self._inspection, self._unheard = None, self._planned or self._unheard
+        if has_missed_a_line:
+            self._marks, self._planned = Marks(), None
+
+    def _allow_for(self, unseen_counts: float) -> None:
+        self._unseen_counts = self._segment.unseen_counts = max(self._unseen_counts, unseen_counts)
+
+    # ---- The path. ----
+
+    def _watch(self, path: Path) -> None:
+        segment = self._segment
+        segment.paths.append(path)
+        has_ended = (
+            segment.driver != "cycle" or segment.stop_ns < path.time_ns[0] - _LONGEST_STOP_NS
+        )
+        if has_ended and len(segment.paths) > _MOST_CHUNKS:
+            self._begin("engage" if segment.driver == "engage" else "hand")
+
+    def _begin(self, driver: str) -> None:
+        """Inspect the segment that has ended."""
+        segment, inspection, marks = self._segment, self._inspection, self._marks
+        self._segment = PathSegment(driver, unseen_counts=self._unseen_counts)
+        self._segment.z_limits_mm, self._segment.x_limits_mm = marks.z_limits_mm, marks.x_limits_mm
+        part = self.chuck.part
+        if segment.paths and part:
+            self._inspect(part, Path.joined(segment.paths), segment)
+        if inspection and driver == "cycle":
+            inspection.was_stopped, inspection.hindrance = False, None
+
+    def _inspect(self, part: Part, path: Path, segment: PathSegment) -> None:
+        end = 0
+        if self._unheard:
+            if self._unheard.asked.name != "thread":
+                part.work.cut(self._unheard.tool, path.points(part.axis_mm))
+            return
+        if segment.driver == "cycle" and self._inspection:
+            is_stopped = segment.stop_ns != NEVER_NS
+            end = path.first_rest(segment.stop_ns, _REST_NS) if is_stopped else len(path) - 1
+            self._inspection.inspect(path[: end + 1], segment)
+        elif segment.driver == "rapid":
+            end = path.first_rest(path.first_move_ns, _REST_NS)
+            self._inspect_by_hand(part, path[: end + 1], "rapid")
+        self._inspect_by_hand(part, path[end:], "engage" if segment.driver == "engage" else "hand")
+
+    def _inspect_by_hand(self, part: Part, path: Path, driver: str) -> None:
+        if not path.has_moves:
+            return
+        unseen_turns = self._unseen_counts * self._gauges.count_turns
+        found = by_hand.inspect(part, path, driver, self._thread, unseen_turns)
+        if self.allows_keyways:
+            found.standing_mm[:] = 0
+        if self._inspection:
+            self._inspection.note_by_hand(path, found)
+        else:
+            self.problems += found.sentences(path)
