@@ -5,7 +5,7 @@ import tomllib
 from dataclasses import dataclass, replace
 
 from els.errors import Refusal
-from els.lathe import pins
+from els.lathe import pin_rules
 from els_build import resources
 
 
@@ -50,7 +50,7 @@ def parse(key: str, text: str) -> Board:
     """Refuses a map that breaks the firmware's rules, or uses a GPIO that the board keeps in."""
     document = tomllib.loads(text)
     header = {int(gpio): place for gpio, place in document["header"].items()}
-    for signal, gpio in pins.check(document["pins"]).items():
+    for signal, gpio in pin_rules.check(document["pins"]).items():
         if gpio not in header and not (signal == "locked" and gpio in document["leds"]):
             raise Refusal(
                 "bad_pins",

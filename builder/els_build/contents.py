@@ -5,6 +5,7 @@ import functools
 import json
 import subprocess
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 
 import mpy_cross
@@ -12,7 +13,7 @@ import mpy_cross
 from els.errors import Refusal
 from els.lathe import pins, settings, store
 from els.lathe.figures import Lathe
-from els_build import boards, listing, names, resources, sentences
+from els_build import boards, late_imports, linking, listing, names, resources, spelling, tables
 from els_build.interning import interned
 from els_build.paste import pasted_follower
 from els_build.rename import rename
@@ -21,21 +22,33 @@ from els_build.slim import slim
 MAIN = "main.py"
 FOLLOWER = "core1/follower.py"
 PACKAGE = "els"
-_LAYOUT = "core1/layout.py"
+_LAYOUT, _LOADER = "core1/layout.py", "modules.py"
 _FOR_TYPE_CHECKERS = "interface.py"
 # Names that are asked for by code which is not built with the firmware, and so are not renamed.
 _ASKED_FOR_BY = {
     "main.py": "run",
     "els selftest": "SelfTest count_steps time_steps close",
-    "els bench --board": "Controller run_round spindle counts_per_s _let_modules_go",
-    "the tests of level 2": "ROUND_MS SETTINGS_PATH PATH encode new_words terminal busy owes_reply",
-    "the tests of level 4": "COMMANDS hardware _writable",
+    "els bench --board": "Controller run_round spindle counts_per_s let_overlays_go require_room",
+    "the tests of level 2": "ROUND_MS new_words terminal busy owes_reply wants_repl",
+    "the tests of level 4": "hardware _writable",
 }
 
 
-@functools.cache
+@dataclass(frozen=True)
+class Shrunk:
+    """The modules that the board runs and their tables, by path; and the map back to the source."""
+
+    sources: dict[str, str]
+    spellings: dict[str, str]  # of the source's names
+    origins: linking.Origins
+
+
 def sources() -> dict[str, str]:
-    """The modules that the board runs, and their sentences, by path within the package."""
+    return firmware().sources
+
+
+@functools.cache
+def firmware() -> Shrunk:
     found = {
         path.relative_to(resources.FIRMWARE_PACKAGE).as_posix(): path.read_text(encoding="utf-8")
         for path in sorted(resources.FIRMWARE_PACKAGE.rglob("*.py"))
@@ -46,11 +59,17 @@ def sources() -> dict[str, str]:
     kept = names.every(ast.parse(found.pop(_FOR_TYPE_CHECKERS)))
     kept |= names.imported(*map(ast.parse, core1.values()))
     kept |= set(" ".join(_ASKED_FOR_BY.values()).split())
-    core0 = {name: source for name, source in found.items() if not name.startswith("core1/")}
-    return shrunk(core0, kept) | core1
+    core0 = {
+        name: source
+        for name, source in found.items()
+        if not name.startswith(("core1/", tables.FOLDER))
+    }
+    built = shrunk(core0, kept)
+    built.sources.update(core1)
+    return built
 
 
-def shrunk(source_files: dict[str, str], kept: set[str]) -> dict[str, str]:
+def shrunk(source_files: dict[str, str], kept: set[str]) -> Shrunk:
     """A package that does the same in less RAM. Of its own names, only `kept` can be asked for."""
     modules = {name: listing.read(slim(source)) for name, source in source_files.items()}
     # MicroPython imports a bare folder as a package, and sooner than one with an __init__.
@@ -58,10 +77,14 @@ def shrunk(source_files: dict[str, str], kept: set[str]) -> dict[str, str]:
         for statement in modules.pop(name).body:
             if not isinstance(statement, ast.Pass):
                 raise listing.Unbuildable(name, statement.lineno, "move this to a module")
-    wording = sentences.take_out(modules, PACKAGE)
-    rename(modules, PACKAGE, kept)
+    data = tables.take_out(modules)
+    kept = kept | spelling.fixed(modules, PACKAGE)
+    origins = linking.link(modules, PACKAGE)
+    if _LOADER in modules:
+        late_imports.through_the_loader(modules, PACKAGE)
+    spellings = rename(modules, kept)
     texts = {name: listing.write(name, tree) for name, tree in modules.items()}
-    return texts | {sentences.TEXT: wording}
+    return Shrunk(texts | {tables.DATA: data}, spellings, origins)
 
 
 @functools.cache
@@ -92,9 +115,9 @@ def firmware_files() -> dict[str, bytes]:
     files = {
         _compiled_path(name): _built(name, source)
         for name, source in sources().items()
-        if name != sentences.TEXT
+        if name != tables.DATA
     }
-    files[f"{PACKAGE}/{sentences.TEXT}"] = sources()[sentences.TEXT].encode()
+    files[f"{PACKAGE}/{tables.DATA}"] = sources()[tables.DATA].encode()
     return files | {pins.BOARDS_PATH: board_list(), MAIN: resources.FIRMWARE_MAIN.read_bytes()}
 
 

@@ -11,14 +11,14 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 
-from els_build import names, spelling
+from els_build import names
 from els_build.listing import Modules, Unbuildable
 
 
-def rename(modules: Modules, package: str, kept: set[str]) -> None:
-    """`kept` are the names that code outside `modules` uses, or defines."""
+def rename(modules: Modules, kept: set[str]) -> dict[str, str]:
+    """Gives the new spellings. `kept` are the names that other code uses, or defines."""
     every = names.every(*modules.values())
-    free, reserved = every - kept - spelling.fixed(modules, package), every | kept
+    free, reserved = every - kept, every | kept
     met: dict[str, set[str]] = defaultdict(set)
     for scope in (*_scopes(modules), *_families(modules)):
         for name in scope:
@@ -30,6 +30,7 @@ def rename(modules: Modules, package: str, kept: set[str]) -> None:
         short[name] = next(new for new in spellings if new not in taken and new not in reserved)
     for node, field, name in names.mentions(*modules.values()):
         setattr(node, field, short.get(name, name))
+    return short
 
 
 def _scopes(modules: Modules) -> Iterator[set[str]]:

@@ -2,7 +2,7 @@
 
 from els import __version__
 from els.console.caller import Caller
-from els.console.context import Context, with_inches
+from els.console.context import Context
 from els.console.terminal import Terminal
 from els.exact.clock import since
 from els.lathe import pins
@@ -16,6 +16,7 @@ from els.motion.carriage import Carriage
 from els.motion.faults import Trip
 from els.motion.guard import Guard
 from els.motion.spindle import Spindle
+from els.reporter import Reporter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,24 +30,26 @@ _LINES_A_ROUND, _ANSWERING_US = 128, 1000  # whichever is reached first
 
 class Controller:
     def __init__(self, hardware: "Hardware") -> None:
+        from els.lathe import pin_rules  # only at power-up
+
         self._hardware, self._heartbeat = hardware, Heartbeat(hardware)
         self.terminal = Terminal(hardware, self._stop_now)
-        self.pins = pins.decode(hardware.files.read(pins.PATH))
+        self.pins = pin_rules.stored_map(hardware.files.read(pins.PATH))
         if self.pins:
             hardware.start(self.pins)  # first, so that the spindle counts from where this begins
-        self.spindle, say = Spindle(Counts(hardware.words)), self._say
+        self.spindle, report = Spindle(Counts(hardware.words)), Reporter(self.terminal.say)
         power = Power(hardware.enable_driver)
         axis = Axis(hardware.words, self.pins, self.spindle, self._heartbeat, power)
-        self.carriage = Carriage(axis, say)
-        self.guard = Guard(self.carriage, self._heartbeat, say)
+        self.carriage = Carriage(axis, report)
+        self.guard = Guard(self.carriage, self._heartbeat)
         config = Config(hardware, self.carriage, self._fit_parts)
-        self._last_pitch = LastPitch(hardware.files, self.carriage, say)
-        self._context = Context(self.carriage, self.guard, config, self._last_pitch, say)
+        self._last_pitch = LastPitch(hardware.files, self.carriage)
+        self._context = Context(self.carriage, self.guard, config, self._last_pitch)
         self._caller = Caller(self._context)
         self.panel: Panel | None = None
         self._round_us = self._unbraked_us = hardware.now_us()
 
-        say(f"event ready version={__version__}")
+        report.event("ready", ("version", __version__))
         try:
             config.load()
             self._last_pitch.load()
@@ -79,13 +82,8 @@ class Controller:
         reply = None if line is None else caller.reply(line)
         terminal.owes_reply = bool(caller.held)
         if reply:
-            self._say(reply)
+            terminal.say(reply)
         return bool(reply)
-
-    def _say(self, line: str) -> None:
-        self.terminal.say(with_inches(line) if self.carriage.axis.ruler.inches else line)
-        if self.panel and line.startswith("event "):
-            self.panel.hear(line)
 
     def _fit_parts(self, lathe: Lathe) -> None:
         """Each is imported here, so that a lathe without it spends no RAM on it."""
@@ -100,6 +98,7 @@ class Controller:
             from els.panel import keys
 
             self.panel = keys.fit(self.panel, lathe.panel != "none", els, self._hardware)
+            els.report.listener = self.panel.hear if self.panel else None
 
     def _briefly_braking(self, now_us: int) -> bool:
         if not self.carriage.is_braking():

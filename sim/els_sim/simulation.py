@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from els.lathe.figures import Lathe
+from els_build.tracebacks import TracebackReader
 from els_sim.judge import Judge
 from els_sim.judge.claims import Claims
 from els_sim.judge.count_check import CountCheck
@@ -57,6 +58,7 @@ class Simulation(Machine):
         self._keyed: list[tuple[int, str, bool]] = []  # the panel's, until a question can follow
         self.console: list[Exchange] = []
         self.faults: list[str] = []
+        self._tracebacks = TracebackReader()
 
     # ---- The console. ----
 
@@ -94,7 +96,7 @@ class Simulation(Machine):
         return replies
 
     def hear(self, line: str, time_ns: int) -> None:
-        self.console.append(Exchange(max(time_ns, 0) / 1e9, None, line))
+        self.console.append(Exchange(max(time_ns, 0) / 1e9, None, self._tracebacks.read(line)))
         deaf_from_ns = self._cuts.metal.deaf_from_ns
         time_ns = time_ns if deaf_from_ns is None else deaf_from_ns  # it may have waited so long
         self._claims.was_handled = self.hands.have_meddled

@@ -9,7 +9,7 @@ import textwrap
 import pytest
 
 from els.errors import Refusal
-from els_build import contents, names, resources
+from els_build import contents, names, resources, tables
 
 ERRORS = """
 class Refusal(Exception):
@@ -121,16 +121,6 @@ PROGRAMS = {
         width, word = 6, "it's"
         answer = f"{{{word!r:>{width + 3}}}} {width:02X}" "{}" f'{f"{width}"}'
     """,
-    "refusals": '''
-        """The import of the reader goes on this line."""
-        from els.errors import Refusal
-        def refuse(size):
-            yield Refusal("a", "a ½ inch is too much; take less")
-            yield Refusal("b", f"{size} µm is too much; take less" + ("!" * 300 if size else ""))
-            yield Refusal("c", "too much; take less")
-            yield Refusal("d", "LONG")
-        answer = [str(each) for each in refuse(3)]
-    '''.replace("LONG", "long " * 60),
 }
 
 
@@ -140,7 +130,7 @@ def package(program):
 
 
 def shrunk(program):
-    return contents.shrunk(package(program), {"answer"})
+    return contents.shrunk(package(program), {"answer"}).sources
 
 
 def run(files, folder):
@@ -175,28 +165,6 @@ def test_what_core_1_or_micropython_defines_keeps_its_name(program):
 def test_names_that_never_meet_share_a_spelling():
     program = "".join(f"def f{n}(a{n}, b{n}):\n    return a{n} - b{n}\n" for n in range(5))
     assert len(names.every(ast.parse(shrunk(program)["program.py"]))) == 5
-
-
-def test_only_a_refusal_leaves_its_words_in_flash():
-    files = shrunk('''
-        """A docstring."""
-        def check(say):
-            say("event something happened")
-            raise Refusal("past_the_limit", "the limit is in the way")
-    ''')
-    assert files["sentences.txt"] == "the limit is in the way"
-    assert "the limit" not in files["program.py"]
-
-
-def test_help_leaves_its_texts_in_flash_and_reads_them_back(tmp_path):
-    program = f'''
-        """A docstring."""
-        HELP = {{"go": "run it", "stop": "{"ramp to rest " * 40}"}}
-        answer = [HELP[name].split()[:3] + [len(HELP[name])] for name in ("stop", "go")]
-    '''
-    files = shrunk(program)
-    assert "ramp" not in files["program.py"]
-    assert run(files, tmp_path).stdout == "[['ramp', 'to', 'rest', 520], ['run', 'it', 6]]\n"
 
 
 def test_a_traceback_keeps_its_file_and_lines(tmp_path):
@@ -251,18 +219,28 @@ def test_code_in_an_init_file_is_refused_as_the_board_gets_none():
 
 
 def test_each_function_of_the_firmware_keeps_its_line_and_its_variables_apart():
-    def functions(source):
+    def functions(source, lines_before=0):
         return {
-            node.lineno: len(names.variables(*_stores(node)))
+            lines_before + node.lineno: len(names.variables(*_stores(node)))
             for node in ast.walk(ast.parse(source))
             if isinstance(node, ast.FunctionDef)
         }
 
-    built = contents.sources()
-    for name in built.keys() - {contents.FOLLOWER, "sentences.py", "sentences.txt"}:
-        source = (resources.FIRMWARE_PACKAGE / name).read_text(encoding="utf-8")
-        assert functions(built[name]).items() <= functions(source).items(), name
-    assert sum(len(functions(built[name])) for name in built if name.endswith(".py")) > 500
+    built, count = contents.firmware(), 0
+    for name in built.sources.keys() - {contents.FOLLOWER, tables.DATA}:
+        written = {}
+        for lines_before, path in built.origins.get(name, [(0, name)]):
+            source = (resources.FIRMWARE_PACKAGE / path).read_text(encoding="utf-8")
+            written |= functions(source, lines_before)
+        assert functions(built.sources[name]).items() <= written.items(), name
+        count += len(functions(built.sources[name]))
+    assert count > 500
+
+
+def test_modules_that_are_joined_may_not_give_one_name_two_meanings():
+    files = {"threads/pitch.py": "from els.threads.thread import A\nB = A\n"}
+    with pytest.raises(Refusal, match=r"B is also els.threads.thread's; rename one"):
+        contents.shrunk(files | {"threads/thread.py": "A = 1\nB = 2\n"}, set())
 
 
 def _stores(function):
@@ -271,3 +249,5 @@ def _stores(function):
             yield ast.Name(node.arg)
         elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
             yield node
+        elif isinstance(node, ast.alias):
+            yield ast.Name(node.asname or node.name)

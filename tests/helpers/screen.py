@@ -18,7 +18,7 @@ from els_host.ui.router import RequestRouter
 from support import eventually, lathe_with
 
 PATIENCE_S = 60
-_QUESTIONS = ("status", "status brief", "get", "cycle")
+_QUESTIONS = ("status", "status brief", "get", "cycle", "explain", "explain 1", "explain 2")
 _QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-sync")
 
 

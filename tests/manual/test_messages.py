@@ -3,8 +3,9 @@
 import ast
 import re
 
-from els.motion import faults
 from els.panel import readout
+from els.tables.faults import FAULTS
+from els.tables.messages import PANEL_WORDS
 from support import ROOT
 
 FIGURE = " .-0123456789"
@@ -31,7 +32,7 @@ def panel_texts():
 
 
 def test_the_panels_page_has_every_word_that_the_display_can_show():
-    texts = panel_texts()
+    texts = panel_texts() | set(PANEL_WORDS.values())
     drawable = {text.strip(FIGURE) for text in texts if set(text) <= set(readout._LETTERS)}
     assert {"StoP", "touch", "no PArtS"} <= drawable
     explained = {word.strip(FIGURE) for word in quoted(page("panel.md"))}
@@ -40,8 +41,8 @@ def test_the_panels_page_has_every_word_that_the_display_can_show():
 
 def test_troubleshooting_has_every_fault_beside_the_panels_word_for_it():
     rows = [quoted(row) for row in page("troubleshooting.md").splitlines() if row.startswith("| `")]
-    for name in faults.FAULTS:
-        wanted = {name, readout.WORDS.get(name, name)}
+    for name in FAULTS:
+        wanted = {name, PANEL_WORDS.get(name, name)}
         assert any(wanted <= set(row) for row in rows), name
 
 

@@ -28,6 +28,7 @@ _CLEAR = 0x3000  # an atomic alias of a register
 _INPUTS = ("enc_a", "enc_b", "enc_z", "alarm", "estop", "x_alarm") + PART_SIGNALS
 _WATCHDOG_MS = 3000
 _WRITE_BYTES = 64
+_CORE1_STACK_BYTES = 2048  # the least that MicroPython gives; the follower calls nothing
 # What the scratch register, which survives a watchdog reset, says the cause would be.
 _RESTARTS = ("core0_hang", "core0_crash", "core1_hang")
 _RESTART_MARK = 0xE150
@@ -60,6 +61,7 @@ class Hardware:
         self._counter = Counter(self.words, pins, quadrature.LONGEST_AUTO_FILTER_NS)
         carriage = (self.words, page.FOREVER, _TIMER, _SIO, _PIO1)
         cross_slide = (page.x_words(self.words), _PIO1 + 4 * page.X_MACHINE, page.FOREVER)
+        _thread.stack_size(_CORE1_STACK_BYTES)
         _thread.start_new_thread(follower.follow, carriage + cross_slide)
 
     def configure(self, lathe: Lathe) -> None:
@@ -106,7 +108,7 @@ class Hardware:
             return self._byte[0]
         return -1
 
-    def write(self, data: bytes) -> int:
+    def write(self, data: "bytes | bytearray") -> int:
         # A byte at a time: a poll promises room for one, and a longer write can block for 500 ms.
         # It promises nothing on a suspended bus. So ask after it whether the bus was awake: the
         # room is then still there, even if the bus is suspended before the write.

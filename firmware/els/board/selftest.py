@@ -24,6 +24,7 @@ from els.mailbox.heartbeat import Heartbeat
 from els.motion.axis import Axis, Power
 from els.motion.carriage import Carriage
 from els.motion.spindle import Spindle
+from els.reporter import Reporter
 from els.threads.pitch import parse_thread
 
 _COUNTS_PER_WORD = 16
@@ -77,7 +78,7 @@ class SelfTest:
         axis = Axis(
             hardware.words, no_pins, spindle, self._heartbeat, Power(hardware.enable_driver)
         )
-        self._carriage = Carriage(axis, lambda line: None)
+        self._carriage = Carriage(axis, Reporter(lambda line: None))
         self._carriage.configure(lathe)
         self._feeder, self._reader, self._snapshot = rp2.DMA(), rp2.DMA(), rp2.DMA()
 

@@ -1,79 +1,61 @@
-"""The console's commands: their table, and the few that must never wait for an import.
+"""Carries out a line by its row of tables/commands.py; and the commands that never wait to load.
 
-A command is `do_NAME`, in the module that the table names. It takes the rest of its line, and
-gives its reply's pairs. The other modules are imported when they are first needed, to spare RAM.
+A command's function takes the rest of its line, and gives its reply's pairs.
 """
 
+from els import modules
 from els.console.context import Context
-from els.errors import Refusal, nearest
+from els.errors import Message, Refusal, nearest
+from els.exact import units
+from els.tables import messages as m
+from els.tables.commands import COMMANDS, CROSS_SLIDE, LATHE
+from els.tables.messages import MESSAGES
 
-COMMANDS = (
-    ("pitch", "THREAD [lh] [starts N], last", "cutting"),
-    ("starts", "N", "cutting"),
-    ("feed", "LENGTH|SPEED [lh]", "cutting"),
-    ("engage", "[start N]", "cutting"),
-    ("stop", "", "commands"),
-    ("pickup", "", "cutting"),
-    ("cycle", "[thread|turn|face|part ...|off]", "cycling"),
-    ("go", "", "cycling"),
-    ("hold", "", "cycling"),
-    ("again", "[DEPTH]", "cycling"),
-    ("limit", "left|right POSITION|here|clear, in|out DIAMETER|here|clear", "moving"),
-    ("return", "", "moving"),
-    ("jog", "[x] DISTANCE", "moving"),
-    ("goto", "POSITION, x DIAMETER", "moving"),
-    ("run", "left|right|in|out [SPEED|rapid]", "moving"),
-    ("wheel", "z|x STEP, off", "moving"),
-    ("release", "", "moving"),
-    ("zero", "[POSITION]", "marking"),
-    ("diameter", "DIAMETER", "marking"),
-    ("units", "mm|in", "marking"),
-    ("angle", "[zero]", "marking"),
-    ("divide", "N|off", "marking"),
-    ("status", "[brief]", "commands"),
-    ("clear", "", "commands"),
-    ("get", "[KEY]", "setting_up"),
-    ("set", "KEY VALUE", "setting_up"),
-    ("stage", "KEY VALUE, apply, drop", "setting_up"),
-    ("save", "", "setting_up"),
-    ("measure", "[TURNS]", "setting_up"),
-    ("scale", "on|off", "setting_up"),
-    ("help", "[COMMAND]", "help"),
-    ("version", "", "setting_up"),
-)
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from els.reporter import Pairs
+    from els.tables.commands import Command
 
 
-def execute(els: Context, line: str) -> "list[str]":
+def execute(els: Context, line: str) -> "Pairs":
     words = line.split(None, 1)
     if not words:
         return []
-    name, arguments, module = find(words[0].lower())
-    rest = words[1].strip() if len(words) > 1 else ""
-    if rest and not arguments:
-        raise Refusal("usage", f"{name} takes nothing after it; type {name} alone")
-    if not rest and arguments and arguments[0] + arguments[-1] != "[]":
+    name, rest = words[0].lower(), words[1].strip() if len(words) > 1 else ""
+    forms, module, _, needs, allowed_in, across, reads_first = find(name)[:7]
+    if rest and not forms:
+        raise Refusal(m.TAKES_NOTHING, name)
+    if not rest and forms and forms[0] + forms[-1] != "[]":
         raise usage(name)
-    command = getattr(__import__("els.console." + module, None, None, ("do",)), "do_" + name)
-    pairs: list[str] = command(els, rest)
+    if needs == LATHE:
+        els.require_lathe()
+    elif needs == CROSS_SLIDE:
+        els.require_cross_slide()
+    is_across = any(" ".join(rest.lower().split()).startswith(text) for text in across)
+    els.rule = allowed_in, is_across
+    if allowed_in and not reads_first:  # before anything is loaded, which is too slow for mid-cut
+        els.require_state()
+    pairs: Pairs = getattr(modules.load("els.console." + module), "do_" + name)(els, rest)
     return pairs
 
 
-def find(name: str) -> "tuple[str, str, str]":
-    for row in COMMANDS:
-        if row[0] == name:
-            return row
+def find(name: str) -> "Command":
+    row = COMMANDS.get(name)
+    if row:
+        return row
     means_stop = name in ("disengage", "halt", "abort", "off", "pause")
-    guess = "stop" if means_stop else nearest(name, [row[0] for row in COMMANDS])
-    guess += "" if guess == "help" else ", or help"
-    raise Refusal("unknown_command", f"there is no command {name[:24]}; try {guess}")
+    guess = "stop" if means_stop else nearest(name, COMMANDS)
+    if guess == "help":
+        raise Refusal(m.UNKNOWN_LIKE_HELP, name[:24])
+    raise Refusal(m.UNKNOWN_COMMAND, name[:24], guess)
 
 
 def usage(name: str) -> Refusal:
-    forms = " or ".join(name + " " + form for form in find(name)[1].split(", "))
-    return Refusal("usage", f"{name} is incomplete or misspelt; type {forms}")
+    forms = " or ".join(name + " " + form for form in find(name)[0].split(", "))
+    return Refusal(m.USAGE, name, forms)
 
 
-def do_stop(els: Context, rest: str) -> "list[str]":
+def do_stop(els: Context, rest: str) -> "Pairs":
     els.carriage.stop()
     for held_jog in els.held_jogs.values():
         held_jog.end(els.caller)
@@ -82,11 +64,11 @@ def do_stop(els: Context, rest: str) -> "list[str]":
     return els.state()
 
 
-def do_status(els: Context, rest: str) -> "list[str]":
+def do_status(els: Context, rest: str) -> "Pairs":
     carriage, spindle = els.carriage, els.spindle
     count, steps = spindle.count(), els.axis.page.position_steps()  # first, so that they agree
-    pairs = els.state() + [f"rpm={spindle.rpm()}"] + els.position()
-    tally = [f"counts={spindle.forward(count)}", f"steps={steps}"]
+    pairs = els.state() + [("rpm", spindle.rpm())] + els.position()
+    tally: Pairs = [("counts", spindle.forward(count)), ("steps", steps)]
     if rest:
         if rest.lower() != "brief":
             raise usage("status")
@@ -97,14 +79,13 @@ def do_status(els: Context, rest: str) -> "list[str]":
         + els.run_in()
         + els.limits()
         + els.trust()
-        + ["faults=" + (",".join(carriage.faults) or "none")]
+        + [("faults", ",".join(carriage.faults) or None)]
         + tally
-        + ["saved=" + ("true" if els.config.saved else "false")]
-        + ["engaged=" + ("true" if carriage.engagement or carriage.cycle else "false")]
+        + [("saved", els.config.saved), ("engaged", carriage.is_cutting())]
         + els.angle(count)
         + els.units()
         + els.driver()
-        + [f"start={carriage.start}"]
+        + [("start", carriage.start)]
         + els.in_work()
         + els.old_groove()
         + els.cross_slide()
@@ -112,8 +93,29 @@ def do_status(els: Context, rest: str) -> "list[str]":
     )
 
 
-def do_clear(els: Context, rest: str) -> "list[str]":
+def do_clear(els: Context, rest: str) -> "Pairs":
     if els.carriage.faults:
         els.require_lathe()
         els.guard.clear()
     return els.state()
+
+
+def do_explain(els: Context, rest: str) -> "Pairs":
+    if not rest:
+        return _as_data("", els.last_refusal)
+    for name, _, message in els.guard.latched[units.whole_number(rest, "fault", 1, 99) - 1 :]:
+        return _as_data("", message) + [("fault", name)]
+    return _as_data("", None)
+
+
+def _as_data(prefix: str, message: "Message | None") -> "Pairs":
+    if message is None:
+        return [("message", None)]
+    _, key, names, _ = MESSAGES[message.number]
+    pairs: Pairs = [(prefix + "message", key)]
+    for name, figure in zip(names, message.figures):
+        if isinstance(figure, Message):
+            pairs += _as_data(prefix + name + ".", figure)
+        else:
+            pairs.append((prefix + name, units.escape(str(figure))))
+    return pairs

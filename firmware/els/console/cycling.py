@@ -1,17 +1,22 @@
-"""The commands of a cycle."""
+"""`cycle`: reads its words, and plans it."""
 
+from els import modules
 from els.console.context import Context
 from els.cycles.cycle import Cycle
-from els.cycles.plan import NO_REAR_TOOLS, Plan
-from els.errors import Refusal
+from els.cycles.plan import Plan
+from els.errors import Message, Refusal
 from els.exact import units
 from els.exact.ratio import Ratio
+from els.tables import messages as m
+from els.tables.overlays import PLAN_MODULES
+from els.tables.states import IDLE, IDLE_OR_FAULT
 from els.threads import tapers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from els.cycles.lengthwise import Lengthwise
     from els.motion.axis import Axis
+    from els.reporter import Pairs
 
 # For each cycle: the words that it needs, and those that it may have. In capitals, their values.
 FORMS = {
@@ -20,7 +25,7 @@ FORMS = {
     "face": ("to Z diameter D", "cut C finish F clear C keyway"),
     "part": ("diameter D", "peck P clear C keyway"),
 }
-_HINTS = {"thread": "; pitch sets the thread and its hand", "turn": "; a larger diameter bores"}
+_HINTS = {"thread": m.THREAD_HINT, "turn": m.TURN_HINT}
 _FLAGS = ("inside", "groove", "keyway")
 _USUAL = {"clear": "0.5mm", "cut": "0.5mm", "finish": "0.1mm", "spring": "1", "infeed": "flank"}
 _MOST_SPRING_PASSES = 20
@@ -43,21 +48,15 @@ class _Options:
             if word in known and word not in self.given:
                 key, self.given[word] = word, ""
             elif word in known:
-                raise Refusal("usage", f"{word} is given twice; keep one")
+                raise Refusal(m.OPTION_TWICE, word)
             elif key in _FLAGS or not key or self._is_a_stray(key, word):
-                raise Refusal(
-                    "usage",
-                    f"cycle {name} takes no {typed[:24]}; its words are {', '.join(known)}"
-                    + _HINTS.get(name, ""),
-                )
+                hint = Message(_HINTS[name]) if name in _HINTS else ""
+                raise Refusal(m.UNKNOWN_OPTION, name, typed[:24], ", ".join(known), hint)
             else:
                 self.given[key] = (self.given[key] + " " + typed).strip()
         for key in known:
             if key not in _FLAGS and not self.given.get(key, key not in needed):
-                raise Refusal(
-                    "usage",
-                    f"{key} needs its figure after it; type cycle {name} {_form(name, key)}",
-                )
+                raise Refusal(m.OPTION_LACKS_FIGURE, key, name, _form(name, key))
 
     def _is_a_stray(self, key: str, word: str) -> bool:
         """A word of letters after a value is its unit, or a misspelt option."""
@@ -71,8 +70,8 @@ class _Options:
     def length_mm(self, key: str, may_be_zero: bool = False) -> Ratio:
         length_mm = units.length_mm(self.text(key))
         if length_mm < 0 or not (length_mm or may_be_zero):
-            least = "0 or more" if may_be_zero else "more than 0"
-            raise Refusal("bad_value", f"{key} cannot be {self.text(key)}; give {least}")
+            wrong = m.LENGTH_MINUS if may_be_zero else m.LENGTH_NOT_POSITIVE
+            raise Refusal(wrong, key, self.text(key))
         return length_mm
 
     def travel_mm(self, key: str, axis: "Axis") -> Ratio:
@@ -80,9 +79,7 @@ class _Options:
         length_mm, step_mm = self.length_mm(key), axis.ruler.length_mm(1)
         if length_mm < step_mm:
             least = axis.ruler.spelt(step_mm + Ratio(1, 700 if axis.ruler.inches else 2000))
-            raise Refusal(
-                "bad_value", f"{key} is less than a step of the {axis.name}; give {least} or more"
-            )
+            raise Refusal(m.UNDER_A_STEP, key, axis.name, least)
         return length_mm
 
     def place_mm(self, key: str) -> "Ratio | None":
@@ -98,15 +95,13 @@ def _plan_thread(els: Context, options: _Options, to_mm: "Ratio | None") -> "Len
 
     thread, given, slide = els.carriage.thread, options.given, els.require_cross_slide()
     if thread is None or thread.is_feed:
-        raise Refusal("no_pitch", "no thread is set; type one like pitch M10 first")
+        raise Refusal(m.CYCLE_WITHOUT_THREAD)
     infeed = options.text("infeed").lower()
     if infeed not in ("flank", "radial"):
-        raise Refusal("bad_value", f"infeed cannot be {given['infeed']}; type flank or radial")
+        raise Refusal(m.BAD_INFEED, given["infeed"])
     form = forms.Form(thread, "inside" in given)
     if thread.series in forms.DRYSEAL and "depth" not in given:
-        raise Refusal(
-            "usage", f"{thread.name} is a Dryseal thread; add depth, as the insert's maker gives it"
-        )
+        raise Refusal(m.DRYSEAL_DEPTH, thread.name)
     if "depth" in given:
         form.depth_mm = options.travel_mm("depth", slide.axis)
     cuts = form.usual_passes()
@@ -125,9 +120,9 @@ def _plan_feed(els: Context, name: str, options: _Options, to_mm: "Ratio | None"
     thread, slide = els.carriage.thread, els.require_cross_slide()
     slide.require_diameter()
     if thread is None or not thread.is_feed:
-        raise Refusal("no_pitch", "no feed is set; type one like feed 0.1mm first")
+        raise Refusal(m.CYCLE_WITHOUT_FEED)
     if "keyway" in options.given and not thread.per_minute_mm:
-        raise Refusal("no_pitch", "a keyway needs a feed per minute; type one like feed 200mm/min")
+        raise Refusal(m.KEYWAY_FEED)
     place = (els.carriage, slide, to_mm, options.travel_mm("clear", slide.axis))
     diameter_mm = units.length_mm(options.text("diameter"))
     cut_mm, finish_mm = options.length_mm("cut"), options.length_mm("finish", True)
@@ -137,7 +132,7 @@ def _plan_feed(els: Context, name: str, options: _Options, to_mm: "Ratio | None"
         turning = Turning(*place)
         turning.at_mm = options.place_mm("at")
         if diameter_mm < 0:
-            raise Refusal("through_axis", "a turned diameter cannot be minus, " + NO_REAR_TOOLS)
+            raise Refusal(m.TURNED_MINUS)
         turning.lay_out(diameter_mm, options.taper(Ratio(0)), cut_mm, finish_mm)
         return turning
     from els.cycles.crosswise import Facing, Parting
@@ -156,32 +151,18 @@ def _warn_of_stand_off(els: Context, name: str) -> None:
     """A thread is always begun off the work's end, and a turning cut unless that is at Z 0."""
     here_mm = els.axis.position_mm()
     if name == "thread" or here_mm.decimal(2) != "0":
-        els.say(
-            f"# the diameter holds at the tool's Z, {els.axis.ruler.spelt(here_mm)}; "
-            + "if it is that of the work's end, add the end's Z, as in at 0mm"
-        )
+        els.report.note(Message(m.SIZE_AT_THE_TOOL, els.axis.ruler.spelt(here_mm)))
 
 
-def _planned(els: Context) -> Cycle:
-    els.require_cross_slide()
-    if els.cycle is None:
-        raise Refusal("no_cycle", "no cycle is planned; type one like cycle thread to -20mm")
-    return els.cycle
-
-
-def do_cycle(els: Context, rest: str) -> "list[str]":
-    els.require_cross_slide()
+def do_cycle(els: Context, rest: str) -> "Pairs":
     typed, *words = rest.split() or [""]
     name = typed.lower()
     if not name:
-        return _planned(els).plan.pairs() + ["cycle_state=" + _planned(els).stage]
+        cycle = els.require_cycle()
+        return cycle.plan.pairs() + [("cycle_state", cycle.stage())]
     if name not in FORMS and (name != "off" or words):
-        raise Refusal(
-            "usage",
-            f"there is no cycle {typed[:24]}; type thread, turn (also for a bore or a taper), "
-            + "face, part or off",
-        )
-    els.carriage.require("configure" if name == "off" else "engage")
+        raise Refusal(m.UNKNOWN_CYCLE, typed[:24])
+    els.carriage.require(IDLE_OR_FAULT if name == "off" else IDLE)
     plan: Plan | None = None
     if name != "off":
         if els.cycle:
@@ -198,24 +179,5 @@ def do_cycle(els: Context, rest: str) -> "list[str]":
             _warn_of_stand_off(els, name)
     if els.cycle:
         els.cycle.forget()
-    els.cycle = Cycle(plan) if plan else None
-    return plan.pairs() if plan else ["cycle_state=none"]
-
-
-def do_go(els: Context, rest: str) -> "list[str]":
-    _planned(els).go()
-    return els.state() + _planned(els).pairs()
-
-
-def do_hold(els: Context, rest: str) -> "list[str]":
-    _planned(els).hold()
-    return els.state() + _planned(els).pairs()
-
-
-def do_again(els: Context, rest: str) -> "list[str]":
-    cycle, deeper_mm = _planned(els), units.length_mm(rest or "0")
-    if deeper_mm < 0:
-        raise Refusal("bad_value", "again only goes deeper, for a bore too; give it no minus")
-    cycle.again(deeper_mm)
-    depth_mm = cycle.plan.depth_mm + cycle.plan.deeper_mm
-    return els.state() + cycle.pairs() + ["depth_mm=" + depth_mm.decimal(4)]
+    els.cycle, modules.in_use[:] = Cycle(plan) if plan else None, PLAN_MODULES.get(name, [])
+    return plan.pairs() if plan else [("cycle_state", None)]

@@ -7,6 +7,12 @@ from els.exact import units
 from els.exact.ratio import Ratio
 from els.motion.limits import LEFT, RIGHT
 from els.motion.moves import Moves
+from els.tables import messages as m
+from els.tables.states import NOT_ON_A_RAMP
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from els.reporter import Pairs
 
 _SIDES = {"left": LEFT, "right": RIGHT, "in": LEFT, "out": RIGHT}
 _RUN_SHARE = 4  # with no speed given, a run is so many times slower than a rapid
@@ -24,7 +30,7 @@ def _take_word(rest: str) -> "tuple[str, str]":
 
 
 def _take_axis(els: Context, command: str, rest: str) -> "tuple[Moves, str]":
-    letter = rest[0].lower()
+    letter = rest[:1].lower()
     figure = rest[1:].strip() if letter in "xz" else rest
     if not figure:
         raise usage(command)
@@ -38,19 +44,18 @@ def _place_mm(els: Context, moves: Moves, text: str) -> Ratio:
     return place_mm
 
 
-def _target(els: Context, moves: Moves, steps: int) -> "list[str]":
+def _target(els: Context, moves: Moves, steps: int) -> "Pairs":
     if moves is els.moves:
         return els.target(steps)
-    return els.state() + ["to_diameter_mm=" + els.require_cross_slide().diameter(steps)]
+    return els.state() + [("to_diameter_mm", els.require_cross_slide().diameter_mm(steps))]
 
 
-def do_limit(els: Context, rest: str) -> "list[str]":
-    els.require_lathe()
+def do_limit(els: Context, rest: str) -> "Pairs":
     side, where = _take_word(rest)
     moves = _moves(els, side)
     if side == "clear" and not where:
         for slide in els.carriage.slides():  # all or none
-            slide.require("limit")
+            slide.require(NOT_ON_A_RAMP)
         moves.clear_limits((LEFT, RIGHT))
         if els.carriage.cross_slide:
             els.x_moves().clear_limits((LEFT, RIGHT))
@@ -60,26 +65,30 @@ def do_limit(els: Context, rest: str) -> "list[str]":
         moves.clear_limits((_SIDES[side],))
     else:
         place_mm = None if where.lower() == "here" else _place_mm(els, moves, where)
+        els.require_state()
         moves.set_limit(_SIDES[side], place_mm)
     return els.state() + els.limits()
 
 
-def do_return(els: Context, rest: str) -> "list[str]":
+def do_return(els: Context, rest: str) -> "Pairs":
     return els.target(els.moves.go_back())
 
 
-def do_jog(els: Context, rest: str) -> "list[str]":
+def do_jog(els: Context, rest: str) -> "Pairs":
     moves, distance = _take_axis(els, "jog", rest)
-    return _target(els, moves, moves.jog(units.length_mm(distance)))
+    distance_mm = units.length_mm(distance)
+    els.require_state()
+    return _target(els, moves, moves.jog(distance_mm))
 
 
-def do_goto(els: Context, rest: str) -> "list[str]":
+def do_goto(els: Context, rest: str) -> "Pairs":
     moves, place = _take_axis(els, "goto", rest)
-    return _target(els, moves, moves.go_to(_place_mm(els, moves, place)))
+    place_mm = _place_mm(els, moves, place)
+    els.require_state()
+    return _target(els, moves, moves.go_to(place_mm))
 
 
-def do_run(els: Context, rest: str) -> "list[str]":
-    els.require_lathe()
+def do_run(els: Context, rest: str) -> "Pairs":
     side, speed = _take_word(rest)
     if side not in _SIDES:
         raise usage("run")
@@ -96,16 +105,13 @@ def do_run(els: Context, rest: str) -> "list[str]":
 
         els.held_jogs[moves] = HeldJog(moves)
     els.held_jogs[moves].ask(els.caller, _SIDES[side], axis.pace(per_minute_mm, axis.travel))
-    speed = "per_minute_mm=" + per_minute_mm.decimal(4)
-    return els.state() + els.position() + [speed] + els.diameter()
+    return els.state() + els.position() + [("per_minute_mm", per_minute_mm)] + els.diameter()
 
 
-def do_wheel(els: Context, rest: str) -> "list[str]":
+def do_wheel(els: Context, rest: str) -> "Pairs":
     wheel = els.fittings and els.fittings.wheel
     if not wheel:
-        raise Refusal(
-            "not_fitted", "this lathe has no handwheel; set handwheel.clicks_per_rev to fit one"
-        )
+        raise Refusal(m.NO_HANDWHEEL)
     name, step = _take_word(rest)
     if (name, bool(step)) not in (("off", False), ("z", True), ("x", True)):
         raise usage("wheel")
@@ -116,7 +122,6 @@ def do_wheel(els: Context, rest: str) -> "list[str]":
     return wheel.pairs()
 
 
-def do_release(els: Context, rest: str) -> "list[str]":
-    els.require_lathe()
+def do_release(els: Context, rest: str) -> "Pairs":
     els.moves.release(els.carriage.slides())
     return els.state() + els.driver() + els.trust() + els.diameter() + els.x_trust()

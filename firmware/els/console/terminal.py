@@ -3,6 +3,7 @@
 from els.errors import Refusal
 from els.exact.clock import since
 from els.exact.units import plain_spaces
+from els.tables import messages as m
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,18 +14,24 @@ if TYPE_CHECKING:
 LONGEST_LINE_BYTES = 200
 _CTRL_C, _BACKSPACE, _TAB, _LF, _CR, _BANG, _DELETE = 3, 8, 9, 10, 13, 33, 127
 _READ_PIECES, _READING_US = 256, 100_000  # a flood must not make a round endless
-_MOST_WAITING_LINES = 128
+_MOST_WAITING_LINES, _MOST_WAITING_BYTES = 128, 3072
 _MOST_OVERRUN_LINES = 4096  # or the refusals of a long flood would shut the console for hours
 _BUSY_OUTPUT_BYTES = 256  # a line waits while this much is unsent
-_MOST_OUTPUT_BYTES = 4096
+_MOST_OUTPUT_BYTES, _LONGEST_EVENT_BYTES = 4096, 320
 _STALLED_US = 500_000
 _TYPING_US = 20_000
 _NOISY_US = 1_000_000
 
-_NOISE = Refusal("noise", "that line held bytes that are not text; check the cable, and retype it")
-_TOO_LONG = Refusal("too_long", f"that line is over {LONGEST_LINE_BYTES} bytes; shorten it")
-_CANCELLED = Refusal("cancelled", "a stop cancelled that line; retype it if you still want it")
-_OVERRUN = Refusal("overrun", "replies were not being read; send that again")
+# In place of a line that must be refused, the queue holds one of these. No line has such a byte.
+_NOISE, _TOO_LONG, _CANCELLED = b"\1", b"\2", b"\3"
+_NEVER_WAIT = ("status", "status brief", "stop", "explain")
+
+
+def _queue(capacity_bytes: int) -> bytearray:
+    """MicroPython keeps the room that a bytearray has had, so a flood asks for no memory."""
+    queue = bytearray(capacity_bytes)
+    queue[:] = b""
+    return queue
 
 
 class Terminal:
@@ -33,11 +40,11 @@ class Terminal:
     def __init__(self, hardware: "Hardware", stop: "Callable[[], bool]") -> None:
         self._hardware, self._stop = hardware, stop
         self._line = bytearray()
-        self._spoiled: Refusal | None = None
+        self._spoiled = b""
         self._cancelled = self._after_cr = False
-        self._waiting: list[str | Refusal] = []
-        self._overrun_lines = 0
-        self._output = b""
+        self._waiting = _queue(_MOST_WAITING_BYTES + LONGEST_LINE_BYTES + 1)  # each with its LF
+        self._waiting_lines = self._overrun_lines = 0
+        self._output = _queue(_MOST_OUTPUT_BYTES + _LONGEST_EVENT_BYTES)
         self._unsent_lines = 0
         self._typed_us = self._sent_us = hardware.now_us()
         self._noise_us: int | None = None
@@ -57,8 +64,8 @@ class Terminal:
             self._noise_us = None
         began_us = self._hardware.now_us()
         for _ in range(_READ_PIECES):
-            patient = at_rest and len(self._waiting) >= _MOST_WAITING_LINES
-            byte = -1 if self.wants_repl or patient else self._hardware.read_byte()
+            may_wait = at_rest and self._is_full()
+            byte = -1 if self.wants_repl or may_wait else self._hardware.read_byte()
             if byte < 0:
                 break
             if self._cancelled and byte > 32 and since(now_us, self._typed_us) > _TYPING_US:
@@ -74,6 +81,10 @@ class Terminal:
         if len(self._line) == 1 and not self._echoing and 32 < self._line[0] < _DELETE:
             self._echoing = since(now_us, self._typed_us) > _TYPING_US
             self._echo(bytes(self._line))
+
+    def _is_full(self) -> bool:
+        has_too_many = self._waiting_lines >= _MOST_WAITING_LINES
+        return has_too_many or len(self._waiting) >= _MOST_WAITING_BYTES
 
     def _take_letters(self, byte: int) -> int:
         """The quick way through a flood, to a stop byte behind it. Gives the first other byte."""
@@ -94,7 +105,7 @@ class Terminal:
             self._cancelled = self._cancelled or bool(self._line)
             self._line = bytearray()
             self._end_echo()
-            self._waiting = [_CANCELLED if line else line for line in self._waiting]
+            self._cancel_waiting_lines()
             self.wants_repl = self._stop() and deliberate
             if not self._output.endswith(b"event stop\r\n"):
                 self.say("event stop")
@@ -116,12 +127,19 @@ class Terminal:
             self._line.append(byte)
             self._echo(bytes((byte,)))
 
+    def _cancel_waiting_lines(self) -> None:
+        waiting, at = self._waiting, 0
+        for _ in range(self._waiting_lines):
+            end = waiting.find(b"\n", at)
+            waiting[at:end] = _CANCELLED if end > at else b""
+            at += 2 if end > at else 1
+
     def _end_line(self, now_us: int) -> None:
         typed, spoiled = self._line, _CANCELLED if self._cancelled else self._spoiled
-        self._line, self._spoiled, self._cancelled = bytearray(), None, False
+        self._line, self._spoiled, self._cancelled = bytearray(), b"", False
         if self._echoing:
             self._end_echo()
-        full = self._overrun_lines or len(self._waiting) >= _MOST_WAITING_LINES
+        full = self._overrun_lines or self._is_full()
         busy = self.owes_reply or len(self._output) >= _BUSY_OUTPUT_BYTES
         held_up = full or busy or self._waiting
         if held_up and not spoiled and bytes(typed).strip().lower() == b"stop":
@@ -132,10 +150,12 @@ class Terminal:
             self._overrun_lines += 1
         else:
             try:
-                self._waiting.append(spoiled or bytes(typed).decode())
+                self._waiting += spoiled or bytes(typed).decode().encode()
             except UnicodeError:
-                self._waiting.append(_NOISE)
+                self._waiting += _NOISE
                 self._noise_us = now_us
+            self._waiting.append(_LF)
+            self._waiting_lines += 1
 
     def next_line(self, braking: bool) -> "str | Refusal | None":
         """The next line to answer, or why it cannot be; None until its reply would fit.
@@ -145,16 +165,19 @@ class Terminal:
         if len(self._output) >= _BUSY_OUTPUT_BYTES:
             return None
         if self._waiting:
-            line = self._waiting[0]
-            if isinstance(line, str):
-                line = plain_spaces(line).strip()
-                if braking and line.lower() not in ("status", "status brief", "stop"):
-                    return None
-            self._waiting.pop(0)
-            return line
+            typed = bytes(self._waiting[: self._waiting.find(b"\n")])
+            line = plain_spaces(typed.decode()).strip()
+            is_spoiled = typed in (_NOISE, _TOO_LONG, _CANCELLED)
+            if braking and not is_spoiled and line.lower() not in _NEVER_WAIT:
+                return None
+            self._waiting[: len(typed) + 1] = b""
+            self._waiting_lines -= 1
+            if typed == _TOO_LONG:
+                return Refusal(m.LINE_TOO_LONG, LONGEST_LINE_BYTES)
+            return Refusal(m.NOISE if typed == _NOISE else m.LINE_CANCELLED) if is_spoiled else line
         if self._overrun_lines:
             self._overrun_lines -= 1
-            return _OVERRUN
+            return Refusal(m.OVERRUN)
         return None
 
     def say(self, line: str) -> None:
@@ -174,13 +197,13 @@ class Terminal:
             return
         sent = self._hardware.write(self._output)
         if sent:
-            self._output, self._sent_us = self._output[sent:], now_us
+            self._output[:sent], self._sent_us = b"", now_us
         elif since(now_us, self._sent_us) > _STALLED_US:
             # Nobody is reading. A command must not lie in wait, to move the carriage later.
             self._sent_us = now_us - _STALLED_US - 1
             if len(self._output) >= _BUSY_OUTPUT_BYTES:
-                self._overrun_lines += len(self._waiting)
-                self._waiting = []
+                self._overrun_lines += self._waiting_lines
+                self._waiting[:], self._waiting_lines = b"", 0
 
     def _echo(self, data: bytes) -> None:
         if self._echoing and len(self._output) < _MOST_OUTPUT_BYTES:

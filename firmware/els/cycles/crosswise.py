@@ -2,14 +2,17 @@
 
 from els.cycles import stroke
 from els.cycles.moves import CycleMoves
-from els.cycles.plan import NO_ROOM_TO_CUT, Plan, Roughing, equal_cuts
-from els.errors import Refusal
+from els.cycles.plan import Plan, Roughing, equal_cuts
+from els.errors import Message, Refusal
 from els.exact.ratio import Ratio
 from els.motion.axis import Axis
+from els.tables import messages as m
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+
+    from els.reporter import Pairs
 
 _GAP_MM = Ratio(1, 10)  # a rapid back into a groove ends so far above its floor
 
@@ -22,17 +25,15 @@ class Crosswise(Plan):
     def aim_at(self, diameter_mm: Ratio) -> None:
         self._to_steps = self.x.ruler.position_steps(diameter_mm).round()
         if self._to_steps == self.surface_steps:
-            raise Refusal(
-                "nothing_to_cut", "the tool is already on that diameter; give where the cut ends"
-            )
+            raise Refusal(m.NOTHING_ACROSS)
         self.out = -1 if self._to_steps > self.surface_steps else 1
 
     def deepest_steps(self) -> int:
         return self._to_steps
 
-    def shallower(self, excess_mm: Ratio) -> str:
+    def shallower(self, excess_mm: Ratio) -> Message:
         asked_mm = self.x.ruler.position_mm(self._to_steps)
-        return self.offer_diameter(asked_mm, excess_mm) or NO_ROOM_TO_CUT
+        return self.offer_diameter(asked_mm, excess_mm) or Message(m.NO_ROOM_TO_CUT)
 
     def check(self) -> None:
         super().check()
@@ -41,8 +42,8 @@ class Crosswise(Plan):
     def _check_speed(self) -> None:
         stroke.feed_speed(self.x, self.feed())
 
-    def pairs(self) -> "list[str]":
-        return super().pairs() + ["to_diameter_mm=" + self.slide.diameter(self.deepest_steps())]
+    def pairs(self) -> "Pairs":
+        return super().pairs() + [("to_diameter_mm", self.slide.diameter_mm(self.deepest_steps()))]
 
     def _feed_across(
         self, moves: CycleMoves, z_steps: int, depth_mm: Ratio, from_steps: int, to_steps: int
@@ -50,7 +51,7 @@ class Crosswise(Plan):
         yield from moves.make_ready(self.slide, -self.out, True)
         yield from self.line_up(moves, z_steps, True)
         moves.trip_unless(self._check_speed)
-        moves.announce(["depth_mm=" + depth_mm.decimal(4)])
+        moves.announce([("depth_mm", depth_mm)])
         yield from moves.move(self.slide, from_steps, None, True)
         yield from stroke.feed_along(moves, self.slide, self.feed(), to_steps, self.is_keyway)
 

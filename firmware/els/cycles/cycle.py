@@ -3,11 +3,15 @@
 from els.cycles.moves import CycleMoves, Held
 from els.cycles.plan import Plan
 from els.cycles.way_back import WayBack
-from els.errors import Refusal
+from els.errors import Message, Refusal
 from els.exact.ratio import Ratio
 from els.motion import checks
 from els.motion.axis import Axis
 from els.motion.fitting import Fitting
+from els.motion.slide import CYCLE
+from els.phases import Phase
+from els.tables import messages as m
+from els.tables.states import IDLE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,12 +19,26 @@ if TYPE_CHECKING:
 
     from els.mailbox.motor import Motor
     from els.motion.slide import Slide
+    from els.reporter import Pairs
 
-#   stage    the tool                                   leaves by
-#   planned  has not moved                              go -> running
-#   running  is the cycle's, and so are both axes       its end -> done; hold, stop, a fault -> held
-#   held     is clear at the start; after a stop, not   go -> running, from the unfinished pass
-#   done     is clear at the start                      again, or go for all of it -> running
+_PLANNED = 0  # the tool has not moved
+_RUNNING = 1  # both slides are the cycle's
+_BRAKING = 2  # and still are, after a stop or a fault
+_STOPPED = 3  # the tool may be in the work, and then its first move must lead out
+_WITHDRAWN = 4  # it has been out since the stop
+_HELD = 5  # it is clear, at the start, with passes still to cut
+_DONE = 6  # the same, with none
+_GO, _STOP, _REST, _COME_OUT, _HOLD, _FINISH = 0, 1, 2, 3, 4, 5
+_TRANSITIONS = {
+    _PLANNED: {_GO: _RUNNING},
+    _RUNNING: {_STOP: _BRAKING, _HOLD: _HELD, _FINISH: _DONE},
+    _BRAKING: {_REST: _STOPPED},
+    _STOPPED: {_GO: _RUNNING, _COME_OUT: _WITHDRAWN},
+    _WITHDRAWN: {_GO: _RUNNING},
+    _HELD: {_GO: _RUNNING},
+    _DONE: {_GO: _RUNNING},
+}
+_STAGES = ("planned", "running", "held", "held", "held", "held", "done")  # as the console has them
 
 
 class MoveWatch(Fitting):
@@ -35,12 +53,11 @@ class MoveWatch(Fitting):
 
 class Cycle(Fitting):
     def __init__(self, plan: Plan) -> None:
-        self.plan, self._carriage, self.stage = plan, plan.carriage, "planned"
+        self.plan, self._carriage, self._phase = plan, plan.carriage, Phase(_TRANSITIONS, _PLANNED)
         self._losses = self._count_losses()
         self._strokes = 0  # that are finished
         self._has_begun = False  # a pass, on this piece of work
         self._way_back = WayBack(plan)
-        self._was_stopped = self._is_barred = False
         self._work: Iterator[None] | None = None
         self._moves = CycleMoves(plan.carriage, self._announce)
         self._fittings = [(self._carriage.readiness, self)] + [
@@ -62,24 +79,28 @@ class Cycle(Fitting):
         """Of the pass that is being cut, or is next."""
         return min(self._strokes // self.plan.starts + 1, self.plan.passes)
 
-    def pairs(self) -> "list[str]":
-        pairs = ["cycle=" + self.plan.name] + self._progress()
-        pairs = (pairs if self.stage in ("running", "held") else []) + ["cycle_state=" + self.stage]
-        return pairs + (["keyway=true"] if self.plan.is_keyway else [])
+    def stage(self) -> str:
+        return _STAGES[self._phase.now]
 
-    def _progress(self) -> "list[str]":
-        return [f"pass={self.number()}", f"passes={self.plan.passes}"]
+    def pairs(self) -> "Pairs":
+        has_progress = self._phase.now not in (_PLANNED, _DONE)
+        pairs = [("cycle", self.plan.name)] + self._progress() if has_progress else []
+        pairs.append(("cycle_state", self.stage()))
+        return pairs + [("keyway", True)] if self.plan.is_keyway else pairs
 
-    def _announce(self, pairs: "list[str]") -> None:
+    def _progress(self) -> "Pairs":
+        return [("pass", self.number()), ("passes", self.plan.passes)]
+
+    def _announce(self, pairs: "Pairs") -> None:
         self._has_begun = True
         self._way_back.note()  # a feed across sets off with no leave asked
-        self._carriage.say(" ".join(["event pass"] + self._progress() + pairs))
+        self._carriage.report.event("pass", *(self._progress() + pairs))
 
     def state(self) -> str:
         return self._moves.state
 
     def is_braking(self) -> bool:
-        return self._moves.stopped
+        return self._phase.now == _BRAKING
 
     def is_waiting_clear(self) -> bool:
         return self._moves.state == "waiting" and not self._moves.is_lined_up
@@ -89,12 +110,13 @@ class Cycle(Fitting):
 
     def is_holding(self) -> bool:
         """On its way out and back, with the pass given up."""
-        return self.stage == "running" and bool(self._moves.hold)
+        return self._phase.now == _RUNNING and bool(self._moves.hold)
 
     def is_stuck(self) -> bool:
         """A stop has left the tool in the work, and it has not been out since."""
         is_driven = self.plan.slide is self._carriage.cross_slide
-        return self._is_barred and is_driven and self.plan.is_in_the_work()
+        is_barred = self._phase.now in (_BRAKING, _STOPPED)
+        return is_barred and is_driven and self.plan.is_in_the_work()
 
     def has_lost_its_place(self) -> bool:
         return self._count_losses() != self._losses
@@ -102,14 +124,10 @@ class Cycle(Fitting):
     # ---- What the operator asks. ----
 
     def go(self) -> None:
-        anew = self.stage == "done"
+        anew = self._phase.now == _DONE
         self._require_places()
         if (anew or not self._has_begun) and self.plan.has_new_marks(anew):
-            raise Refusal(  # they are probably those of another bar
-                "stale_cycle",
-                "the zero or the diameter has changed since the cycle was planned; "
-                + "stand the tool at its start, and type the cycle again",
-            )
+            raise Refusal(m.NEW_MARKS)
         way_back = self._moves_back()
         self._require_sound(Ratio(0) if anew else None, not anew)
         if anew:
@@ -117,16 +135,11 @@ class Cycle(Fitting):
         self._start("", way_back)
 
     def again(self, deeper_mm: Ratio) -> None:
-        self._carriage.require("engage")
-        if self.stage != "done":
-            raise Refusal("not_done", "the cycle has passes still to cut; type go")
+        if self._phase.now != _DONE:
+            raise Refusal(m.CYCLE_NOT_DONE)
         most_mm = self.plan.heaviest_mm
         if most_mm and deeper_mm > most_mm:  # it sets off at once, so a slip would not be seen
-            raise Refusal(
-                "bad_value",
-                "that is a heavier cut than any in this cycle; the most is again "
-                + self.plan.spelt(most_mm, -1),
-            )
+            raise Refusal(m.AGAIN_TOO_HEAVY, self.plan.spelt(most_mm, -1))
         self._require_places()
         way_back = self._moves_back()
         self._require_sound(self.plan.deeper_mm + deeper_mm, True)
@@ -135,9 +148,10 @@ class Cycle(Fitting):
 
     def hold(self) -> None:
         """After a stop, it takes the tool out and back, and cuts nothing."""
-        if self.stage == "running":
+        if self._phase.now == _RUNNING:
             self.give_up_pass("hold")
-        elif self.stage == "held" and self._was_stopped:
+        elif self._phase.now in (_BRAKING, _STOPPED, _WITHDRAWN):
+            self._carriage.require(IDLE)
             self._require_places()
             self._start("hold", self._moves_back())
 
@@ -152,19 +166,14 @@ class Cycle(Fitting):
         return self._carriage.losses + self.plan.slide.losses
 
     def _require_places(self) -> None:
-        self._carriage.require("engage")
         if self.has_lost_its_place():
-            raise Refusal(
-                "stale_cycle",
-                "the place that the cycle was planned from is lost; "
-                + "jog the tool out of the work, touch off, and type the cycle again",
-            )
+            raise Refusal(m.CYCLE_PLACE_LOST)
 
     def _require_sound(self, deeper_mm: "Ratio | None", resuming: bool) -> None:
         """With a depth, that is how far `again` has now taken the last pass."""
         plan = self.plan
         if not plan.is_for_this_cut():
-            raise Refusal("stale_cycle", "the cycle was for another pitch; type the cycle again")
+            raise Refusal(m.CYCLE_OTHER_PITCH)
         plan.require_spindle(resuming)
         old = plan.was_deeper_mm, plan.deeper_mm
         if deeper_mm is not None:
@@ -178,19 +187,20 @@ class Cycle(Fitting):
     def _start(self, hold: str, way_back: "list[tuple[Slide, int]]") -> None:
         carriage, plan = self._carriage, self.plan
         if not hold and plan.has_new_marks(False):
-            carriage.say("# the zero or the diameter has changed; this cuts where it was planned")
+            carriage.report.note(Message(m.CUTS_AS_PLANNED))
         carriage.note_cut(False)
         for slide in carriage.slides():
             slide.disengage()
+            slide.give_to(self, CYCLE)
         carriage.last_pass.end()
         carriage.last_pass.began_steps = plan.start_steps
         self._own_motor = plan.z.motor
         if not hold:
             self._ramp_as(plan.z_motor)
         self._moves = CycleMoves(carriage, self._announce)
-        self._moves.hold, self._was_stopped, self._is_barred = hold, False, False
+        self._moves.hold = hold
         self._work = self._run(self._moves, way_back)
-        self.stage, carriage.cycle = "running", self
+        self._phase.on(_GO)
 
     def _ramp_as(self, motor: "Motor") -> None:
         axis = self.plan.z
@@ -208,7 +218,7 @@ class Cycle(Fitting):
                     self.give_up_pass("turning")
                 next(work)
         except Refusal as refusal:  # as a half-nut that is open
-            if not self._moves.stopped:
+            if self._phase.now == _RUNNING:
                 self._carriage.stop()
                 self._tell_of_hold(refusal.name)
 
@@ -228,31 +238,34 @@ class Cycle(Fitting):
             yield from plan.withdraw(moves)
         yield from moves.move(self._carriage, plan.start_steps)
         if self._strokes < plan.passes * plan.starts:
-            self._end("held")
+            self._end(_HOLD)
             self._tell_of_hold(moves.hold)
         else:
-            self._end("done")
-            depth = (plan.depth_mm + plan.deeper_mm).decimal(4)
-            self._carriage.say(f"event cycle_done cycle={plan.name} depth_mm={depth}")
+            self._end(_FINISH)
+            depth_mm = plan.depth_mm + plan.deeper_mm
+            self._carriage.report.event("cycle_done", ("cycle", plan.name), ("depth_mm", depth_mm))
         yield
 
     def _tell_of_hold(self, cause: str) -> None:
-        self._carriage.say(" ".join(["event cycle_held"] + self._progress() + ["cause=" + cause]))
+        self._carriage.report.event("cycle_held", *(self._progress() + [("cause", cause)]))
 
-    def _end(self, stage: str) -> None:
+    def _end(self, event: int) -> None:
         self._ramp_as(self._own_motor)
-        self.stage, self._work, self._carriage.cycle = stage, None, None
+        self._phase.on(event)
+        self._work = None
+        for slide in self._carriage.slides():
+            slide.give_to(None)
 
     # ---- Stops. ----
 
     def stop(self) -> None:
-        if self._work and not self._moves.stopped:
-            self._moves.stopped = self._was_stopped = self._is_barred = True
-            self.stage, self._moves.state, self._work = "held", "moving", self._brake()
+        if self._phase.now == _RUNNING:
+            self._phase.on(_STOP)
+            self._moves.hold, self._moves.state, self._work = "stop", "moving", self._brake()
 
     def _brake(self) -> "Iterator[None]":
         yield from self._moves.come_to_rest()
-        self._end("held")
+        self._end(_REST)
         yield
 
     def refit(self) -> None:
@@ -260,7 +273,8 @@ class Cycle(Fitting):
         self._losses = -1
 
     def _permit(self, axis: Axis, heading: int, cutting: bool) -> None:
-        self._is_barred = self.is_stuck()
+        if not self.is_stuck():
+            self._phase.on(_COME_OUT)
         if not self.plan.leads_out(axis, heading):
             self.require_out()
         if axis is self.plan.x:
@@ -270,9 +284,8 @@ class Cycle(Fitting):
 
     def require_out(self) -> None:
         if self.is_stuck():
-            jog = "jog x 1mm" if self.plan.out > 0 else "a small jog x toward the centre"
-            way = jog if self.has_lost_its_place() else "hold or " + jog
-            raise Refusal(
-                "in_the_work",
-                "the cycle stopped with the tool in the work; take it out first, with " + way,
-            )
+            if self.has_lost_its_place():
+                way = m.BY_A_JOG_OUT if self.plan.out > 0 else m.BY_A_JOG_IN
+            else:
+                way = m.BY_HOLD_OR_OUT if self.plan.out > 0 else m.BY_HOLD_OR_IN
+            raise Refusal(m.IN_THE_WORK, Message(way))

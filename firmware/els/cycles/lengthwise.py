@@ -6,10 +6,13 @@ from els.errors import Refusal
 from els.exact.ratio import Ratio
 from els.lathe.drive import LEAST_STEPS_S2
 from els.mailbox.motor import Motor
+from els.tables import messages as m
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+
+    from els.reporter import Pairs
 
 _STEEPEST_SLOPE = 64
 # A cone's grain is the full steps of the cross-slide's motor for one step of the carriage.
@@ -26,7 +29,7 @@ class Lengthwise(Plan):
     def set_cone(self, finish_steps: Ratio, taper: Ratio) -> None:
         """Where the last pass has the cross-slide at the given Z, and how it goes on."""
         if self.end_steps == self.start_steps:
-            raise Refusal("too_short", "the tool is already there; give the Z where the cut ends")
+            raise Refusal(m.ALREADY_THERE)
         self.taper = taper
         self.slope = -taper * self.out * self.x.ruler.steps_per_mm / self.z.ruler.steps_per_mm / 2
         self._require_gentle()  # first, as all else that is wrong would follow from it
@@ -57,9 +60,7 @@ class Lengthwise(Plan):
         slope, steepest = abs(self.slope), self.steepest_slope()
         if slope > steepest:
             most = (abs(self.taper) * steepest / slope - Ratio(1, 200)).decimal(2)
-            raise Refusal(
-                "too_steep", f"the cross-slide cannot follow that; the steepest taper is {most}:1"
-            )
+            raise Refusal(m.TOO_STEEP, most)
 
     def check(self) -> None:
         """The carriage ramps so gently that the cross-slide can follow it."""
@@ -89,11 +90,9 @@ class Lengthwise(Plan):
         if feed and self.slope and z_speed > self._most_z_speed(most_x_speed):
             if feed.per_minute_mm:
                 most_mm = self.z.ruler.length_mm(60 * self._most_z_speed(most_x_speed))
-                cause = f"above {self.spelt(most_mm / self.feed_share, -1)}/min; lower the feed"
-            else:
-                cause = f"above {self.most_rpm(most_x_speed)} rpm; slow the spindle"
-                cause += ", or lower the feed" if feed.is_feed else ""
-            raise Refusal("too_fast", "the cross-slide cannot keep up with this taper " + cause)
+                raise Refusal(m.TAPER_SPEED_TOO_HIGH, self.spelt(most_mm / self.feed_share, -1))
+            wrong = m.TAPER_FEED_TOO_FAST if feed.is_feed else m.TAPER_TOO_FAST
+            raise Refusal(wrong, self.most_rpm(most_x_speed))
 
     def most_rpm(self, most_x_speed: int) -> int:
         """0 for a feed per minute."""
@@ -107,12 +106,12 @@ class Lengthwise(Plan):
         ruler = self.z.ruler
         return ruler.position_mm(0) + self._at_steps / ruler.steps_per_mm
 
-    def pairs(self) -> "list[str]":
+    def pairs(self) -> "Pairs":
+        to_steps = self.line_at(self.end_steps, -self.deeper_mm).round()
         return super().pairs() + [
-            f"taper={self.taper}",
-            "at_mm=" + ("none" if self.at_mm is None else self._at_now_mm().decimal(4)),
-            "to_diameter_mm="
-            + self.slide.diameter(self.line_at(self.end_steps, -self.deeper_mm).round()),
+            ("taper", self.taper),
+            ("at_mm", None if self.at_mm is None else self._at_now_mm()),
+            ("to_diameter_mm", self.slide.diameter_mm(to_steps)),
         ]
 
     def join_cone(self, moves: CycleMoves, left_mm: Ratio, most_pull: Ratio) -> "Iterator[None]":
@@ -125,4 +124,4 @@ class Lengthwise(Plan):
         if not self.slide.pair.follow_carriage(
             self.slope, most_pull, exact, self.x_heading, x.motor.creep_speed
         ):
-            raise Refusal("busy", "the cross-slide was stopped as it set off")
+            raise Refusal(m.CONE_STOPPED)

@@ -9,12 +9,14 @@ from els.motion.carriage import Carriage
 from els.motion.faults import Trip
 from els.motion.readiness import Retry
 from els.motion.slide import Slide
+from els.tables import messages as m
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from els.mailbox.motor import Pace
+    from els.reporter import Pairs
 
 _STEADY_US, _STEADY_PERCENT = 150_000, 4
 _UNSTEADY_US = 3_000_000  # a spindle that is cranked by hand never settles
@@ -34,9 +36,9 @@ class Held(Exception):
 class CycleMoves:
     """One is made for each run. `hold` is why the pass must be given up, if it must."""
 
-    def __init__(self, carriage: Carriage, announce: "Callable[[list[str]], None]") -> None:
+    def __init__(self, carriage: Carriage, announce: "Callable[[Pairs], None]") -> None:
         self._carriage, self.spindle, self.announce = carriage, carriage.axis.master, announce
-        self.hold, self.stopped = "", False
+        self.hold = ""
         self.is_lined_up = False  # for a pass, and until that is over
         self.state, self.elapsed_us = "moving", 0
 
@@ -74,8 +76,8 @@ class CycleMoves:
         def ask() -> bool:
             if not stays:
                 readiness.permit(heading, cutting)
-            if self.stopped:  # by the stop switch, as it was asked
-                raise Refusal("cancelled", "a stop came first")
+            if self.hold == "stop":  # by the stop switch, as it was asked
+                raise Refusal(m.STOP_CAME_FIRST)
             readiness.require(heading, cutting, cutting)
             return True
 
@@ -174,7 +176,7 @@ class CycleMoves:
             check()
         except Refusal as refusal:
             name = "too_short" if refusal.name == "too_short" else "overspeed"
-            raise Trip(name, refusal.sentence.partition(";")[0])
+            raise Trip(name, refusal.message)
 
     def come_to_rest(self) -> "Iterator[None]":
         """The carriage first, as on a cone the cross-slide must follow it to the last step."""

@@ -1,7 +1,7 @@
 """What all cycles share: where the work is, the way out of it, and the bounds of a plan."""
 
 from els.cycles.moves import CycleMoves
-from els.errors import Refusal
+from els.errors import Message, Refusal
 from els.exact.ratio import Ratio
 from els.exact.units import MM_PER_INCH
 from els.motion import checks
@@ -9,16 +9,16 @@ from els.motion.axis import Axis
 from els.motion.carriage import Carriage
 from els.motion.cross_slide import CrossSlide
 from els.motion.limits import LEFT, RIGHT
+from els.tables import messages as m
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from els.reporter import Pairs
     from els.threads.thread import Thread
 
 MOST_PASSES = 1000
-NO_ROOM_TO_CUT = "the tool has no room to cut; check the limits and the diameter"
-NO_REAR_TOOLS = "and a tool behind the work is not supported yet; cut from the front"
 
 
 class Plan:
@@ -54,7 +54,7 @@ class Plan:
         self._start_mm = self.z.position_mm()
         self._surface_mm = self.x.position_mm() if slide.has_diameter else None
         if self._surface_mm is not None and self._surface_mm < -self.overrun_mm:
-            raise Refusal("through_axis", "the tool is behind the centre, " + NO_REAR_TOOLS)
+            raise Refusal(m.BEHIND_THE_CENTRE)
 
     def has_new_marks(self, has_ended: bool) -> bool:
         """Whether its places now read otherwise. A first diameter counts once it `has_ended`."""
@@ -77,7 +77,7 @@ class Plan:
     def require_spindle(self, resuming: bool) -> None:
         """Before a run, which may be `resuming` work on the same part."""
         if self.is_keyway and checks.is_turning(self.z.master):
-            raise Refusal("turning", "a keyway is cut in work that stands; stop the spindle")
+            raise Refusal(m.KEYWAY_TURNING)
 
     def line_up(self, moves: CycleMoves, steps: int, stays: bool = False) -> "Iterator[None]":
         """For a feed, with which the spindle may turn either way."""
@@ -91,7 +91,7 @@ class Plan:
             side = self._side_passed(z, steps)
             if side:
                 limit_mm = z.ruler.position_mm(z.limits.clamp(steps))
-                advice = "go no further than " + self.spelt(limit_mm, -side)
+                advice = Message(m.NO_FURTHER, self.spelt(limit_mm, -side))
                 raise self._past_limit(z, side, advice)
         for steps in self.deepest_steps(), self.clear_steps():
             side = self._side_passed(x, steps)
@@ -99,9 +99,8 @@ class Plan:
             if self.slide.has_diameter:
                 centre = x.ruler.position_steps(Ratio(-self.overrun_mm)).round()
                 if bound < centre:
-                    too_far = " too far; " if self.overrun_mm else "; "
-                    advice = too_far + self._advice(steps, centre)
-                    raise Refusal("through_axis", "the tool would pass the centre" + advice)
+                    wrong = m.FAR_PAST_THE_CENTRE if self.overrun_mm else m.PAST_THE_CENTRE
+                    raise Refusal(wrong, self._advice(steps, centre))
             if side:
                 raise self._past_limit(x, side, self._advice(steps, bound))
 
@@ -113,50 +112,51 @@ class Plan:
         beyond = steps - axis.limits.clamp(steps)
         return (beyond > 0) - (beyond < 0)
 
-    def _past_limit(self, axis: Axis, side: int, advice: str) -> Refusal:
+    def _past_limit(self, axis: Axis, side: int, advice: Message) -> Refusal:
         name = axis.limits.names[side]
         if axis.limits.steps(side) is None:
-            return Refusal("bad_value", f"the {axis.name} cannot go so far; check the figures")
-        return Refusal("past_limit", f"the cycle would pass the {name} limit; {advice}")
+            return Refusal(m.BEYOND_TRAVEL, axis.name)
+        return Refusal(m.CYCLE_PAST_LIMIT, name, advice)
 
-    def _advice(self, steps: int, bound: int) -> str:
+    def _advice(self, steps: int, bound: int) -> Message:
         excess_mm = self.x.ruler.length_mm(abs(steps - bound))
         if steps == self.clear_steps():
             room_mm = self.x.ruler.length_mm((bound - self.outermost_steps) * self.out)
             if room_mm <= 0:
-                return "the tool has no room to come clear; move that limit, or check the diameter"
-            return "the most that it can retract is clear " + self.spelt(room_mm, -1)
+                return Message(m.NO_ROOM_TO_CLEAR)
+            return Message(m.MOST_CLEAR, self.spelt(room_mm, -1))
         if self.deeper_mm:
             room_mm = max(Ratio(0), self.deeper_mm - self.was_deeper_mm - excess_mm)
-            return "the most is again " + self.spelt(room_mm, -1)
+            return Message(m.MOST_AGAIN, self.spelt(room_mm, -1))
         return self.shallower(excess_mm)
 
-    def offer_diameter(self, asked_mm: Ratio, excess_mm: Ratio) -> "str | None":
+    def offer_diameter(self, asked_mm: Ratio, excess_mm: Ratio) -> "Message | None":
         """None beyond the surface, where it would make a bore of an outside, or the reverse."""
         diameter_mm = asked_mm + excess_mm * 2 * self.out
         if (self.x.ruler.position_steps(diameter_mm) - self.surface_steps) * self.out >= -1:
             return None
-        return "the nearest that will do is diameter " + self.spelt(diameter_mm, self.out)
+        return Message(m.NEAREST_DIAMETER, self.spelt(diameter_mm, self.out))
 
     def spelt(self, length_mm: Ratio, side: int) -> str:
         """Rounded toward `side`, so that the figure can be typed back."""
         unit_mm = MM_PER_INCH / 10_000 if self.z.ruler.inches else Ratio(1, 1000)
         return self.z.ruler.spelt(unit_mm * side * (length_mm * side / unit_mm).ceil())
 
-    def pairs(self) -> "list[str]":
+    def pairs(self) -> "Pairs":
         ruler, (run_in, run_out) = self.z.ruler, self.ramp_steps()
-        return [
-            "cycle=" + self.name,
-            f"passes={self.passes}",
-            "depth_mm=" + (self.depth_mm + self.deeper_mm).decimal(4),
-            "run_in_mm=" + ruler.length_mm(run_in).decimal(3),
-            "run_out_mm=" + ruler.length_mm(run_out).decimal(3),
-            "side=" + ("outside" if self.out > 0 else "inside"),
-            "from_mm=" + ruler.position_mm(self.start_steps).decimal(4),
-            "to_mm=" + ruler.position_mm(self.end_steps).decimal(4),
-            "from_diameter_mm=" + self.slide.diameter(self.surface_steps),
-            "clear_mm=" + self.clear_mm.decimal(4),
-        ] + (["keyway=true"] if self.is_keyway else [])
+        pairs: Pairs = [
+            ("cycle", self.name),
+            ("passes", self.passes),
+            ("depth_mm", self.depth_mm + self.deeper_mm),
+            ("run_in_mm", ruler.length_mm(run_in)),
+            ("run_out_mm", ruler.length_mm(run_out)),
+            ("side", "outside" if self.out > 0 else "inside"),
+            ("from_mm", ruler.position_mm(self.start_steps)),
+            ("to_mm", ruler.position_mm(self.end_steps)),
+            ("from_diameter_mm", self.slide.diameter_mm(self.surface_steps)),
+            ("clear_mm", self.clear_mm),
+        ]
+        return pairs + [("keyway", True)] if self.is_keyway else pairs
 
     # ---- The way out. ----
 
@@ -187,7 +187,7 @@ class Plan:
         if self.out < 0 or self.x.page.position_steps() < self.clear_steps():
             yield from moves.move(self.slide, self.clear_steps())
             if self.x.page.position_steps() != self.clear_steps():  # a limit was set since
-                raise Refusal("past_limit", "the tool cannot come clear")
+                raise Refusal(m.CANNOT_COME_CLEAR)
 
     # ---- What each cycle supplies. ----
 
@@ -195,7 +195,7 @@ class Plan:
         """The furthest that the cross-slide goes into the work."""
         raise NotImplementedError
 
-    def shallower(self, excess_mm: Ratio) -> str:
+    def shallower(self, excess_mm: Ratio) -> Message:
         """What to type for a cut that goes so much less deep."""
         raise NotImplementedError
 
@@ -212,7 +212,7 @@ def equal_cuts(depth_mm: Ratio, cut_mm: Ratio) -> int:
     cuts = (depth_mm / cut_mm).ceil()
     if cuts > MOST_PASSES:
         least = (depth_mm / MOST_PASSES + Ratio(1, 2000)).decimal(3)
-        raise Refusal("bad_value", f"that is over {MOST_PASSES} passes; cut {least}mm or more")
+        raise Refusal(m.TOO_MANY_PASSES, MOST_PASSES, least)
     return cuts
 
 

@@ -2,20 +2,22 @@
 
 from els.cycles.lengthwise import FINE_GRAIN, Lengthwise
 from els.cycles.moves import CycleMoves, Held
-from els.cycles.plan import NO_ROOM_TO_CUT
 from els.cycles.pull_out import PullOut
 from els.cycles.stroke import Stroke
-from els.errors import Refusal
+from els.errors import Message, Refusal
 from els.exact.ratio import Ratio
 from els.mailbox.gear import Gear
 from els.motion import checks
 from els.motion.helix import Helix
 from els.motion.ramps import Ramps
+from els.tables import messages as m
 from els.threads.forms import Form
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+
+    from els.reporter import Pairs
 
 _PLUNGE_MM = Ratio(1, 10)  # a turn, as the start may be on the work
 
@@ -52,22 +54,21 @@ class Threading(Lengthwise):
     def steepest_slope(self) -> Ratio:
         return min(super().steepest_slope(), self.x.drive.steps_per_full_step * FINE_GRAIN)
 
-    def shallower(self, excess_mm: Ratio) -> str:
+    def shallower(self, excess_mm: Ratio) -> Message:
         if excess_mm + self.x.ruler.length_mm(1) < self.depth_mm:
-            return "the most is depth " + self.spelt(self.depth_mm - excess_mm, -1)
+            return Message(m.MOST_DEPTH, self.spelt(self.depth_mm - excess_mm, -1))
         if self.slope and self.x_heading != self.out:
-            return "the taper alone takes it there; cut a shorter thread"
-        return NO_ROOM_TO_CUT
+            return Message(m.SHORTER_THREAD)
+        return Message(m.NO_ROOM_TO_CUT)
 
     # ---- What the spindle's speed allows. ----
 
     def require_spindle(self, resuming: bool) -> None:
         spindle, carriage = self.z.master, self.carriage
         if resuming and self._has_cut and not (carriage.helix or carriage.old_groove()):
-            raise Refusal("no_helix", "the groove is lost; put the tool in it, and type pickup")
+            raise Refusal(m.GROOVE_LOST)
         if checks.is_turning(spindle) and spindle.rpm() * self.way < 0:
-            way = "forward" if self.way > 0 else "in reverse"
-            raise Refusal("wrong_way", f"this thread needs the spindle {way}; turn it that way")
+            raise Refusal(m.NEEDS_FORWARD if self.way > 0 else m.NEEDS_REVERSE)
 
     def check(self) -> None:
         super().check()
@@ -87,40 +88,34 @@ class Threading(Lengthwise):
         ruler, (run_in, run_out) = self.z.ruler, self.ramp_steps()
         least_mm = ruler.length_mm(run_in + run_out) + self._thread.pitch_mm
         if ruler.length_mm(abs(self.end_steps - self.start_steps)) < least_mm:
-            groove = "" if "groove" in self._ways else ", or add groove if there is a relief"
-            raise Refusal(
-                "too_short",
-                f"the run-in, the run-out and one full thread need {self.spelt(least_mm, 1)}; "
-                + "start further back or slow the spindle"
-                + groove,
-            )
+            groove = "" if "groove" in self._ways else Message(m.OR_A_RELIEF)
+            raise Refusal(m.THREAD_TOO_SHORT, self.spelt(least_mm, 1), groove)
 
     def ramp_steps(self) -> "tuple[int, int]":
         design_speed, ramp_steps = self._ramps.steps_for(self._speed())
         pull = PullOut(self, design_speed).length_steps(self.depth_mm + self.deeper_mm)
         return ramp_steps, ramp_steps + (0 if "groove" in self._ways else pull)
 
-    def pairs(self) -> "list[str]":
-        self._told_steps, nominal_mm = self.ramp_steps(), self._thread.diameter_mm
+    def pairs(self) -> "Pairs":
+        self._told_steps = self.ramp_steps()
         return super().pairs() + [
-            f"spring={self.passes - self._cuts}",
-            f"starts={self.starts}",
-            "infeed=" + ("radial" if "radial" in self._ways else "flank"),
-            "groove=" + ("true" if "groove" in self._ways else "false"),
-            "spindle=" + ("forward" if self.way > 0 else "reverse"),
-            f"max_rpm={self.most_rpm(self._most_x_speed())}",
-            f"rpm={self.z.master.rpm()}",
-            "nominal_diameter_mm=" + (nominal_mm.decimal(4) if nominal_mm else "none"),
-            "pitch_mm=" + self._thread.pitch_mm.decimal(6),
+            ("spring", self.passes - self._cuts),
+            ("starts", self.starts),
+            ("infeed", "radial" if "radial" in self._ways else "flank"),
+            ("groove", "groove" in self._ways),
+            ("spindle", "forward" if self.way > 0 else "reverse"),
+            ("max_rpm", self.most_rpm(self._most_x_speed())),
+            ("rpm", self.z.master.rpm()),
+            ("nominal_diameter_mm", self._thread.diameter_mm or None),
+            ("pitch_mm", self._thread.pitch_mm),
         ]
 
-    def _ramp_pairs(self) -> "list[str]":
+    def _ramp_pairs(self) -> "Pairs":
         """For an event, after one of its own if they have grown."""
-        steps, ruler = self.ramp_steps(), self.z.ruler
-        pairs = ["run_in_mm=" + ruler.length_mm(steps[0]).decimal(3)]
-        pairs.append("run_out_mm=" + ruler.length_mm(steps[1]).decimal(3))
+        steps, length_mm = self.ramp_steps(), self.z.ruler.length_mm
+        pairs = [("run_in_mm", length_mm(steps[0])), ("run_out_mm", length_mm(steps[1]))]
         if steps[0] > self._told_steps[0]:
-            self.carriage.say("event longer_ramps " + " ".join(pairs))
+            self.carriage.report.event("longer_ramps", *pairs)
         self._told_steps = steps
         return pairs
 
@@ -138,8 +133,8 @@ class Threading(Lengthwise):
         yield from moves.line_up(self.start_steps, self.heading, self.way)
         moves.trip_unless(self._check_speed)
         self._ramps.fit(self._speed())
-        facts = ["depth_mm=" + depth_mm.decimal(4), "offset_mm=" + behind_mm.decimal(4)]
-        moves.announce(facts + [f"start={start}"] + self._ramp_pairs())
+        facts: Pairs = [("depth_mm", depth_mm), ("offset_mm", behind_mm), ("start", start)]
+        moves.announce(facts + self._ramp_pairs())
 
         old_steps = self.line_at(self.start_steps, self.depth_mm - before_mm).round()
         yield from moves.move(slide, old_steps, None, True)

@@ -3,16 +3,19 @@
 from els.cycles import stroke
 from els.cycles.lengthwise import FINE_GRAIN, Lengthwise
 from els.cycles.moves import CycleMoves
-from els.cycles.plan import NO_ROOM_TO_CUT, Roughing
-from els.errors import Refusal
+from els.cycles.plan import Roughing
+from els.errors import Message, Refusal
 from els.exact.ratio import Ratio, isqrt
 from els.mailbox.gear import Gear
 from els.motion.ramps import Ramps
+from els.tables import messages as m
 from els.threads.thread import FINEST_FEED_MM, FeedPerMinute, Thread
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+
+    from els.reporter import Pairs
 
 _SHARE_PARTS = 256  # the feed is held to half of one, so a machine taper leaves its ratio alone
 
@@ -31,9 +34,7 @@ class Turning(Lengthwise):
         self.feed_share = Ratio(_SHARE_PARTS, secant_parts)
         depth_steps = (-self.furthest(Ratio(0), -self.out) + self.surface_steps) * self.out
         if depth_steps.round() <= 0:
-            raise Refusal(
-                "nothing_to_cut", "the tool is already on that diameter; give the finished one"
-            )
+            raise Refusal(m.NOTHING_TO_TURN)
         self.depth_mm = depth_steps / ruler.steps_per_mm
         self._roughing = Roughing(self.depth_mm, cut_mm, finish_mm)
         self.passes, self.heaviest_mm = self._roughing.passes, max(cut_mm, finish_mm)
@@ -55,7 +56,7 @@ class Turning(Lengthwise):
             return True
         return self.grain() > FINE_GRAIN
 
-    def shallower(self, excess_mm: Ratio) -> str:
+    def shallower(self, excess_mm: Ratio) -> Message:
         offer = self.offer_diameter(self._diameter_mm, excess_mm)
         if offer:
             return offer
@@ -63,8 +64,8 @@ class Turning(Lengthwise):
             end_mm = self.z.ruler.position_mm(self.end_steps - self.heading)
             end_mm -= excess_mm * 2 * self.heading / abs(self.taper)
             if (end_mm - self.z.ruler.position_mm(self.start_steps)) * self.heading > 0:
-                return "on that taper, go no further than " + self.spelt(end_mm, -self.heading)
-        return NO_ROOM_TO_CUT
+                return Message(m.NO_FURTHER_ON_TAPER, self.spelt(end_mm, -self.heading))
+        return Message(m.NO_ROOM_TO_CUT)
 
     def check(self) -> None:
         super().check()
@@ -86,8 +87,8 @@ class Turning(Lengthwise):
         steps = Ramps(self.z_motor, gear).steps_for((self.feed_share * speed).floor())[1]
         return steps, steps
 
-    def pairs(self) -> "list[str]":
-        return super().pairs() + [f"max_rpm={self.most_rpm(self._most_x_speed())}"]
+    def pairs(self) -> "Pairs":
+        return super().pairs() + [("max_rpm", self.most_rpm(self._most_x_speed()))]
 
     def _in_the_stock(self, left_mm: Ratio) -> "tuple[int, int]":
         """Where along the bed that pass has anything to cut."""
@@ -107,9 +108,9 @@ class Turning(Lengthwise):
         yield from self.line_up(moves, first)
         moves.trip_unless(self._check_speed)
         evenly = self._goes_by_the_clock(z_feed)
-        facts = ["depth_mm=" + (self.depth_mm - left_mm).decimal(4)]
-        facts += [f"feed_share={self.feed_share}"] if self.feed_share != 1 else []
-        moves.announce(facts + ["paced=clock"] if evenly else facts)
+        facts: Pairs = [("depth_mm", self.depth_mm - left_mm)]
+        facts += [("feed_share", self.feed_share)] if self.feed_share != 1 else []
+        moves.announce(facts + [("paced", "clock")] if evenly else facts)
 
         old_steps = self.line_at(first, before_mm).round()
         in_stock = (self.surface_steps - old_steps) * self.out > 0

@@ -7,6 +7,7 @@ The board knows only the stretch of the work that the cycle cuts. For the rest i
 from els.cycles.plan import Plan
 from els.errors import Refusal
 from els.exact.ratio import Ratio
+from els.tables import messages as m
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -88,11 +89,7 @@ class WayBack:
         z = self._plan.z
         onward = 1 if z_steps > z.page.position_steps() else -1
         place = self._plan.spelt(z.ruler.position_mm(z_steps), onward)
-        return Refusal(
-            "no_way_back",
-            "the way back from here may lead through the work or past a limit; "
-            + f"bring the tool clear, to Z {place}, by hand",
-        )
+        return Refusal(m.NO_WAY_BACK, place)
 
 
 def _with(lanes: "Lanes", z_steps: int, x_steps: "int | None") -> "Lanes":

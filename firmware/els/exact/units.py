@@ -2,6 +2,7 @@
 
 from els.errors import Refusal
 from els.exact.ratio import Ratio
+from els.tables import messages as m
 
 MM_PER_INCH = Ratio(127, 5)
 ONE = Ratio(1)
@@ -11,23 +12,11 @@ TIME_NS = {"us": Ratio(1000), "ns": ONE, "ms": Ratio(10**6), "s": Ratio(10**9)}
 SPEED_MM_MIN = {"mm/min": ONE, "mm/s": Ratio(60), "ipm": MM_PER_INCH, "in/s": MM_PER_INCH * 60}
 ACCELERATION_MM_S2 = {"mm/s2": ONE, "in/s2": MM_PER_INCH, "m/s2": Ratio(1000)}
 
+# Each a sign, and then its ASCII. After the fractions: a fraction slash, micro, Greek mu; and after
+# the square: a minus, an en dash, a double prime, a closing quote. One text spares RAM.
 _SPELLINGS = (
-    ("½", " 1/2"),
-    ("¼", " 1/4"),
-    ("¾", " 3/4"),
-    ("⅛", " 1/8"),
-    ("⅜", " 3/8"),
-    ("⅝", " 5/8"),
-    ("⅞", " 7/8"),
-    ("\u2044", "/"),  # fraction slash
-    ("\u00b5", "u"),  # micro sign
-    ("\u03bc", "u"),  # Greek mu
-    ("×", "x"),
-    ("²", "2"),
-    ("\u2212", "-"),  # minus sign
-    ("\u2013", "-"),  # en dash
-    ("\u2033", '"'),  # double prime
-    ("\u201d", '"'),  # closing quote
+    "½ 1/2|¼ 1/4|¾ 3/4|⅛ 1/8|⅜ 3/8|⅝ 5/8|⅞ 7/8|\u2044/|\u00b5u|\u03bcu|×x|²2"
+    '|\u2212-|\u2013-|\u2033"|\u201d"'
 )
 # CPython splits words at these, and MicroPython does not.
 _RARE_SPACES = (
@@ -41,20 +30,26 @@ _LONGEST_NUMBER = 24
 def tidy(text: str) -> str:
     """Lower case, single spaces, and ASCII for the signs that keyboards and editors offer."""
     if not _is_plain(text):
-        for fancy, plain in _SPELLINGS:
-            text = text.replace(fancy, plain)
+        for spelling in _SPELLINGS.split("|"):
+            text = text.replace(spelling[:1], spelling[1:])
     return " ".join(plain_spaces(text).replace("^2", "2").lower().split())
 
 
 def plain_spaces(text: str) -> str:
     if not _is_plain(text):
-        for space in _RARE_SPACES:
+        for space in letters(_RARE_SPACES):
             text = text.replace(space, " ")
     return text
 
 
 def _is_plain(text: str) -> bool:
-    return not text or " " <= min(text) <= max(text) <= "~"
+    data = text.encode("utf-8", "replace")
+    return not text or 32 <= min(data) <= max(data) < 127
+
+
+def letters(text: str) -> "list[str]":
+    """MicroPython keeps for ever each letter that is got by an index or a loop, but not a slice."""
+    return [text[at : at + 1] for at in range(len(text))]
 
 
 def is_digits(text: str) -> bool:
@@ -75,9 +70,7 @@ def number(text: str, typed: str = "") -> Ratio:
         value = _fraction(body) if "/" in body else _decimal(body)
         if value is not None:
             return value * sign
-    raise Refusal(
-        "bad_number", f"'{(typed or text).strip()}' is not a number; type one like 1.5 or 4 1/2"
-    )
+    raise Refusal(m.BAD_NUMBER, (typed or text).strip())
 
 
 def _fraction(body: str) -> "Ratio | None":
@@ -101,7 +94,7 @@ def whole_number(text: str, what: str, least: int, most: int) -> int:
     body = text.strip()
     if is_digits(body) and len(body) <= _LONGEST_NUMBER and least <= int(body) <= most:
         return int(body)
-    raise Refusal("bad_value", f"{what} cannot be '{body}'; give a whole number, {least} to {most}")
+    raise Refusal(m.BAD_WHOLE_NUMBER, what, body, least, most)
 
 
 def split_unit(text: str) -> "tuple[str, str]":
@@ -121,10 +114,10 @@ def quantity(text: str, units: "dict[str, Ratio]") -> Ratio:
         return value * units[unit]
     known = ", ".join(sorted(units))
     if unit:
-        raise Refusal("bad_unit", f"'{text}' is not in a unit for this; use one of {known}")
+        raise Refusal(m.BAD_UNIT, text, known)
     if not value:
         return value  # nothing is the same in every unit
-    raise Refusal("no_unit", f"{text} needs a unit; add one of {known}")
+    raise Refusal(m.NO_UNIT, text, known)
 
 
 def length_mm(text: str) -> Ratio:
@@ -144,15 +137,13 @@ def pitch_mm(text: str) -> Ratio:
     digits, unit = split_unit(text)
     value, text = number(digits, text), text.strip()
     if value <= 0:
-        raise Refusal(
-            "bad_pitch", f"a pitch must be above zero, not {text}; for a left hand, add lh"
-        )
+        raise Refusal(m.PITCH_NOT_POSITIVE, text)
     if not unit:
-        raise Refusal("no_unit", f"{text} could be {text}mm or {text}tpi; type one of those")
+        raise Refusal(m.PITCH_LACKS_UNIT, text)
     if unit == "tpi":
         return MM_PER_INCH / value
     if unit not in LENGTH_MM:
-        raise Refusal("bad_unit", f"'{text}' is not in a unit of pitch; use mm, tpi or in")
+        raise Refusal(m.BAD_PITCH_UNIT, text)
     return value * LENGTH_MM[unit]
 
 
@@ -161,7 +152,7 @@ def canonical(text: str) -> str:
     digits, unit = split_unit(text)
     shortest = number(digits, text).exact()
     if len(shortest) > _LONGEST_NUMBER:  # it could not be read back
-        raise Refusal("bad_number", f"'{text.strip()}' has too many digits; give it with fewer")
+        raise Refusal(m.TOO_MANY_DIGITS, text.strip())
     return shortest + unit
 
 

@@ -10,10 +10,14 @@ from els.mailbox.motor import pace_of
 from els.motion.fitting import Fitting
 from els.motion.moves import Moves
 from els.motion.readiness import Retry
+from els.phases import Phase
+from els.tables import messages as m
+from els.tables.states import AT_REST
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from els.interface import Hardware
+    from els.reporter import Pairs
 
 _FILTER_NS = 20_480  # a wheel spun at 20 turns a second gives a count in 125 us
 _REACH_MS = 120  # core 1 is never given more than it would be braking for by then
@@ -22,6 +26,16 @@ _LONGEST_CLICK_MS = 150  # at the motor's top speed
 _UNEVEN_MS = 30  # a hand may be so far ahead of that speed, and lose nothing
 _STALE_US = 1_500_000  # a click that still waits so long after the last would come as a surprise
 _FINEST_MM = Ratio(1, 10_000)
+
+_COUNTING = 0
+_OUTRUN = 1  # it counts, and the operator has been told of clicks that were dropped
+_BARRED = 2  # the hand must stop before it counts again
+_DROP, _BAR, _HAND_RESTS = 0, 1, 2
+_TRANSITIONS = {
+    _COUNTING: {_DROP: _OUTRUN, _BAR: _BARRED},
+    _OUTRUN: {_BAR: _BARRED, _HAND_RESTS: _COUNTING},
+    _BARRED: {_HAND_RESTS: _COUNTING},
+}
 
 
 class Handwheel(Fitting):
@@ -43,7 +57,7 @@ class Handwheel(Fitting):
         self._lead_us = 0  # how far the hand is ahead of the motor's top speed
         self._click_us = 0  # how long a click takes at that speed
         self._waited_us = 0  # since the last click
-        self._barred = self._warned = self._stopped = False
+        self._phase = Phase(_TRANSITIONS, _COUNTING)
 
     def _turn(self, moves: Moves) -> None:
         self.moves, self._slide, self._axis = moves, moves.slide, moves.slide.axis
@@ -60,7 +74,7 @@ class Handwheel(Fitting):
             self.choose(self.click_mm)
         except Refusal:
             self.choose(None)
-            self._slide.say("event wheel_off")
+            self._slide.report.event("wheel_off")
 
     def choose(self, click_mm: "Ratio | None", moves: "Moves | None" = None) -> None:
         """A move that it has begun is finished. `moves` are those of the axis to be turned."""
@@ -72,45 +86,43 @@ class Handwheel(Fitting):
             most_mm = ruler.length_mm(speed * _LONGEST_CLICK_MS // 1000 + 1)
             if not _FINEST_MM <= click_mm <= most_mm:
                 least = "0.00001in" if ruler.inches else "0.0001mm"
-                raise Refusal(
-                    "bad_value",
-                    f"a click cannot be that; keep it between {least} and {ruler.spelt(most_mm)}",
-                )
+                raise Refusal(m.BAD_CLICK, least, ruler.spelt(most_mm))
             self._click_steps = click_mm * ruler.steps_per_mm
             self._click_us = (self._click_steps * 1_000_000 / speed).floor()
             self._pace = pace_of(Ratio(speed))
         if moves is not self.moves:
-            slide.owner = None if slide.owner is self else slide.owner
+            if slide.owner is self:
+                slide.give_to(None)
             self._turn(moves)
             self.stop()  # clicks that were meant for the other axis must not reach this one
         self.click_mm = click_mm
         self._owed = self._dropped = self._carry = self._lead_us = 0
 
-    def pairs(self) -> "list[str]":
+    def pairs(self) -> "Pairs":
         if self.click_mm is None:
-            return ["wheel=off"]
+            return [("wheel", "off")]
         return [
-            "wheel=z" if self.moves is self._z_moves else "wheel=x",
-            "click_mm=" + self.click_mm.decimal(6),
-            "wheel_turn_mm=" + (self.click_mm * self._clicks_per_rev).decimal(4),
-            f"dropped_clicks={self._dropped}",
+            ("wheel", "z" if self.moves is self._z_moves else "x"),
+            ("click_mm", self.click_mm),
+            ("wheel_turn_mm", self.click_mm * self._clicks_per_rev),
+            ("dropped_clicks", self._dropped),
         ]
 
     def stop(self) -> None:
         """It holds if the hand is turning, even between two clicks or before the first."""
-        self._stopped = self._stopped or self._clicks.is_turning(self._counts.count(WHEEL))
+        if self._clicks.is_turning(self._counts.count(WHEEL)):
+            self._phase.on(_BAR)
 
     def update(self, elapsed_us: int) -> None:
         slide = self._slide
         clicks = self._sense * self._clicks.take(self._counts.count(WHEEL), elapsed_us)
-        stopped, self._stopped = self._stopped, False
         if slide.owner is not self:
-            interrupted = self._owed or self._goal_steps is not None or stopped
+            if self._owed or self._goal_steps is not None or slide.state() != "idle":
+                self._phase.on(_BAR)
             self._owed, self._goal_steps, self._retry.awaited = 0, None, None
-            self._barred = self._barred or bool(interrupted) or slide.state() != "idle"
         if self._clicks.is_still():
-            self._barred = self._warned = False
-        if self.click_mm and not self._barred:  # else the hand must stop before it counts again
+            self._phase.on(_HAND_RESTS)
+        if self.click_mm and self._phase.now != _BARRED:
             self._owed += clicks
             lead_us = max(0, self._lead_us - elapsed_us) + abs(clicks) * self._click_us
             self._lead_us = min(lead_us, 2 * (self._click_us + _UNEVEN_MS * 1000))
@@ -120,8 +132,9 @@ class Handwheel(Fitting):
                 if self._owed and slide.at_rest():  # that came to no step: it is not idle yet
                     self._drive()
             except Refusal as refusal:
-                self._owed, self._goal_steps, self._barred = 0, None, True
-                slide.say("event wheel_refused error=" + refusal.name)
+                self._owed, self._goal_steps = 0, None
+                self._phase.on(_BAR)
+                slide.report.event("wheel_refused", ("error", refusal.name))
         waits = self._owed and not (clicks or self._retry.awaited)
         self._waited_us = self._waited_us + elapsed_us if waits else 0
         too_fast = self._lead_us > self._click_us + _UNEVEN_MS * 1000
@@ -142,14 +155,14 @@ class Handwheel(Fitting):
                 return
             self._give(page.position_steps(), True)
         # Also where core 1 came to rest just before it heard of more.
-        self._slide.owner = self
+        self._slide.give_to(self)
         self._retry.attempt(self._set_off)
 
     def _set_off(self) -> None:
         if self._goal_steps in (None, self._slide.readiness.from_steps()):
             self._goal_steps = None
         elif self._goal_steps is not None:
-            self._slide.require("move")
+            self._slide.require(AT_REST)
             self._goal_steps = self.moves.travel(self._goal_steps, self._pace, self)
 
     def _go_further(self, goal: int) -> None:
@@ -177,6 +190,6 @@ class Handwheel(Fitting):
     def _drop(self) -> None:
         self._dropped += abs(self._owed)
         self._owed = 0
-        if not self._warned:
-            self._warned = True
-            self._slide.say("event wheel_too_fast")
+        if self._phase.now == _COUNTING:
+            self._phase.on(_DROP)
+            self._slide.report.event("wheel_too_fast")

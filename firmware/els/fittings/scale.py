@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from els.interface import Hardware
+    from els.reporter import Pairs
 
 _SETTLING_US = 20_000  # from the last step until the carriage is taken to stand
 _FASTEST_MM_S = 500  # that a hand may wind it, for the filter
@@ -42,7 +43,6 @@ class Scale(Fitting):
 
     def switch(self, on: bool) -> None:
         """Off, it is only counted. On again, it takes the position as that stands."""
-        self._carriage.require("configure")
         if on != self._on:
             self._on = self._axis.has_scale = on
             self._seating.unseat()
@@ -69,7 +69,7 @@ class Scale(Fitting):
         if self._is_wound_off_the_limit(count, strayed):
             self._seating.unseat()
             carriage.stop()
-            carriage.say("event disengaged")
+            carriage.report.event("disengaged")
         elif strayed:
             if self.reading.may_be_unplugged() and count == last_count:
                 self._seating.doubt_position()
@@ -94,8 +94,8 @@ class Scale(Fitting):
             return self._seating.seat(heading, in_place)
         return None
 
-    def pairs(self) -> "list[str]":
-        return ["scale=" + ("on" if self._on else "off"), f"scale_counts={self.reading.forward()}"]
+    def pairs(self) -> "Pairs":
+        return [("scale", "on" if self._on else "off"), ("scale_counts", self.reading.forward())]
 
     def _is_wound_off_the_limit(self, count: int, strayed: bool) -> bool:
         """The pass is over, so a carriage that moves now has a hand on it."""

@@ -1,12 +1,13 @@
 """Seating: the screw creeps until the scale moves, which proves the nut and finds the flank."""
 
-from els.errors import Refusal
+from els.errors import Message, Refusal
 from els.exact.ratio import Ratio
 from els.fittings.reading import Reading
 from els.lathe.figures import Lathe
 from els.mailbox.motor import pace_of
 from els.mailbox.watches import ScaleWatch
 from els.motion.carriage import Carriage
+from els.tables import messages as m
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -112,7 +113,7 @@ class Seating:
             if abs(self._reading.count() - count) < self._reading.sure_counts:
                 return
             self.unseat()
-        raise Refusal("busy", "the scale shows the carriage moving; let go of it, and try again")
+        raise Refusal(m.CARRIAGE_HELD)
 
     def _most_error_steps(self) -> Ratio:
         """More only where the rotor's lag and the scale's own counts would use it all."""
@@ -131,7 +132,7 @@ class Seating:
             if self._axis.limits.room_steps(way) >= probe_steps:
                 return way
         room = self._axis.ruler.spelt(self._axis.ruler.length_mm(probe_steps))
-        raise Refusal("too_short", f"seating the screw needs {room} on one side; move a limit")
+        raise Refusal(m.NO_ROOM_TO_SEAT, room)
 
     def _undo(
         self, from_steps: int, way: int, slack_steps: int, behind_steps: int
@@ -154,17 +155,9 @@ class Seating:
 
     def _refusal(self, backward: bool) -> Refusal:
         if backward and self._has_agreed:
-            return Refusal("busy", "the carriage was pushed back; let go of it, and try again")
+            return Refusal(m.CARRIAGE_PUSHED)
         if backward:
             self._carriage.lose_position()
-            return Refusal(
-                "scale_reversed",
-                "the scale counts against the motor, so the position is lost; "
-                + "change scale.invert, or run els setup",
-            )
-        lever = "close the half-nut" if self._axis.travel == 1 else "put the power feed in"
-        return Refusal(
-            "half_nut_open",
-            f"the screw turned and the scale did not move; {lever}, or check "
-            + "leadscrew.backlash and the scale's cable (if that was out, set the limits again)",
-        )
+            return Refusal(m.SCALE_REVERSED)
+        lever = Message(m.CLOSE_THE_NUT if self._axis.travel == 1 else m.PUT_THE_FEED_IN)
+        return Refusal(m.HALF_NUT_OPEN, lever)

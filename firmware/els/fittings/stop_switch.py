@@ -6,10 +6,12 @@ from els.mailbox.watches import SwitchWatch
 from els.motion.carriage import Carriage
 from els.motion.fitting import Fitting
 from els.motion.limits import SIDE_NAMES
+from els.tables import messages as m
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from els.interface import Hardware
+    from els.reporter import Pairs
 
 _BOUNCE_US = 50_000
 
@@ -41,7 +43,7 @@ class StopSwitch(Fitting):
             self._carriage.stop()
             self._side, self._met_steps, self._running_on = side, steps, True
             self._watch.let_pass(-self._side)
-            self._carriage.say("event stop_switch side=" + SIDE_NAMES[self._side])
+            self._carriage.report.event("stop_switch", ("side", SIDE_NAMES[self._side]))
         if self._running_on:
             self._rest_steps, self._running_on = steps, not self._page.is_at_rest()
         elif self._open_us == _BOUNCE_US and not self._has_overrun(steps):
@@ -55,16 +57,13 @@ class StopSwitch(Fitting):
         if not pressed:
             return
         if heading == self._side:
-            raise Refusal(
-                "stop_switch",
-                f"the carriage is on the stop switch; move it {SIDE_NAMES[-heading]}, off it",
-            )
+            raise Refusal(m.ON_THE_SWITCH, SIDE_NAMES[-heading])
         if not self._side and cutting:
-            raise Refusal("stop_switch", "the stop switch is on; jog off it, or check its wire")
+            raise Refusal(m.SWITCH_IS_ON)
         self._watch.let_pass(heading)
 
-    def pairs(self) -> "list[str]":
-        return ["stop_switch=" + ("on" if self._is_pressed() else "off")]
+    def pairs(self) -> "Pairs":
+        return [("stop_switch", "on" if self._is_pressed() else "off")]
 
     def _side_met_unseen(self) -> int:
         """Core 1 heeds it only in motion, and a move that is being made ready has pauses."""
@@ -76,6 +75,6 @@ class StopSwitch(Fitting):
         return all(self._hardware.reads_high(self._gpio) == self._active_high for _ in range(2))
 
     def _has_overrun(self, steps: int) -> bool:
-        """A cam may have passed right over the switch, and must pass it again to come back."""
+        """A striker may have passed right over the switch, and must pass it again to come back."""
         side = self._side
         return 0 < (steps - self._met_steps) * side <= (self._rest_steps - self._met_steps) * side

@@ -5,6 +5,7 @@ from els.exact import units
 from els.exact.ratio import Ratio
 from els.lathe import quadrature
 from els.lathe.gearing import driven_turns
+from els.tables import messages as m
 from els.threads.thread import Thread
 
 # The pulse timer may run this much above the top speed, so that an overspeed shows as steps
@@ -87,22 +88,12 @@ class Drive:
 
     def _check(self, screw: str, motor: str) -> None:
         if self.start_rpm > self.max_rpm:
-            raise Refusal(
-                "bad_value",
-                f"{motor}.start_rpm ({self.start_rpm}) is above {motor}.max_rpm ({self.max_rpm}); "
-                + "lower it",
-            )
+            raise Refusal(m.START_ABOVE_MAX, motor, self.start_rpm, self.max_rpm)
         if not Ratio(1) <= self.steps_per_mm <= 100_000:
-            raise Refusal(
-                "bad_value",
-                f"the motor makes {self.steps_per_mm.decimal(2)} steps a mm, outside 1 to 100000; "
-                + f"check {motor}.steps_per_rev, {motor}.gearing and {screw}.pitch",
-            )
+            raise Refusal(m.STEPS_A_MM, self.steps_per_mm.decimal(2), motor, screw)
         least = max(self.max_steps_per_s / _LONGEST_BRAKING_S, Ratio(LEAST_STEPS_S2))
         if self.acceleration_steps_s2 < least:
-            raise Refusal(
-                "bad_value", f"{motor}.acceleration is too low to brake this motor; raise it"
-            )
+            raise Refusal(m.WEAK_BRAKES, motor)
 
     def feed_travel(self) -> Ratio:
         """How far the power feed moves the slide, for a move of 1 by the screw's own nut."""

@@ -6,6 +6,7 @@ from els.exact.ratio import Ratio
 from els.lathe import pins
 from els.lathe.drive import Drive
 from els.lathe.gearing import driven_turns
+from els.tables import messages as m
 
 
 class Lathe(Drive):
@@ -27,11 +28,7 @@ class Lathe(Drive):
         self.cross_slide: Drive | None = None
         if "cross_slide" in self.fitted:
             if values["cross_slide.steps_per_rev"] == "none":
-                raise Refusal(
-                    "missing_key",
-                    "cross_slide.pitch fits a cross-slide, which needs cross_slide.steps_per_rev; "
-                    + "set that first",
-                )
+                raise Refusal(m.CROSS_SLIDE_LACKS_STEPS)
             self.cross_slide = Drive(values, "cross_slide", "cross_slide", "cross_slide")
 
     @staticmethod

@@ -8,6 +8,7 @@ import os
 from binascii import crc32
 
 from els.errors import Refusal
+from els.tables import messages as m
 
 SETTINGS_PATH = "settings.els"
 JOB_PATH = "job.els"
@@ -23,9 +24,9 @@ def decode(data: bytes) -> "dict[str, str]":
     header, _, body = data.partition(b"\n")
     words = header.split(b" ")
     if len(words) != 3 or words[0] != b"els" or words[2] != f"{crc32(body):08x}".encode():
-        raise Refusal("bad_settings", "the stored settings are damaged")
+        raise Refusal(m.BAD_SETTINGS)
     if words[1] != str(FORMAT_VERSION).encode():
-        raise Refusal("bad_settings", "the stored settings are in a format this firmware lacks")
+        raise Refusal(m.UNKNOWN_FORMAT)
     pairs = [line.partition("=") for line in body.decode().split("\n") if line]
     return {key: value for key, _, value in pairs}
 

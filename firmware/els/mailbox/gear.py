@@ -3,6 +3,7 @@
 from els.core1 import layout as f
 from els.errors import Refusal
 from els.lathe.drive import Drive
+from els.tables import messages as m
 from els.threads.thread import Thread
 
 LARGEST_TERM = 1 << 28  # see add_counts, in core1/counts.py
@@ -25,19 +26,11 @@ class Gear:
         self.max_counts_per_s = (drive.counts_per_spindle_turn * (self.max_rpm + 1) / 60).ceil()
         self.sense = 1 if thread.left_hand != drive.invert_encoder else -1
         if ratio > _MOST_STEPS_PER_COUNT or self.max_rpm < 1:
-            raise Refusal(
-                "too_coarse",
-                f"{thread.name} needs {ratio.round()} steps a count, too many for this encoder "
-                + "and motor; choose a finer pitch",
-            )
+            raise Refusal(m.TOO_COARSE, thread.name, ratio.round())
         scale = 1 + ratio.denominator % 2  # half a step must be whole
         largest = max(ratio.numerator, ratio.denominator) * scale
         if largest > LARGEST_TERM:
-            raise Refusal(
-                "inexact",
-                f"{thread.name} needs {ratio} steps a count, which 32 bits cannot hold exactly; "
-                + "give the pitch, or a gearing, with fewer digits",
-            )
+            raise Refusal(m.INEXACT, thread.name, ratio)
         scale *= max(1, _FINE_TERM // largest)
         self.gain = ratio.numerator * scale
         self.step_cost = ratio.denominator * scale

@@ -8,8 +8,6 @@ from els.threads.thread import Thread, as_typed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from els.interface import Files
 
 
@@ -33,8 +31,8 @@ def decode(data: bytes) -> "Thread | None":
 
 
 class LastPitch:
-    def __init__(self, files: "Files", carriage: Carriage, say: "Callable[[str], None]") -> None:
-        self._files, self._carriage, self._say = files, carriage, say
+    def __init__(self, files: "Files", carriage: Carriage) -> None:
+        self._files, self._carriage = files, carriage
         self._stored = b""
         self._thread: Thread | None = None  # as last stored
         self._inches = False
@@ -47,9 +45,10 @@ class LastPitch:
             if thread:
                 self._carriage.select(thread)
         except Refusal:
-            self._say("event pitch_dropped")
+            self._carriage.report.event("pitch_dropped")
 
     def show_inches(self, inches: bool) -> None:
+        self._carriage.report.inches = inches
         for slide in self._carriage.slides():
             slide.axis.ruler.inches = inches
 
@@ -64,4 +63,4 @@ class LastPitch:
                 self._files.write(store.JOB_PATH, data)
                 self._stored = data
             except OSError:
-                self._say("event pitch_not_stored")
+                self._carriage.report.event("pitch_not_stored")

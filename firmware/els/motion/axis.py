@@ -12,6 +12,7 @@ from els.mailbox.page import Page
 from els.motion.limits import LEFT, RIGHT, SIDE_NAMES, X_SIDE_NAMES, Limits
 from els.motion.ruler import Ruler
 from els.motion.spindle import Spindle
+from els.tables import messages as m
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -92,11 +93,8 @@ class Axis:
         speed, most = per_minute_mm * steps_per_mm / 60, self.motor.top_speed
         if speed < 1 or speed > most:
             slowest, fastest = (self.ruler.spelt(Ratio(60 * n) / steps_per_mm) for n in (1, most))
-            raise Refusal(
-                "too_fast" if speed > most else "bad_value",
-                f"the {self.name}'s motor cannot keep that speed; "
-                + f"keep between {slowest}/min and {fastest}/min",
-            )
+            refusal = Refusal(m.BAD_SPEED, self.name, slowest, fastest)
+            raise refusal if speed > most else refusal.named("bad_value")
         return pace_of(speed)
 
     def settle(self) -> None:
@@ -112,7 +110,7 @@ class Axis:
         self.page.set_stop(False)
         if distance_steps and not self.orders.travel(heading, abs(distance_steps), pace):
             self.page.set_stop(True)
-            raise Refusal("busy", f"the {self.name} was stopped as it set off; see status")
+            raise Refusal(m.STOPPED_SETTING_OFF, self.name)
 
     def release(self) -> None:
         """At rest. A hand may now turn the screw, so nothing is known of its flank."""

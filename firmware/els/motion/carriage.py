@@ -1,6 +1,6 @@
 """The carriage: the slide that cuts threads. Its state and its stop are the whole lathe's."""
 
-from els.errors import Refusal
+from els.errors import Message, Refusal
 from els.lathe.figures import Lathe
 from els.mailbox.gear import Gear
 from els.motion import checks, faults
@@ -10,12 +10,15 @@ from els.motion.engagement import Engagement
 from els.motion.grooves import Grooves
 from els.motion.helix import Helix
 from els.motion.ramps import Ramps
-from els.motion.slide import Slide
+from els.motion.slide import CUT, CYCLE, Slide
+from els.reporter import Reporter
+from els.tables import messages as m
+from els.tables.faults import ALL
+from els.tables.states import IDLE
 from els.threads.thread import Thread
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Protocol
 
     from els.mailbox.motor import Pace
@@ -33,18 +36,16 @@ if TYPE_CHECKING:
 class Carriage(Slide):
     """It has a `gear` for any `thread` but a feed per minute."""
 
-    def __init__(self, axis: Axis, say: "Callable[[str], None]") -> None:
-        super().__init__(axis, say, [])
-        self.cut_events = CutEvents(axis, say)
+    def __init__(self, axis: Axis, report: Reporter) -> None:
+        super().__init__(axis, report, [])
+        self.cut_events = CutEvents(axis, report)
         self.cross_slide: CrossSlide | None = None
-        self.cycle: RunningCycle | None = None  # while one has both axes
         self.thread: Thread | None = None
         self.gear: Gear | None = None
         self.helix: Helix | None = None
         self.grooves, self.start = Grooves(), 1
         self._engaged_at_steps = 0
         self._groove_is_kept = True  # else not until this engagement has cut some of it
-        self.engagement: Engagement | TimedFeed | None = None
         self.ramps: Ramps
 
     def configure(self, lathe: Lathe) -> None:
@@ -54,7 +55,7 @@ class Carriage(Slide):
         try:
             self.gear = self._gear_for(self.thread) if self.thread else None
         except Refusal:
-            self.say("event pitch_dropped")
+            self.report.event("pitch_dropped")
             self._drive(None)
         if old and self.gear and self.gear.cuts_as(old):
             self.ramps.refit(self.axis.motor, self.gear)
@@ -63,6 +64,18 @@ class Carriage(Slide):
 
     def slides(self) -> "tuple[Slide, ...]":
         return (self, self.cross_slide) if self.cross_slide else (self,)
+
+    @property
+    def engagement(self) -> "Engagement | TimedFeed | None":
+        return self.owner if self.use == CUT else None
+
+    @property
+    def cycle(self) -> "RunningCycle | None":
+        return self.owner if self.use == CYCLE else None
+
+    def is_cutting(self) -> bool:
+        """It is engaged, or a cycle has it."""
+        return self.use >= CUT
 
     # ---- What the operator sees. ----
 
@@ -77,7 +90,7 @@ class Carriage(Slide):
         return "moving" if state == "at_limit" and self._slides_across() else state
 
     def at_rest(self) -> bool:
-        return not (self.engagement or self.cycle or self._slides_across()) and super().at_rest()
+        return not (self.use >= CUT or self._slides_across()) and super().at_rest()
 
     def is_braking(self) -> bool:
         if self.cycle:
@@ -113,20 +126,20 @@ class Carriage(Slide):
             return 0
         return self.ramps.steps_for(self.gear.speed(self.axis.master.counts_per_s))[1]
 
-    def require(self, action: str) -> str:
+    def require(self, allowed: "tuple[str, ...]") -> str:
         if self.cycle and not self.faults:
             raise self.refusal("moving")
-        return super().require(action)
+        return super().require(allowed)
 
     def refusal(self, state: str) -> Refusal:
         if self.cycle and not self.cycle.is_braking():
-            return Refusal("busy", "a cycle is running; wait for its end, or type hold or stop")
+            return Refusal(m.CYCLE_RUNNING)
         if self.cross_slide and self._slides_across() and state == "moving":
             return Slide.refusal(self.cross_slide, state)
         if self.engagement is not None and state == "at_limit":
-            return Refusal("engaged", "the carriage is engaged, on its limit; type return or stop")
+            return Refusal(m.ENGAGED_ON_LIMIT)
         if self.engagement is not None:
-            return Refusal("engaged", f"the carriage is engaged ({state}); type stop first")
+            return Refusal(m.ENGAGED, state)
         return super().refusal(state)
 
     def require_notice(self, side: int, limit_steps: int) -> None:
@@ -143,10 +156,10 @@ class Carriage(Slide):
         still_feeds = thread.is_feed and old is not None and old.is_feed
         if still_feeds and self.engagement and old:
             if thread.left_hand != old.left_hand:
-                raise Refusal("engaged", "the feed cannot turn round in a cut; type stop first")
+                raise Refusal(m.FEED_TURNS_ROUND)
             self._change_feed(self.engagement, thread, gear)
         else:
-            self.require("pitch")
+            self.require(IDLE)
             self._drive(thread)
             self.helix, self.ramps, self.start = None, Ramps(self.axis.motor, gear), 1
             self.cut_events.new_thread()
@@ -158,32 +171,30 @@ class Carriage(Slide):
         """The last thread that was cut, with its groove."""
         thread = self.grooves.thread
         if thread is None or not self.grooves.find(self._gear_for(thread)):
-            raise Refusal(
-                "no_helix", "no groove is kept; set the thread's pitch, and for an old one pickup"
-            )
+            raise Refusal(m.NO_GROOVE_KEPT)
         self.select(thread)
         self.helix = self.old_groove()
 
     def pick_up(self) -> None:
-        self.require("pickup")
         if self.gear is None:
-            raise Refusal("no_pitch", "no thread is set; type one like pitch 1.5mm")
+            raise Refusal(m.PICKUP_WITHOUT_THREAD)
         if checks.is_turning(self.axis.master):
-            raise Refusal("turning", "the spindle is turning; stop it, with the tool in the groove")
+            raise Refusal(m.PICKUP_TURNING)
         self.helix = self._helix_here(self.gear)
         self.note_cut(True)
         if self.has_groove():
             self.grooves.keep(self.helix)
 
     def engage(self, start: int) -> None:
-        """May raise NotYet: see readiness.py."""
-        self.require("engage")
+        """From idle. May raise NotYet: see readiness.py."""
         axis, thread, gear, rpm = self.axis, self.thread, self.gear, self.axis.master.rpm()
         if thread is None:
-            raise Refusal("no_pitch", "no pitch is set; type pitch 1.5mm, or feed 0.1mm")
+            raise Refusal(m.ENGAGE_WITHOUT_PITCH)
         if start > thread.starts:
             starts = thread.starts
-            raise Refusal("bad_start", f"this thread's last start is {starts}; type 1 to {starts}")
+            raise Refusal(m.BAD_START, starts)
+        if gear is None:
+            from els.motion.timed_feed import TimedFeed
         slow = gear is None or checks.require_start(axis, gear, self.ramps)
         helix = None if thread.is_feed else self.helix
         if checks.is_turning(axis.master):  # at rest, the tool may stand in a groove of its own
@@ -195,14 +206,13 @@ class Carriage(Slide):
 
         self.last_pass.engage_at(self.readiness.from_steps())
         self.cut_events.new_pass()
-        self.owner, self.start = None, start
+        self.give_to(None)
+        self.start = start
         self._engaged_at_steps, self._groove_is_kept = axis.page.position_steps(), thread.is_feed
         if self.position_lost and axis.limits.any_set():
-            self.say("event stale_limits")
+            self.report.event("stale_limits")
         if gear is None:
-            from els.motion.timed_feed import TimedFeed
-
-            self.engagement = TimedFeed(axis, heading, self._pace(thread))
+            self.give_to(TimedFeed(axis, heading, self._pace(thread)), CUT)
             return
         # At speed any angle will do; a fixed one makes the groove independent of timing.
         count = axis.master.count() if slow else 0
@@ -210,8 +220,8 @@ class Carriage(Slide):
         self.helix.way = way
         axis.page.set_stop(False)
         axis.page.set_gliding(False)
-        self.engagement = Engagement(axis, self.helix, self.ramps, start)
-        self.engagement.update(0)
+        self.give_to(Engagement(axis, self.helix, self.ramps, start), CUT)
+        self.owner.update(0)
         self.cut_events.announced_steps = self.run_in_steps()
 
     def update(self, elapsed_us: int) -> None:
@@ -265,7 +275,7 @@ class Carriage(Slide):
             self.helix = helix
             self.ramps.refit(self.axis.motor, gear)
         elif isinstance(engagement, Engagement) or gear:
-            raise Refusal("engaged", "a cut is by the turn or by the minute; type stop first")
+            raise Refusal(m.FEED_CHANGES_KIND)
         else:
             engagement.pace = self._pace(feed)
 
@@ -285,22 +295,18 @@ class Carriage(Slide):
 
     # ---- Stops. ----
 
-    def disengage(self) -> None:
-        super().disengage()
-        self.engagement = None
-
     def stop(self) -> None:
         super().stop()
         if self.cross_slide:
             self.cross_slide.stop()
 
-    def latch(self, fault: str, cause: "str | None") -> str:
-        if faults.survives(fault, self.axis.has_scale) < faults.ALL:
+    def latch(self, fault: str, cause: "Message | None") -> Message:
+        if faults.survives(fault, self.axis.has_scale) < ALL:
             self.forget_grooves()
         if fault == "overspeed" and self.gear:
             self.cut_events.warn_of_speed(self.gear)
         if fault == "following_error" and self.position_lost:
-            return faults.doubting_line()
+            return faults.of_a_doubted_scale()
         return super().latch(fault, cause)
 
     def forget_places(self) -> None:

@@ -1,12 +1,13 @@
 """Whether the spindle's speed allows a cut: before it begins, and while it lasts."""
 
-from els.errors import Refusal
+from els.errors import Message, Refusal
 from els.exact.ratio import Ratio
 from els.mailbox.gear import Gear
 from els.motion.axis import Axis
 from els.motion.faults import Trip
 from els.motion.ramps import Ramps
 from els.motion.spindle import Spindle
+from els.tables import messages as m
 
 _STILL_RPM = 5
 _LIMIT_NOTICE_MS = 50
@@ -19,14 +20,10 @@ def is_turning(spindle: Spindle, way: int = 0) -> bool:
 
 def require_speed(gear: Gear, spindle: Spindle) -> None:
     if abs(spindle.rpm()) > gear.max_rpm:
-        raise Refusal(
-            "too_fast",
-            f"{gear.thread.name} needs the spindle below {gear.max_rpm} rpm, "
-            + f"and it is at {abs(spindle.rpm())}; slow it down",
-        )
+        raise Refusal(m.SPINDLE_TOO_FAST, gear.thread.name, gear.max_rpm, abs(spindle.rpm()))
     if gear.speed(spindle.counts_per_s) > gear.ramp_speed:
         rpm = (Ratio(60 * gear.ramp_speed) / gear.lead_steps).floor()
-        raise Refusal("too_fast", f"a ramp needs the spindle below {rpm} rpm; slow it down")
+        raise Refusal(m.RAMP_TOO_FAST, rpm)
 
 
 def require_start(axis: Axis, gear: Gear, ramps: Ramps) -> bool:
@@ -45,9 +42,9 @@ def _require_room(axis: Axis, gear: Gear, ramps: Ramps) -> None:
     needed = ramps.least_room_steps(speed + speed // 32)
     if axis.limits.room_steps(heading) < needed:
         raise Refusal(
-            "too_short",
-            f"the ramps need {axis.ruler.spelt(axis.ruler.length_mm(needed))} before "
-            + f"the {axis.limits.names[heading]} limit; return or jog back, or slow the spindle",
+            m.NO_ROOM_TO_RAMP,
+            axis.ruler.spelt(axis.ruler.length_mm(needed)),
+            axis.limits.names[heading],
         )
 
 
@@ -56,11 +53,11 @@ def require_notice(axis: Axis, gear: Gear, ramps: Ramps, side: int, limit_steps:
     speed = gear.speed(axis.master.counts_per_s)
     notice = ramps.least_room_steps(speed) + speed * _LIMIT_NOTICE_MS // 1000
     if (limit_steps - axis.page.position_steps()) * side <= notice:
-        raise Refusal("too_short", "the carriage is too near to brake; type stop first")
+        raise Refusal(m.TOO_NEAR_TO_BRAKE)
 
 
 def watch_speed(gear: Gear, spindle: Spindle, waiting: bool) -> None:
     if abs(spindle.counts_per_s) >= gear.max_counts_per_s:
         raise Trip("overspeed")
     if waiting and gear.speed(spindle.counts_per_s) > gear.ramp_speed:
-        raise Trip("overspeed", "the spindle is too fast to ramp onto the helix")
+        raise Trip("overspeed", Message(m.TOO_FAST_TO_JOIN))

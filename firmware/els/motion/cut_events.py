@@ -2,17 +2,14 @@
 
 from els.mailbox.gear import Gear
 from els.motion.axis import Axis
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
+from els.reporter import Reporter
 
 _WARN_PERCENT, _CALM_PERCENT = 90, 85  # of the top rpm
 
 
 class CutEvents:
-    def __init__(self, axis: Axis, say: "Callable[[str], None]") -> None:
-        self._axis, self._say = axis, say
+    def __init__(self, axis: Axis, report: Reporter) -> None:
+        self._axis, self._report = axis, report
         self._warned = self.was_at_limit = False
         self._cut_ramp_steps: int | None = None  # the ramp with which the last pass ended
         self.announced_steps = 0  # and the one that the operator was last told of
@@ -30,14 +27,14 @@ class CutEvents:
         self.was_at_limit = at_limit
 
     def announce_limit(self) -> None:
-        self._say(f"event at_limit position_mm={self._axis.position_mm().decimal(4)}")
+        self._report.event("at_limit", ("position_mm", self._axis.position_mm()))
 
     def outgrows_last_pass(self, ramp_steps: int) -> bool:
         return self._cut_ramp_steps is not None and ramp_steps > self._cut_ramp_steps
 
     def announce_ramps(self, steps: int) -> None:
         self._cut_ramp_steps, self.announced_steps = None, steps
-        self._say(f"event longer_ramps run_in_mm={self._axis.ruler.length_mm(steps).decimal(3)}")
+        self._report.event("longer_ramps", ("run_in_mm", self._axis.ruler.length_mm(steps)))
 
     def note_speed(self, gear: Gear) -> None:
         percent = abs(self._axis.master.counts_per_s) * 100 // gear.max_counts_per_s
@@ -49,4 +46,4 @@ class CutEvents:
     def warn_of_speed(self, gear: Gear) -> None:
         if not self._warned:
             self._warned, rpm = True, abs(self._axis.master.rpm())
-            self._say(f"event near_top_speed rpm={rpm} max_rpm={gear.max_rpm}")
+            self._report.event("near_top_speed", ("rpm", rpm), ("max_rpm", gear.max_rpm))

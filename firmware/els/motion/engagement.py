@@ -10,6 +10,8 @@ from els.motion.faults import Trip
 from els.motion.helix import Helix
 from els.motion.ramps import Ramps
 from els.motion.reversal import ReversalDetector
+from els.phases import Phase
+from els.tables import messages as m
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +22,22 @@ _STEADY_MS = 100  # nor until the spindle has kept its speed for this long
 _SETTLING_COUNTS = 10  # nor until a coarse encoder's pacing has found its place
 _ANY_COUNTS = 1 << 24
 
+_NEW = 0  # it may still lock at once
+_LOADING_NEW = 1  # the same, once core 1 has loaded the screw
+_UNPLANNED = 2  # core 1 has no run-in: the carriage is moving, or is to get one
+_LOADING = 3  # core 1 is loading the screw, with the carriage at rest
+_PLANNED = 4  # core 1 has a run-in
+_RETRACING = 5  # the same, off a limit that the spindle has passed by less than a turn
+_LOAD, _STAND, _TRY_LOCK, _PLAN, _DROP_PLAN, _REACH_LIMIT, _TURN_PAST_LIMIT = 0, 1, 2, 3, 4, 5, 6
+_TRANSITIONS = {
+    _NEW: {_LOAD: _LOADING_NEW, _TRY_LOCK: _UNPLANNED},
+    _LOADING_NEW: {_STAND: _NEW},
+    _UNPLANNED: {_LOAD: _LOADING, _PLAN: _PLANNED},
+    _LOADING: {_STAND: _UNPLANNED},
+    _PLANNED: {_LOAD: _LOADING, _DROP_PLAN: _UNPLANNED, _REACH_LIMIT: _RETRACING},
+    _RETRACING: {_LOAD: _LOADING, _DROP_PLAN: _UNPLANNED, _TURN_PAST_LIMIT: _PLANNED},
+}
+
 
 class Engagement:
     def __init__(self, axis: Axis, helix: Helix, ramps: Ramps, start: int) -> None:
@@ -27,17 +45,21 @@ class Engagement:
         # The way that the spindle last sent the carriage, or is expected to.
         self._heading = helix.way if helix.gear.thread.left_hand else -helix.way
         self._reversals = ReversalDetector(self._heading, axis.master.count())
-        self._planned_heading = 0  # the way that core 1 is ready to set off, if any
-        self._safe_speed = 0  # and how fast it may
-        self._may_lock = True  # nothing has been planned yet
-        self._taking_up = False  # core 1 is loading the screw, with the carriage at rest
-        self._retracing = False  # the spindle has gone less than a turn past the limit
+        self._phase = Phase(_TRANSITIONS, _NEW)
+        self._plan_heading = self._safe_speed = 0  # of the last run-in: which way, and how fast
+
+    def _is_loading(self) -> bool:
+        return self._phase.now in (_LOADING_NEW, _LOADING)
+
+    def _planned_heading(self) -> int:
+        """The way that core 1 is ready to set off, if any."""
+        return self._plan_heading if self._phase.now in (_PLANNED, _RETRACING) else 0
 
     def state(self) -> str:
         page, limits = self._axis.page, self._axis.limits
         if page.is_locked():
             return "moving" if page.is_off_the_helix() else "following"
-        if not (page.is_standing() or self._taking_up):
+        if not (page.is_standing() or self._is_loading()):
             return "moving" if limits.room_steps(page.heading()) else self._state_on_a_limit()
         return "waiting" if limits.room_steps(self._heading) else self._state_on_a_limit()
 
@@ -59,16 +81,17 @@ class Engagement:
         speed = gear.speed(spindle.counts_per_s)
         turned_round = self._reversals.turns_round_at(spindle.count(), gear)
         if self._axis.page.is_standing():
-            self._taking_up = False
+            self._phase.on(_STAND)
             self._heading = heading or self._heading
             self._make_ready(self._heading, speed)
-        elif not self._taking_up:
+        elif not self._is_loading():
             self._keep_up(speed, turned_round, elapsed_us)
 
     def _keep_up(self, speed: int, turned_round: bool, elapsed_us: int) -> None:
         """While the carriage moves: keep its run-out long enough for its speed."""
         axis, page, gear = self._axis, self._axis.page, self._helix.gear
-        self._heading, self._planned_heading, self._retracing = page.heading(), 0, False
+        self._heading = page.heading()
+        self._phase.on(_DROP_PLAN)
         if turned_round and page.is_cornering():  # a ramp hides it from core 1
             page.take_up_toward(self._reversals.heading)
         if page.is_gliding():
@@ -83,16 +106,16 @@ class Engagement:
         axis = self._axis
         if axis.page.is_gliding():
             axis.page.set_gliding(False)
-            self._planned_heading = 0
-        onward = self._reversals.heading  # a rock is left in the slack
-        if (axis.limits.room_steps(onward) or self._may_lock) and self._take_up_first(onward):
+            self._phase.on(_DROP_PLAN)
+        onward, may_lock = self._reversals.heading, self._phase.now == _NEW  # a rock is no reversal
+        if (axis.limits.room_steps(onward) or may_lock) and self._take_up_first(onward):
             return
-        may_lock, self._may_lock = self._may_lock, False
+        self._phase.on(_TRY_LOCK)
         if may_lock and speed <= axis.motor.creep_speed and self._lock():
             return
         if not axis.limits.room_steps(heading):
             self._hold_at_limit(heading)
-        elif heading != self._planned_heading:
+        elif heading != self._planned_heading():
             self._plan(heading, speed, _HANDOVER_MS)
         elif speed > self._safe_speed:
             self._plan(heading, speed, _STEADY_MS)
@@ -101,12 +124,12 @@ class Engagement:
         """Whether all else must wait until the screw bears on the flank that will drive."""
         if not self._axis.page.slack_steps(heading):
             return False
-        if self._retracing and heading == self._planned_heading:
+        if self._phase.now == _RETRACING and heading == self._planned_heading():
             # The tool may be still in its groove, so the carriage cannot let this turn go by.
             self._axis.page.take_up_toward(heading)
             return False
         if self._axis.orders.travel(heading, 0, self._axis.motor.rapid_pace):
-            self._taking_up, self._planned_heading = True, 0
+            self._phase.on(_LOAD)
         return True
 
     def _lock(self) -> bool:
@@ -120,12 +143,12 @@ class Engagement:
 
     def _hold_at_limit(self, heading: int) -> None:
         """Keep the way out no more than a turn behind the spindle."""
-        page, arrived = self._axis.page, self._planned_heading != -heading
+        page, arrived = self._axis.page, self._planned_heading() != -heading
         if page.is_rocked() and heading == self._reversals.heading:
             page.take_up_toward(heading)  # it was no rock, but the limit hid that from core 1
         if arrived or page.steps_before_ramp() > self._helix.gear.lead_steps.ceil() + 2:
             self._plan(-heading, 0, 0)
-            self._retracing = arrived
+            self._phase.on(_REACH_LIMIT if arrived else _TURN_PAST_LIMIT)
             if page.ramp_steps() == self._ramps.ramp_steps:
                 self._safe_speed = self._ramps.top_speed()
 
@@ -152,7 +175,8 @@ class Engagement:
         )
         onward = heading * gear.sense
         if self._order(move, position, count, (-onward * _ANY_COUNTS, onward * (counts // haste))):
-            self._planned_heading = heading
+            self._phase.on(_PLAN)
+            self._plan_heading = heading
             self._safe_speed = max(axis.motor.creep_speed, speed * 11 // 10)
 
     def _order(self, move: "Order", position: int, count: int, counts: "tuple[int, int]") -> bool:
@@ -163,21 +187,22 @@ class Engagement:
 
     def change_feed(self, helix: Helix) -> None:
         """Either core 1 has the new feed, or is gliding to it, or this refuses."""
-        if not self._taking_up and self._axis.page.is_standing():
+        if not self._is_loading() and self._axis.page.is_standing():
             if self._replan_feed(helix):
                 return
-        elif self._taking_up or glide.begin(self._axis, helix.gear):
+        elif self._is_loading() or glide.begin(self._axis, helix.gear):
             self._helix = helix
             return
-        raise Refusal("busy", "the carriage is on a ramp; try again in a moment")
+        raise Refusal(m.ON_A_RAMP)
 
     def _replan_feed(self, helix: Helix) -> bool:
-        old, self._helix, self._planned_heading = self._helix, helix, 0
+        old, self._helix = self._helix, helix
+        self._phase.on(_DROP_PLAN)
         try:
             self.update(0)
         except Trip:
-            raise Refusal("too_short", "the limit is too near for that feed; choose a finer one")
+            raise Refusal(m.LIMIT_TOO_NEAR_FOR_FEED)
         finally:
-            if not (self._planned_heading or self._taking_up):
+            if not (self._planned_heading() or self._is_loading()):
                 self._helix = old
         return self._helix is not old

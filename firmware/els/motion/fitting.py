@@ -4,6 +4,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from els.reporter import Pairs
+
 
 class Fitting:
     def update(self, elapsed_us: int) -> None:
@@ -25,6 +27,6 @@ class Fitting:
         """
         return None
 
-    def pairs(self) -> "list[str]":
+    def pairs(self) -> "Pairs":
         """For `status`."""
         return []

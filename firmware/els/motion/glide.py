@@ -3,18 +3,19 @@
 from els.errors import Refusal
 from els.mailbox.gear import LARGEST_TERM, Gear
 from els.motion.axis import Axis
+from els.tables import messages as m
 
 
 def begin(axis: Axis, gear: Gear) -> bool:
     """Put the new gear in, still at the old ratio. False if the axis has left the helix."""
     gain = axis.page.gain_in(gear.step_cost)
     if gain > LARGEST_TERM:
-        raise Refusal("engaged", "that feed is too far from this one; type stop first")
+        raise Refusal(m.FEED_TOO_FAR)
     # A new gear drops the steps that the last count still owes, and the motor must ride that out.
     peak = max(gain, gear.gain)
     is_a_jolt = axis.drive.steps_per_full_step * gear.step_cost <= peak
     if is_a_jolt and peak * abs(axis.master.counts_per_s) > axis.motor.creep_speed * gear.step_cost:
-        raise Refusal("engaged", "the encoder is too coarse to change such a feed; type stop first")
+        raise Refusal(m.FEED_TOO_COARSE)
     was_gliding = axis.page.is_gliding()
     axis.page.set_gliding(True)
     if axis.orders.regear(axis.fit_gear(gear, gain)):

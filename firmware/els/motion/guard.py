@@ -1,22 +1,18 @@
-"""The guard: it gathers every fault, stops both axes, and says why. faults.py lists them."""
+"""The guard: it gathers every fault, stops both axes, and says why. tables/faults.py lists them."""
 
-from els.errors import Refusal
+from els.errors import Message, Refusal
 from els.mailbox.heartbeat import Heartbeat
 from els.motion import faults
 from els.motion.carriage import Carriage
 from els.motion.slide import Slide
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
+from els.tables import messages as m
+from els.tables.states import IDLE_OR_FAULT
 
 
 class Guard:
-    def __init__(
-        self, carriage: Carriage, heartbeat: Heartbeat, say: "Callable[[str], None]"
-    ) -> None:
-        self._carriage, self._heartbeat, self._say = carriage, heartbeat, say
-        self._latched: list[tuple[str, Slide]] = []
+    def __init__(self, carriage: Carriage, heartbeat: Heartbeat) -> None:
+        self._carriage, self._heartbeat = carriage, heartbeat
+        self.latched: list[tuple[str, Slide, Message]] = []
         self.estop_cuts_power = False
 
     def update(self, glitched: bool, elapsed_us: int) -> None:
@@ -32,35 +28,33 @@ class Guard:
         except faults.Trip as trip:
             self.trip(trip.name, trip.cause)
 
-    def trip(self, name: str, cause: "str | None" = None, slide: "Slide | None" = None) -> None:
+    def trip(self, name: str, cause: "Message | None" = None, slide: "Slide | None" = None) -> None:
         slide = slide or self._carriage
-        if self._stop_for(name, slide):
-            self._say(slide.latch(name, cause))
+        self._carriage.stop()
+        if not any(old[:2] == (name, slide) for old in self.latched):
+            self._latch(name, slide, slide.latch(name, cause))
 
     def clear(self) -> None:
         """Forget the faults. Core 1 raises those whose cause remains again at its next tick."""
-        carriage, known = self._carriage, len(self._latched)
-        carriage.require("configure")
+        carriage, known = self._carriage, len(self.latched)
+        carriage.require(IDLE_OR_FAULT)
         self._latch_trips()
-        if len(self._latched) > known:
-            name = self._latched[-1][0]
-            raise Refusal("fault", f"{name} has only just come; see to it, then type clear")
+        if len(self.latched) > known:
+            name = self.latched[-1][0]
+            raise Refusal(m.FAULT_JUST_CAME, name)
         for slide in carriage.slides():
             slide.axis.page.clear_trips()
         self._heartbeat.await_tick()
         self._heartbeat.await_tick()
         for slide in carriage.slides():
             for name in slide.axis.page.trips():
-                _, cause, remedy = faults.FAULTS[name]
-                where = "" if slide is carriage else "on the cross-slide, "
-                raise Refusal("fault", f"{where}{cause}, still; {remedy}, then type clear")
+                usual = faults.usual(name)
+                cause = usual if slide is carriage else Message(m.ON_THE_CROSS_SLIDE, usual)
+                raise Refusal(m.FAULT_REMAINS, cause, usual)
         carriage.faults.clear()
-        self._latched.clear()
+        self.latched.clear()
         carriage.axis.power.was_cut = False
         carriage.axis.master.forget_index()
-
-    def raised_by(self, slide: Slide) -> "list[str]":
-        return [name for name, where in self._latched if where is slide]
 
     def _latch_trips(self) -> None:
         for slide in self._carriage.slides():
@@ -70,27 +64,26 @@ class Guard:
                 elif slide is self._carriage or name != "core0_late" or not slide.faults:
                     self.trip(name, None, slide)
 
-    def _stop_for(self, name: str, slide: Slide) -> bool:
-        """Gives whether the fault is new."""
-        carriage, is_new = self._carriage, (name, slide) not in self._latched
-        carriage.stop()
-        if is_new:
-            self._latched.append((name, slide))
-            if name not in carriage.faults:
-                carriage.faults.append(name)
-        return is_new
+    def _latch(self, name: str, slide: Slide, message: Message) -> None:
+        """One that is told again keeps its place."""
+        known = [old[:2] for old in self.latched] + [(name, slide)]
+        at = known.index((name, slide))
+        self.latched[at : at + 1] = [(name, slide, message)]
+        if name not in slide.faults:
+            slide.faults.append(name)
+        slide.report.fault(name, message)
 
     def _lose_power(self) -> None:
         """Whenever the stop is open, latched or not: a place that was given meanwhile goes too."""
         carriage, across = self._carriage, self._carriage.cross_slide
         axis = carriage.axis
-        self._stop_for("estop", carriage)
+        carriage.stop()
         unseen = [slide for slide in carriage.slides() if not slide.axis.has_scale]
         trusted = [slide for slide in unseen if not slide.position_lost]
         if trusted or (across and across.has_diameter) or not axis.power.was_cut:
             axis.power.was_cut = True
             for slide in unseen:
                 slide.lose_position()
-            self._say(faults.power_cut_line(axis.has_scale, across is not None))
+            self._latch("estop", carriage, faults.of_a_power_cut(axis.has_scale, bool(across)))
         if carriage.at_rest():
             axis.page.listen_for_estop()

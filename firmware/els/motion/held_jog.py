@@ -1,16 +1,33 @@
 """`run`: a move that lasts for as long as it is asked for again and again."""
 
-from els.errors import Refusal
+from els.errors import Message, Refusal
 from els.motion.fitting import Fitting
 from els.motion.moves import Moves
 from els.motion.readiness import Retry
+from els.motion.slide import CUT
+from els.phases import Phase
+from els.tables import messages as m
+from els.tables.states import AT_REST
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from els.mailbox.motor import Pace
 
 _LAPSE_US = 300_000
-_STOPPED = Refusal("stopped", "this run was stopped; let go for a moment, then run again")
+
+_OFF = 0  # nobody is asking
+_SETTING_OFF = 1  # it waits for the brakes, the driver or the screw
+_RUNNING = 2
+_ARRIVED = 3  # on the limit
+_REFUSED = 4  # and so is the rest of the stream
+_ASK, _SET_OFF, _ARRIVE, _REFUSE, _END = 0, 1, 2, 3, 4
+_TRANSITIONS = {
+    _OFF: {_ASK: _SETTING_OFF},
+    _SETTING_OFF: {_SET_OFF: _RUNNING, _REFUSE: _REFUSED, _END: _OFF},
+    _RUNNING: {_ASK: _SETTING_OFF, _ARRIVE: _ARRIVED, _REFUSE: _REFUSED, _END: _OFF},
+    _ARRIVED: {_ASK: _SETTING_OFF, _END: _OFF},
+    _REFUSED: {_ASK: _SETTING_OFF, _END: _OFF},
+}
 
 
 class HeldJog(Fitting):
@@ -21,75 +38,81 @@ class HeldJog(Fitting):
 
     def __init__(self, moves: Moves) -> None:
         self._moves, self._slide = moves, moves.slide
-        self._retry = Retry()
-        self._caller: object = None  # whose stream it is, if there is one
-        self._refusal: Refusal | None = None
+        self._phase, self._retry = Phase(_TRANSITIONS, _OFF), Retry()
+        self._caller: object = None  # whose stream it is, or last was
+        self._why = Message(m.RUN_STOPPED)  # it is refused, if it is
         self._side = 0
         self._unasked_us: int | None = None  # None in the round of a line, which may be a long one
-        self._under_way = self._arrived = False
         moves.slide.readiness.fittings.append(self)
 
     def ask(self, caller: object, side: int, pace: "Pace") -> None:
         slide, limits = self._slide, self._slide.axis.limits
-        if caller is self._caller:
+        is_the_stream = caller is self._caller and self._phase.now != _OFF
+        if is_the_stream:
             self._notice_a_stop()
             self._unasked_us = None
-            if self._refusal:
-                raise self._refusal
+            self._raise_any_refusal()
             if side == self._side:
                 self._pace = pace
                 return
-        if caller is not self._caller or slide.owner is not self:
-            slide.require("move")
+        if not is_the_stream or slide.owner is not self:
+            slide.require(AT_REST)
         if not limits.room_steps(side):
             raise limits.refusal(side)
         slide.readiness.permit(side, False)
         if slide.owner is self:
             slide.stop()  # it turns round once it rests
         self._caller, self._side, self._pace, self._unasked_us = caller, side, pace, None
-        self._refusal, self._retry.awaited = None, None
-        self._under_way = self._arrived = False
-        slide.owner = self
+        self._retry.awaited = None
+        self._phase.on(_ASK)
+        if slide.use != CUT:  # which ends only as the move begins
+            slide.give_to(self)
         self._set_off()
-        if self._refusal:
-            raise self._refusal
+        self._raise_any_refusal()
 
     def end(self, caller: object) -> None:
         """A caller's own `stop` ends its stream, so its next line is a new run."""
         if caller is self._caller:
-            self._caller = None
+            self._phase.on(_END)
 
     def update(self, elapsed_us: int) -> None:
-        if self._caller is None:
+        slide, phase = self._slide, self._phase
+        if phase.now == _OFF:
             return
-        slide = self._slide
         self._notice_a_stop()
         self._unasked_us = 0 if self._unasked_us is None else self._unasked_us + elapsed_us
         if self._unasked_us > _LAPSE_US:
-            self._caller = None
+            phase.on(_END)
             if slide.owner is self:
                 slide.stop()
-        elif self._refusal or self._arrived:
-            return
-        elif not self._under_way:
+        elif phase.now == _SETTING_OFF:
             self._set_off()
-        elif not slide.at_rest():
+        elif phase.now == _RUNNING and not slide.at_rest():
             slide.axis.orders.keep_to(self._pace)
-        elif not slide.axis.limits.room_steps(self._side):
-            self._arrived = True
+        elif phase.now == _RUNNING and not slide.axis.limits.room_steps(self._side):
+            phase.on(_ARRIVE)
             slide.announce_limit()
 
+    def _raise_any_refusal(self) -> None:
+        if self._phase.now == _REFUSED:
+            raise Refusal(self._why.number, *self._why.figures)
+
+    def _refuse(self, why: Message) -> None:
+        self._why = why
+        self._phase.on(_REFUSE)
+
     def _notice_a_stop(self) -> None:
-        if self._slide.owner is not self and not self._arrived:
-            self._refusal = self._refusal or _STOPPED
+        if self._slide.owner is not self and self._phase.now != _REFUSED:
+            self._refuse(Message(m.RUN_STOPPED))
 
     def _set_off(self) -> None:
         if self._retry.awaited or not self._slide.is_braking():
             try:
-                self._under_way = self._retry.attempt(self._travel) is not None
+                if self._retry.attempt(self._travel) is not None:
+                    self._phase.on(_SET_OFF)
             except Refusal as refusal:
-                self._refusal = refusal
+                self._refuse(refusal.message)
 
     def _travel(self) -> int:
-        self._slide.require("move")
+        self._slide.require(AT_REST)
         return self._moves.travel(self._slide.axis.limits.end_steps(self._side), self._pace, self)

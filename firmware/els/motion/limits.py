@@ -4,6 +4,7 @@ from els.errors import Refusal
 from els.exact.ratio import Ratio
 from els.mailbox.page import END_OF_TRAVEL, Page
 from els.motion.ruler import Ruler
+from els.tables import messages as m
 
 LEFT, RIGHT = -1, 1
 SIDE_NAMES = {LEFT: "left", RIGHT: "right"}
@@ -58,10 +59,8 @@ class Limits:
         steps = (self._page.limit_steps(side) - self._page.position_steps()) * side
         name, room = self.names[side], self._ruler.spelt(self._ruler.length_mm(abs(steps)))
         if steps < 0:
-            return Refusal(
-                "past_limit", f"the {self._slide} is {room} past the {name} limit; go back"
-            )
-        return Refusal("past_limit", f"the {name} limit is {room} away; go no further")
+            return Refusal(m.ALREADY_PAST_LIMIT, self._slide, room, name)
+        return Refusal(m.WOULD_PASS_LIMIT, name, room)
 
     def step_at(self, side: int, position_mm: Ratio) -> int:
         """The last whole step that is not past `position_mm`."""
@@ -71,8 +70,10 @@ class Limits:
         room_steps = (steps - here) * side
         if room_steps < -1:
             raise Refusal(
-                "past_limit",
-                f"the {self._slide}, at {ruler.spelt(ruler.position_mm(here))}, is already further "
-                + f"{self.names[side]} than that; jog it back first ({self.names[LEFT]} is minus)",
+                m.LIMIT_BEHIND,
+                self._slide,
+                ruler.spelt(ruler.position_mm(here)),
+                self.names[side],
+                self.names[LEFT],
             )
         return here if room_steps < 0 else steps

@@ -3,6 +3,8 @@
 from els.errors import Refusal
 from els.exact.ratio import Ratio
 from els.motion.slide import Slide
+from els.tables import messages as m
+from els.tables.states import NOT_ON_A_RAMP
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,7 +12,10 @@ if TYPE_CHECKING:
 
 
 class Moves:
-    """A move gives the step on which it will end. Any may raise NotYet: see readiness.py."""
+    """A move is from rest, and gives the step on which it will end.
+
+    Any may raise NotYet: see readiness.py.
+    """
 
     def __init__(self, slide: Slide) -> None:
         self.slide, self._axis = slide, slide.axis
@@ -18,20 +23,17 @@ class Moves:
 
     def jog(self, distance_mm: Ratio) -> int:
         """Its fraction of a step is carried into the next one."""
-        self.slide.require("move")
         steps = self.slide.readiness.from_steps()
         start = self._jogged_to if self._jogged_to.round() == steps else Ratio(steps)
         return self._go_near(start + self._axis.ruler.length_steps(distance_mm))
 
     def go_to(self, position_mm: Ratio) -> int:
-        self.slide.require("move")
         return self._go_near(self._axis.ruler.position_steps(position_mm))
 
     def go_back(self) -> int:
-        self.slide.require("move")
         began_steps = self.slide.last_pass.began_steps
         if began_steps is None:
-            raise Refusal("no_pass", "there is no pass to return from; use jog")
+            raise Refusal(m.NO_PASS)
         return self.travel(self._axis.limits.clamp(began_steps))
 
     def _go_near(self, exact_steps: Ratio) -> int:
@@ -50,7 +52,7 @@ class Moves:
             readiness.permit(heading, False)
         self._come_to_rest()
         slide.last_pass.rest_at(from_steps)
-        slide.owner = owner
+        slide.give_to(owner)
         if heading:
             readiness.require(heading, False)
         # Outside a limit, seating may have come further in than a short move, and cannot go back.
@@ -61,7 +63,6 @@ class Moves:
 
     def release(self, slides: "tuple[Slide, ...]") -> None:
         """Ask it of the carriage, for all of the `slides`."""
-        self.slide.require("release")
         self._come_to_rest()
         self.slide.stop()  # or a hand on the wheel would switch it on again
         for slide in slides:
@@ -72,7 +73,7 @@ class Moves:
     def set_limit(self, side: int, position_mm: "Ratio | None") -> None:
         """With no position: here."""
         slide, axis = self.slide, self._axis
-        state = slide.require("limit")
+        state = slide.require(NOT_ON_A_RAMP)
         if position_mm is None:
             steps = axis.page.position_steps()
         else:
@@ -85,7 +86,7 @@ class Moves:
         slide.position_lost = False
 
     def clear_limits(self, sides: "tuple[int, ...]") -> None:
-        if self.slide.require("limit") != "following":
+        if self.slide.require(NOT_ON_A_RAMP) != "following":
             self._come_to_rest()
         for side in sides:
             self._axis.limits.set(side, None)
@@ -99,6 +100,4 @@ class Moves:
         self._axis.settle()
         if not self.slide.at_rest() or position != self._axis.page.position_steps():
             name = self._axis.name
-            raise Refusal(
-                "busy", f"the {name} was leaving the limit, and is stopped; type it again"
-            )
+            raise Refusal(m.LEAVING_THE_LIMIT, name)

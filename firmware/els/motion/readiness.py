@@ -6,6 +6,8 @@ changed anything, and whoever asked for it asks again, through `Retry`, until it
 
 from els.errors import Refusal
 from els.motion.axis import Axis
+from els.reporter import Reporter
+from els.tables import messages as m
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,8 +48,8 @@ class Preparation:
 
 
 class Readiness:
-    def __init__(self, axis: Axis, say: "Callable[[str], None]") -> None:
-        self._axis, self._say = axis, say
+    def __init__(self, axis: Axis, report: Reporter) -> None:
+        self._axis, self._report = axis, report
         self.fittings: list[Fitting] = []
         self.begun: Preparation | None = None  # until whoever asked has heard of its end
         self.done: Preparation | None = None  # while they ask again
@@ -85,7 +87,7 @@ class Readiness:
             self._silent_us += elapsed_us
             if self._silent_us > _NEWS_US:  # so that a program does not give up on its reply
                 self._silent_us = 0
-                self._say("event seating")
+                self._report.event("seating")
 
     def cancel(self) -> None:
         begun, self.begun = self.begun, None
@@ -93,7 +95,7 @@ class Readiness:
             if begun.work:
                 begun.work.close()
             begun.work = None
-            begun.refusal = Refusal("cancelled", "a stop or a fault came first; see status")
+            begun.refusal = Refusal(m.MOVE_CANCELLED)
 
 
 class Retry:

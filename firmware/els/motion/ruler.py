@@ -4,6 +4,7 @@ from els.errors import Refusal
 from els.exact.ratio import Ratio
 from els.exact.units import MM_PER_INCH
 from els.mailbox.page import END_OF_TRAVEL
+from els.tables import messages as m
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ class Ruler:
     def length_steps(self, length_mm: Ratio) -> Ratio:
         steps = length_mm * self.steps_per_mm
         if abs(length_mm) > _LONGEST_BED_MM or abs(steps) > END_OF_TRAVEL // 2:
-            raise Refusal("bad_value", "that is longer than a lathe's bed; check the figure")
+            raise Refusal(m.LONGER_THAN_A_BED)
         return steps
 
     def regear(self, steps_per_mm: Ratio, here_steps: int) -> "Callable[[int], int]":

@@ -1,44 +1,40 @@
 """A slide is an axis with the operator's rules around it: the carriage, or the cross-slide."""
 
-from els.errors import Refusal
+from els.errors import Message, Refusal
 from els.motion import faults
 from els.motion.axis import Axis
 from els.motion.last_pass import LastPass
 from els.motion.readiness import Readiness
+from els.reporter import Reporter
+from els.tables import messages as m
+from els.tables.faults import POSITION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from typing import Any
 
-#   state      the slide                          leaves by
-#   idle       rests, disengaged                  engage -> waiting or following; a move
-#   waiting    rests until the helix comes round  the right angle -> moving
-#   moving     is on a ramp or a timed move       its end -> following, at_limit or idle
-#   following  is locked to the helix             a limit ahead -> moving
-#   at_limit   rests on a limit, engaged          a reversed spindle -> waiting; a move
-#   fault      brakes, then rests                 clear -> idle
-# From any state, `stop` leads to idle (by way of moving), and a fault to fault.
-ALLOWED_IN = {
-    "pitch": ("idle",),
-    "pickup": ("idle",),
-    "engage": ("idle",),
-    "move": ("idle", "at_limit"),
-    "limit": ("idle", "following", "at_limit", "fault"),
-    "release": ("idle", "at_limit", "fault"),
-    "configure": ("idle", "fault"),
-}
+# What an owner has a slide for. It has one at a time, and `give_to` is the only way to change it.
+#   use    the owner                    has it until
+#   FREE   none
+#   HAND   a held jog or the handwheel  any stop, or any other move
+#   CUT    an engagement                any stop; or, on its limit, any move
+#   CYCLE  a cycle, with both slides    it gives them back: after a stop, once both rest
+FREE, HAND, CUT, CYCLE = 0, 1, 2, 3
 
 
 class Slide:
     """The list of `faults` is the whole lathe's. moves.py has all that is done between cuts."""
 
-    def __init__(self, axis: Axis, say: "Callable[[str], None]", faults: "list[str]") -> None:
-        self.axis, self.say, self.faults = axis, say, faults
-        self.readiness, self.last_pass = Readiness(axis, say), LastPass()
+    def __init__(self, axis: Axis, report: Reporter, faults: "list[str]") -> None:
+        self.axis, self.report, self.faults = axis, report, faults
+        self.readiness, self.last_pass = Readiness(axis, report), LastPass()
         self.position_lost = False
         self.stands_in_a_cut = False  # it has not been moved since one was left unfinished
         self.losses = 0  # how often a step has ceased to lead to where it did
-        self.owner: object = None  # the run or the handwheel, from its move until any stop
+        self.give_to(None)
+
+    def give_to(self, owner: "Any", use: int = HAND) -> None:
+        self.owner, self.use = owner, use if owner else FREE
 
     def state(self) -> str:
         return "fault" if self.faults else "idle" if self.at_rest() else "moving"
@@ -51,17 +47,17 @@ class Slide:
         page = self.axis.page
         return page.is_stopped() and not (page.is_at_rest() or self.readiness.is_busy())
 
-    def require(self, action: str) -> str:
-        """The state, read once: core 1 may change it at any time."""
+    def require(self, allowed: "tuple[str, ...]") -> str:
+        """One of those of tables/states.py. Gives the state, read once, as core 1 may change it."""
         state = self.state()
-        if state == "fault" and state not in ALLOWED_IN[action]:
-            raise Refusal("fault", f"{self.faults[0]} is latched; fix the cause, then type clear")
-        if state not in ALLOWED_IN[action] or (state == "fault" and not self.at_rest()):
+        if state == "fault" and state not in allowed:
+            raise Refusal(m.FAULT_LATCHED, self.faults[0])
+        if state not in allowed or (state == "fault" and not self.at_rest()):
             raise self.refusal(state)
         return state
 
     def refusal(self, state: str) -> Refusal:
-        return Refusal("busy", f"the {self.axis.name} is moving; wait until it rests, or type stop")
+        return Refusal(m.MOVING, self.axis.name)
 
     def require_notice(self, side: int, limit_steps: int) -> None:
         """Of a limit that is set while it is following."""
@@ -71,7 +67,8 @@ class Slide:
 
     def disengage(self) -> None:
         self.axis.page.set_stop(True)
-        self.owner = None
+        if self.use != CYCLE:
+            self.give_to(None)
         self.readiness.cancel()
 
     def stop(self) -> None:
@@ -80,11 +77,11 @@ class Slide:
         for fitting in self.readiness.fittings:
             fitting.stop()
 
-    def latch(self, fault: str, cause: "str | None") -> str:
-        """Give up what does not survive a new fault, and give the line that tells of it."""
-        if faults.survives(fault, self.axis.has_scale) < faults.POSITION:
+    def latch(self, fault: str, cause: "Message | None") -> Message:
+        """Give up what does not survive a new fault, and give the message that tells of it."""
+        if faults.survives(fault, self.axis.has_scale) < POSITION:
             self.lose_position()
-        return faults.line(fault, cause, self.axis.has_scale)
+        return faults.of_the_carriage(fault, cause, self.axis.has_scale)
 
     def lose_position(self) -> None:
         self.position_lost = True

@@ -1,5 +1,6 @@
 """The spindle as core 0 sees it: a count that never wraps, a speed, and the index check."""
 
+from els.errors import Message
 from els.exact.clock import since
 from els.exact.ratio import Ratio
 from els.lathe.figures import Lathe
@@ -97,7 +98,7 @@ class Spindle:
         self._index_raw = self._counts.index_count()
         self._index = IndexCheck(self.count())
 
-    def index_error(self) -> "str | None":
+    def index_error(self) -> "Message | None":
         """What is wrong, if the index pulse and the count disagree."""
         if not (self._lathe and self._lathe.has_index):
             return None

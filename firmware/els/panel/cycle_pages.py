@@ -5,8 +5,9 @@ from els.exact.units import MM_PER_INCH, length_mm
 from els.panel.choices import CutChoices
 from els.panel.keypad import WAYS
 from els.panel.pitches import PitchList
-from els.panel.readout import WORDS, labelled, length
+from els.panel.readout import labelled, length
 from els.panel.sender import LineSender
+from els.tables.messages import PANEL_WORDS
 
 THREAD_PAGES = ("SIdE", "PASS", "End", "dIA")
 TURNING_PAGES = ("SIdE", "dIA", "to", "Cut", "tAPEr")
@@ -105,7 +106,7 @@ class CyclePages:
     def _forget(self) -> None:
         cycle, sender = self._els.cycle, self._sender
         if cycle and cycle.is_stuck():  # the plan is what knows the way out
-            sender.flash(sender.words["in_the_work"])
+            sender.flash(PANEL_WORDS["in_the_work"])
         else:
             sender.send("up", "cycle off", asks=True)
 
@@ -140,15 +141,15 @@ class CyclePages:
 
     def lack(self) -> str:
         """The word for what must be seen to before there can be one."""
-        thread, words = self._els.carriage.thread, self._sender.words
+        thread = self._els.carriage.thread
         if thread is None:
-            return WORDS["no_pitch"]
+            return PANEL_WORDS["no_pitch"]
         if self._els.axis.limits.steps(self._choices.side_ahead()) is None:
             return "SEt End"
         if not thread.is_feed:
             return ""
         if not self._slide.has_diameter:
-            return words["no_diameter"]
+            return PANEL_WORDS["no_diameter"]
         return "SEt to" if self._to_mm is None else ""
 
     def plan(self) -> None:
@@ -160,7 +161,7 @@ class CyclePages:
             return
         to = f" to {z.ruler.position_mm(end_steps).decimal(4)}mm"
         if (end_steps - z.page.position_steps()) * side <= 0:  # a hand may wind it past
-            sender.flash(WORDS["past_limit"])
+            sender.flash(PANEL_WORDS["past_limit"])
         elif self._pages(False) is THREAD_PAGES:
             passes = f" passes {_PASSES[self._passes]}" if self._passes else ""
             flags = (" inside" if self._inside else "") + (" groove" if self._groove else "")
@@ -172,7 +173,7 @@ class CyclePages:
         sender, taper = self._sender, _TAPERS[self._taper]
         # The board takes a larger diameter for a bore, and would back the tool into solid work.
         if (diameter_mm > self._slide.axis.position_mm()) != self._inside:
-            sender.flash(sender.words["nothing_to_cut"])
+            sender.flash(PANEL_WORDS["nothing_to_cut"])
             return
         line = f"cycle turn{to} diameter {diameter_mm.decimal(4)}mm cut {self._cut_text()}"
         sender.send("engage", line + (" taper " + taper if taper else ""))

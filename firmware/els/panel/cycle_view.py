@@ -15,6 +15,7 @@ from els.panel.keypad import WAYS
 from els.panel.pitches import PitchList
 from els.panel.readout import labelled, length
 from els.panel.sender import LineSender
+from els.tables.messages import PANEL_WORDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ class CycleView:
     def watch(self) -> None:
         """Once a scan. What was chosen or asked for one plan or stage is not for the next."""
         cycle = self._els.cycle
-        stage = cycle.stage if cycle else ""
+        stage = cycle.stage() if cycle else ""
         self._scans = (self._scans + 1) % (_BEAT_SCANS * 60)
         if cycle is self._seen and stage == self._stage:
             return
@@ -67,7 +68,7 @@ class CycleView:
             return None
         if z.limits.steps(plan.heading) != self._end_steps:
             return None
-        if cycle.stage != "planned":
+        if cycle.stage() != "planned":
             return cycle
         drift = abs(z.page.position_steps() - plan.start_steps) * _DRIFTS_PER_MM
         moved = z.ruler.steps_per_mm < drift or plan.x.page.position_steps() != plan.surface_steps
@@ -76,7 +77,7 @@ class CycleView:
 
     def _has_begun(self) -> bool:
         cycle = self._cycle()
-        return cycle is not None and cycle.stage != "planned"
+        return cycle is not None and cycle.stage() != "planned"
 
     def _load_pages(self) -> "CyclePages":
         if self._pages is None:
@@ -87,7 +88,7 @@ class CycleView:
 
     def is_held(self) -> bool:
         cycle = self._cycle()
-        return cycle is not None and cycle.stage == "held"
+        return cycle is not None and cycle.stage() == "held"
 
     # ---- The keys. ----
 
@@ -110,7 +111,7 @@ class CycleView:
             self._load_pages().turn(self._has_begun())
         elif not self.is_home():
             self._load_pages().tap(key, self._has_begun())
-        elif key in WAYS and cycle and cycle.stage == "done":
+        elif key in WAYS and cycle and cycle.stage() == "done":
             self._choose_depth(WAYS[key])
 
     def keep(self, key: str, held_scans: int) -> None:
@@ -131,8 +132,8 @@ class CycleView:
         if cycle is None:
             self._load_pages().plan()
         elif cycle.is_stuck():
-            sender.flash(sender.words["in_the_work"])
-        elif cycle.stage == "done" and not self._repeats:
+            sender.flash(PANEL_WORDS["in_the_work"])
+        elif cycle.stage() == "done" and not self._repeats:
             sender.send("engage", f"again {self._add}".strip(), asks=True)
         else:
             sender.send("engage", "go", asks=True)
@@ -150,23 +151,23 @@ class CycleView:
 
     def _texts(self, cycle: "Cycle") -> "list[str]":
         plan = cycle.plan
-        if cycle.stage == "planned":
+        if cycle.stage() == "planned":
             return self._gist(cycle)
-        if cycle.stage == "done":
+        if cycle.stage() == "done":
             if self._add:
                 return [labelled("Add", self._add[:-2])]
             return ["rEPEAt" if self._repeats else "donE"]
         if cycle.is_stuck():
             way_out = "JoG out" if plan.out > 0 else "JoG In"
             return [
-                self._sender.words["in_the_work"],
+                PANEL_WORDS["in_the_work"],
                 way_out if cycle.has_lost_its_place() else "rEturn",
             ]
         if cycle.is_holding():
             return ["PULL out"]
         number, passes = cycle.number(), plan.passes
         progress = f"{number} oF {passes}" if passes < 100 else f"{number}-{passes}"
-        if cycle.stage == "held":
+        if cycle.stage() == "held":
             return ["HELd", progress] + ([self.cause] if self.cause else [])
         waits = not (checks.is_turning(self._els.spindle) or plan.is_keyway)
         return ["SPIndLE", progress] if waits else [progress]

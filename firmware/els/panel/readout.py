@@ -5,6 +5,8 @@ from els.exact.units import MM_PER_INCH
 from els.motion import faults
 from els.motion.limits import LEFT, RIGHT
 from els.panel.pitches import list_of
+from els.tables.faults import ALL, NOTHING, POSITION
+from els.tables.messages import PANEL_WORDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,62 +23,25 @@ _SEGMENTS = (  # bit 0 is segment a
 
 WAITING = "HoLd on"  # while the carriage is made ready for a line
 
-# Faults, refusals and events, in the letters that seven segments can make.
-WORDS = {
-    "estop": "E-StoP",
-    "driver_alarm": "StEPPEr",
-    "overspeed": "too FASt",
-    "too_fast": "too FASt",
-    "spindle_jerk": "JoLt",
-    "spindle_surge": "JoLt",
-    "too_short": "too nEAr",
-    "encoder_glitch": "EncodEr",
-    "encoder_index": "Enc PULS",
-    "core0_late": "CPU",
-    "core0_hang": "CPU",
-    "core0_crash": "CPU",
-    "core1_hang": "CPU",
-    "fault": "StILL",
-    "no_pitch": "no PItch",
-    "no_pass": "no PASS",
-    "past_limit": "At End",
-    "too_coarse": "CoArSE",
-    "bad_pitch": "CoArSE",
-    "busy": "bUSy",
-    "engaged": "bUSy",
-    "bad_value": "no Good",
-    "turning": "SPInnInG",
-    "following_error": "SLIPPEd",
-    "scale_glitch": "SCALE",
-    "scale_reversed": "SCAL dIr",
-    "half_nut_open": "nut oPEn",
-    "stop_switch": "bEd StoP",
-    "stopped": "StoP",
-    "cancelled": "StoP",
-    "not_fitted": "no dIAL",
-    "wheel_too_fast": "EASE oFF",
-    "wheel_off": "dIAL oFF",
-    "stale_limits": "oLd End",
-}
-_LOST = {faults.NOTHING: "PoS LoSt", faults.POSITION: "Cut LoSt"}
+_LOST = {NOTHING: "PoS LoSt", POSITION: "Cut LoSt"}
 
 
 def refusal(name: str) -> str:
-    return WORDS.get(name, "rEFUSEd")
+    return PANEL_WORDS.get(name, "rEFUSEd")
 
 
 def fault(carriage: "Carriage", second_page: bool) -> str:
     name = carriage.faults[0]
-    word = WORDS.get(name, "FAULt")
+    word = PANEL_WORDS.get(name, "FAULt")
     kept = faults.survives(name, carriage.axis.has_scale)
     if carriage.axis.power.was_cut:  # whichever fault came first
         across = carriage.cross_slide
         if carriage.position_lost:
-            kept = faults.NOTHING
-        elif second_page and kept == faults.ALL and across and not across.has_diameter:
+            kept = NOTHING
+        elif second_page and kept == ALL and across and not across.has_diameter:
             return "dIA LoSt"
     elif name == "following_error" and carriage.position_lost:
-        kept = faults.NOTHING
+        kept = NOTHING
     return _LOST.get(kept, word) if second_page else word
 
 
@@ -115,7 +80,7 @@ def leds(carriage: "Carriage", limits: "Limits", inches: bool) -> "tuple[bool, .
     if carriage.faults:
         return (True,) * _DIGITS
     state, thread = carriage.state(), carriage.thread
-    engaged = bool(carriage.engagement or carriage.cycle)
+    engaged = carriage.is_cutting()
     return (
         limits.steps(LEFT) is not None,
         limits.steps(RIGHT) is not None,

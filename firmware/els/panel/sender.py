@@ -3,6 +3,11 @@
 from els.console.caller import Caller
 from els.console.context import Context
 from els.panel import readout
+from els.tables.messages import PANEL_WORDS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from els.reporter import Pairs
 
 _WORD_SCANS, _STOP_SCANS = 75, 25
 
@@ -16,7 +21,6 @@ class LineSender:
     def __init__(self, els: Context) -> None:
         self.els, self.caller = els, Caller(els)
         self.word = self.asked = ""  # the latter is the key that may answer SUrE
-        self.words: dict[str, str] = {}  # those that a cross-slide adds to the readout's
         self.word_for = self.draw_in = 0  # scans
         self.refused = False  # the last line
         self.due = self._repeated = False
@@ -43,14 +47,13 @@ class LineSender:
         """In each round while a line is `due`."""
         reply = self.caller.reply(self._line)
         self.due = reply is None
-        self.refused = reply is not None and not reply.startswith("ok")
+        self.refused = reply is not None and bool(self.caller.error)
         if reply is None or (self._repeated and not self.refused):
             return
-        result = reply.partition(":")[0][len("error ") :] if self.refused else "ok"
-        command = self._line.replace(" ", "_")
-        self.els.say(f"event panel key={self._key} command={command} result={result}")
+        facts = ("key", self._key), ("command", self._line.replace(" ", "_"))
+        self.els.report.event("panel", *(facts + (("result", self.caller.error or "ok"),)))
         if self.refused:
-            self.flash(self.refusal(result))
+            self.flash(readout.refusal(self.caller.error))
         elif not self.word_for:  # else the line gave a warning, which matters more
             self.flash(self._done)
 
@@ -60,15 +63,11 @@ class LineSender:
             self.offer()
         self.send(key, "stop", done)
 
-    def hear(self, line: str) -> None:
-        """Show an event, if it has a word."""
-        words = line.split()
-        name = words[2][len("error=") :] if words[1] == "wheel_refused" else words[1]
-        if name in readout.WORDS or name in self.words:
-            self.flash(self.refusal(name))
-
-    def refusal(self, name: str) -> str:
-        return self.words.get(name) or readout.refusal(name)
+    def hear(self, event: str, pairs: "Pairs") -> None:
+        """Show it, if it has a word."""
+        word = PANEL_WORDS.get(dict(pairs)["error"] if event == "wheel_refused" else event)
+        if word:
+            self.flash(word)
 
     def flash(self, word: str) -> None:
         self.word = word

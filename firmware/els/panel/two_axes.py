@@ -5,28 +5,15 @@ from els.panel import readout
 from els.panel.keypad import WAYS
 from els.panel.sender import LineSender
 from els.panel.views import Views
+from els.tables.faults import POSITION
+from els.tables.messages import PANEL_WORDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from els.panel.cycle_view import CycleView
     from els.panel.jog import Jog
+    from els.reporter import Pairs
 
-WORDS = {
-    "no_diameter": "SEt dIA",
-    "no_cycle": "no PLAn",
-    "not_done": "not donE",
-    "stale_cycle": "oLd PLAn",
-    "no_helix": "Cut LoSt",
-    "wrong_way": "SPIn dIr",
-    "in_the_work": "In Cut",
-    "through_axis": "too dEEP",
-    "too_steep": "StEEP",
-    "nothing_to_cut": "no Cut",
-    "bad_taper": "no Good",
-    "no_way_back": "no routE",
-    "moved": "PUSHEd",
-    "x_at_limit": "At End",
-}
 _X_ENDS = ("In End", "out End")
 
 
@@ -45,7 +32,6 @@ class TwoAxes(Views):
         self._other_jog: Jog | None = None
         self._across = False  # in the jog view, now or when the cycle view was opened from it
         self._then: tuple[str, str, str, bool] | None = None  # key, line, word; after a refusal?
-        sender.words = WORDS
 
     def is_usual(self) -> bool:
         return not self._shown and super().is_usual()
@@ -62,13 +48,13 @@ class TwoAxes(Views):
     def may_hold(self) -> bool:
         """Once the tool is out, a second press stops, as it does in any return."""
         cycle = self._els.cycle
-        if cycle is None or cycle.stage != "running":
+        if cycle is None or cycle.stage() != "running":
             return False
         return not cycle.is_holding() or cycle.plan.is_in_the_work()
 
     def go_back(self) -> None:
         cycle = self._els.cycle
-        if cycle and (cycle.is_stuck() or (self._shown and cycle.stage in ("running", "held"))):
+        if cycle and (cycle.is_stuck() or (self._shown and cycle.stage() in ("running", "held"))):
             self._open()
             self._sender.send("return", "hold")
         else:
@@ -144,7 +130,7 @@ class TwoAxes(Views):
         if wheel and wheel.click_mm and wheel.moves is not self.choices.moves:
             line = "wheel x " if self._across else "wheel z "
             self._sender.send("mode", line + wheel.click_mm.exact() + "mm")
-            self._then = "mode", "wheel off", readout.WORDS["wheel_off"], True
+            self._then = "mode", "wheel off", PANEL_WORDS["wheel_off"], True
 
     def _view(self) -> "CycleView":
         if self._cycle is None:
@@ -168,7 +154,7 @@ class TwoAxes(Views):
             self._then = None
             if sender.refused == then[3]:
                 sender.send(then[0], then[1], then[2])
-        if self._cycle or (self._els.cycle and self._els.cycle.stage != "planned"):
+        if self._cycle or (self._els.cycle and self._els.cycle.stage() != "planned"):
             view = self._view()
             view.watch()
             if self._carriage.cycle and (self.pages or not (self._shown and view.is_home())):
@@ -176,19 +162,19 @@ class TwoAxes(Views):
 
     # ---- The display. ----
 
-    def hear(self, line: str) -> None:
-        super().hear(line)
-        if line.startswith("event cycle_held") and self._cycle:
-            cause = line.partition("cause=")[2]
-            self._cycle.cause = "" if cause == "hold" else self._sender.refusal(cause)
-        elif line.startswith("event longer_ramps") and self._carriage.cycle:
+    def hear(self, event: str, pairs: "Pairs") -> None:
+        super().hear(event, pairs)
+        if event == "cycle_held" and self._cycle:
+            cause = dict(pairs)["cause"]
+            self._cycle.cause = "" if cause == "hold" else readout.refusal(cause)
+        elif event == "longer_ramps" and self._carriage.cycle:
             self._sender.flash("LonGEr")
 
     def fault(self, second_page: bool) -> str:
         name = self._carriage.faults[0]
         only_x = name in self._slide.axis.page.trips() and name not in self._els.axis.page.trips()
         lost_both = self._els.axis.power.was_cut and self._carriage.position_lost
-        if second_page and only_x and not lost_both and faults.survives(name) < faults.POSITION:
+        if second_page and only_x and not lost_both and faults.survives(name) < POSITION:
             return "dIA LoSt"
         return super().fault(second_page)
 

@@ -10,6 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from els.panel.jog import Jog
     from els.panel.pages import Pages
+    from els.reporter import Pairs
 
 _DRAW_SCANS = 10
 _BLINK_SCANS = 50
@@ -27,8 +28,8 @@ class Views:
     def is_usual(self) -> bool:
         return not (self.jog or self.pages)
 
-    def hear(self, line: str) -> None:
-        self._sender.hear(line)
+    def hear(self, event: str, pairs: "Pairs") -> None:
+        self._sender.hear(event, pairs)
 
     def engage(self) -> None:
         self.choices.engage()

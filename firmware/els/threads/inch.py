@@ -1,10 +1,11 @@
 """The series counted in threads per inch: Unified, Whitworth, cycle, pipe threads and Acme."""
 
-from els.errors import Refusal
+from els.errors import Message, Refusal
 from els.exact import units
 from els.exact.ratio import Ratio
+from els.tables import messages as m
 from els.threads import tables
-from els.threads.naming import ambiguous, head_of, positive, sized, unlisted
+from els.threads.naming import ambiguous, head_of, positive, sized, spelt_size, unlisted
 from els.threads.thread import LONGEST_LEAD_MM, Thread, spelt
 
 # A series that heads a group lends the others its table.
@@ -33,11 +34,7 @@ def read(series: str, text: str, typed: str) -> "Thread | None":
     ):
         if not series and mark != "#":
             return None
-        raise Refusal(
-            "bad_number",
-            f"'{typed}' is not a size of inch or pipe thread; "
-            + "type one like #10-32, 1/2 BSW or G1/4",
-        )
+        raise Refusal(m.BAD_INCH_SIZE, typed)
     if not mark:
         is_inches = (series and not form) or ("/" in text and size.denominator > 1)
         mark = "in" if is_inches else _usual_mark(form, size, tpi)
@@ -63,13 +60,6 @@ def screws(key: str) -> "list[str]":
     ]
 
 
-def spelt_size(size: Ratio) -> str:
-    if size.denominator == 1 or 64 % size.denominator or size > 99:
-        return spelt(size)
-    whole = size.floor()
-    return (f"{whole}-" if whole else "") + str(size - whole)
-
-
 def _thread(series: str, form: str, mark: str, size: Ratio, tpi: Ratio) -> Thread:
     count = spelt(tpi)
     key = spelt(size) if series == "PG" else spelt_size(size)
@@ -91,11 +81,9 @@ def _thread(series: str, form: str, mark: str, size: Ratio, tpi: Ratio) -> Threa
         else:
             usual = spelt(_listed_count(series, key))
             can_be = form and _suits_mm(diameter_mm, tpi)
-            other = ", or " + _name(form, marked, count) if can_be else ""
+            other = Message(m.OR_ANOTHER, _name(form, marked, count)) if can_be else ""
             raise Refusal(
-                "bad_pitch",
-                f"{key} {series} has {usual} tpi, not {count}; "
-                + f"type {_name(series, key, usual)}{other}",
+                m.WRONG_COUNT, key, series, usual, count, _name(series, key, usual), other
             )
     return sized(
         _name(series, marked, count),
@@ -133,7 +121,7 @@ def _size_and_count(text: str) -> "tuple[Ratio | None, Ratio | None]":
     elif _size(text) is not None:
         return _size(text), None
     # A dash also joins a mixed number (1-1/2-6, 2-4-1/2), so try each place until both halves read.
-    for at, sign in enumerate(text):
+    for at, sign in enumerate(units.letters(text)):
         if sign in "-x*" or (sign == " " and "/" in text[:at]):
             size, tpi = _size(text[:at]), positive(text[at + 1 :])
             if size is not None and tpi is not None and tpi >= 1:
@@ -194,8 +182,8 @@ def _listed_count(series: str, key: str) -> Ratio:
     if tables.listed(table, "#" + key):
         raise ambiguous(f"{key} {series}", [f"#{key} {series}"])
     if not tables.entries(table):
-        raise Refusal("ambiguous", f"{key} needs its threads per inch; type it as {key}-TPI {form}")
-    raise unlisted(key, table, f", or add its threads per inch: {key}-TPI {form}" if form else "")
+        raise Refusal(m.FORM_LACKS_COUNT, key, form)
+    raise unlisted(key, table, Message(m.OR_ADD_COUNT, key, form) if form else "")
 
 
 def _of_unknown_size(
@@ -210,7 +198,7 @@ def _of_unknown_size(
         raise ambiguous(typed, [metric, f"{figure}in-{count}{form}"])
     thread = _thread(series, form, "", size, tpi)
     thread.diameter_mm = None
-    thread.note = f"that is {count} tpi; {figure} could be mm or inches, so the diameter is unknown"
+    thread.note = Message(m.DIAMETER_UNKNOWN, count, figure)
     return thread
 
 
@@ -228,7 +216,7 @@ def _refuse_size_alone(key: str, text: str, size: Ratio) -> None:
     if key.startswith("#"):
         if readings:
             raise ambiguous(key, readings)
-        raise Refusal("unknown_thread", f"{key} needs its threads per inch; type it as {key}-TPI")
+        raise Refusal(m.NUMBER_LACKS_COUNT, key)
     if readings and "/" in text:
         count = [text + "tpi"] if size * LONGEST_LEAD_MM >= units.MM_PER_INCH else []
-        raise ambiguous(text, [text + "mm"] + count + readings, "no_unit")
+        raise ambiguous(text, [text + "mm"] + count + readings).named("no_unit")

@@ -1,8 +1,9 @@
 """The series whose pitch is in millimetres: ISO metric, trapezoidal and BA."""
 
-from els.errors import Refusal
+from els.errors import Message, Refusal
 from els.exact import units
 from els.exact.ratio import Ratio
+from els.tables import messages as m
 from els.threads import tables
 from els.threads.naming import ambiguous, positive, sized, unlisted
 from els.threads.thread import MOST_STARTS, Thread, spelt
@@ -38,7 +39,7 @@ def read_ba(text: str, typed: str) -> Thread:
     size = text.replace("no", "").strip(" #.")
     pitches = _pitches("BA", size) if units.is_digits(size) else []
     if not pitches:
-        raise unlisted(f"'{typed}'", "BA", ", or give the pitch alone, in mm")
+        raise unlisted(f"'{typed}'", "BA", Message(m.OR_PITCH_ALONE))
     return sized(size + "BA", "BA", pitches[0], None)
 
 
@@ -55,8 +56,8 @@ def _listed_pitch(prefix: str, size: str, tables: "tuple[str, ...]") -> Ratio:
         if pitches:
             raise ambiguous(prefix + size, [f"{prefix}{size}x{spelt(p)}" for p in pitches])
     if prefix == "MJ":
-        raise Refusal("ambiguous", f"MJ{size} needs its pitch; type it as MJ{size}xPITCH")
-    raise unlisted(prefix + size, tables[0], f", or add the pitch, as in {prefix}{size}xPITCH")
+        raise Refusal(m.MJ_LACKS_PITCH, size)
+    raise unlisted(prefix + size, tables[0], Message(m.OR_ADD_PITCH, prefix + size))
 
 
 def _pitch_and_starts(text: str, prefix: str, typed: str) -> "tuple[Ratio, int]":
@@ -70,19 +71,13 @@ def _pitch_and_starts(text: str, prefix: str, typed: str) -> "tuple[Ratio, int]"
     pitch_mm = _figure(pitch_text, prefix, typed)
     starts = lead_mm / pitch_mm
     if starts.denominator != 1 or starts > MOST_STARTS:
-        raise Refusal(
-            "bad_pitch",
-            f"a lead of {lead_mm.exact()} is not 1 to {MOST_STARTS} whole pitches of "
-            + f"{pitch_mm.exact()}; type the lead and then the pitch, like Tr20x8(P4)",
-        )
+        raise Refusal(m.LEAD_NOT_WHOLE, lead_mm.exact(), MOST_STARTS, pitch_mm.exact())
     return pitch_mm, starts.numerator
 
 
 def _figure(text: str, prefix: str, typed: str) -> Ratio:
     value = positive(text)
     if value is None:
-        like = "Tr20x4 or Tr20x8(P4)" if prefix == "Tr" else "M10 or M10x1.25"
-        raise Refusal(
-            "bad_number", f"'{typed}' is not a diameter and a pitch; type one like {like}"
-        )
+        like = ("Tr20x4", "Tr20x8(P4)") if prefix == "Tr" else ("M10", "M10x1.25")
+        raise Refusal(m.BAD_METRIC_SIZE, typed, *like)
     return value

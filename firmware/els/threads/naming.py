@@ -1,10 +1,11 @@
 """What the readers of designations share: how they take a number, and how they say no."""
 
-from els.errors import Refusal
+from els.errors import Message, Refusal
 from els.exact import units
 from els.exact.ratio import Ratio
+from els.tables import messages as m
 from els.threads import tables
-from els.threads.thread import Thread
+from els.threads.thread import Thread, spelt
 
 
 def head_of(groups: str, word: str) -> str:
@@ -21,32 +22,30 @@ def positive(text: str) -> "Ratio | None":
     return value if value > 0 else None
 
 
+def spelt_size(size: Ratio) -> str:
+    if size.denominator == 1 or 64 % size.denominator or size > 99:
+        return spelt(size)
+    whole = size.floor()
+    return (f"{whole}-" if whole else "") + str(size - whole)
+
+
 def sized(name: str, series: str, pitch_mm: Ratio, diameter_mm: "Ratio | None") -> Thread:
     if diameter_mm is not None and pitch_mm * 2 >= diameter_mm:
         # Most often a bolt's length (M8x30), or a lead (Tr8x8), typed where the pitch belongs.
-        raise Refusal(
-            "bad_pitch",
-            f"{name} has a pitch of half its diameter or more; give the pitch, not a length, "
-            + "and add starts N for a longer lead",
-        )
+        raise Refusal(m.PITCH_TOO_LARGE, name)
     thread = Thread(name, pitch_mm)
     thread.series = series
     thread.diameter_mm = diameter_mm
     return thread
 
 
-def ambiguous(typed: str, readings: "list[str]", name: str = "ambiguous") -> Refusal:
+def ambiguous(typed: str, readings: "list[str]") -> Refusal:
     if len(readings) == 1:
-        return Refusal(name, f"{typed} is not enough; if you mean {readings[0]}, type that")
-    choices = ", ".join(readings[:-1]) + " or " + readings[-1]
-    return Refusal(name, f"{typed} could be {choices}; type one of those")
+        return Refusal(m.ONE_READING, typed, readings[0])
+    return Refusal(m.SEVERAL_READINGS, typed, ", ".join(readings[:-1]), readings[-1])
 
 
-def unlisted(typed: str, series: str, remedy: str) -> Refusal:
+def unlisted(typed: str, series: str, remedy: "Message | str") -> Refusal:
     """`remedy` names no pitch: any would be a guess, and the wrong one for most threads."""
     known = tables.sizes(series)
-    return Refusal(
-        "unknown_thread",
-        f"{typed} is not among the {series} sizes, which run from {known[0]} to {known[-1]}; "
-        + f"check the size{remedy}",
-    )
+    return Refusal(m.UNLISTED, typed, series, known[0], known[-1], remedy)

@@ -2,6 +2,7 @@
 
 from els.errors import Refusal
 from els.exact import units
+from els.tables import messages as m
 from els.threads.thread import MOST_STARTS, FeedPerMinute, Thread, as_typed, plain_name
 
 _LONGEST_TEXT = 100
@@ -12,27 +13,30 @@ def parse_thread(text: str) -> Thread:
     # A plain pitch, as the keys and the stored job spell it, never waits for an import. Nor does
     # the refusal of a long text.
     unit = text.strip("0123456789.").replace(" lh", "").replace(" starts ", "")
-    is_plain = len(text) > _LONGEST_TEXT or (unit in ("mm", "tpi", "in") and text[0] <= "9")
-    if not is_plain:
-        from els.threads import designation, spelling
-
-    words, left_hand = _take_hand(text if is_plain else spelling.plain(text))
+    is_plain = len(text) > _LONGEST_TEXT or (unit in ("mm", "tpi", "in") and text[:1] <= "9")
+    words, left_hand = _take_hand(text if is_plain else _plain(text))
     words, starts = _take_starts(words)
     if not words:
-        raise Refusal("no_pitch", "no thread is named; type one like 1.5mm, 12tpi or M10")
+        raise Refusal(m.NO_THREAD_NAMED)
     body = " ".join(words)
     if is_plain:
         pitch_mm = units.pitch_mm(body)
         thread = Thread(plain_name(body), pitch_mm)
     else:
+        from els.threads import designation
+
         thread = designation.read(body, as_typed("", left_hand, starts or None), text)
     if starts and thread.starts not in (1, starts):
         raise Refusal(
-            "bad_pitch",
-            f"that designation has {thread.starts} starts, not {starts}; "
-            + f"for {starts}, type {as_typed(thread.name, left_hand, starts)}",
+            m.STARTS_DISAGREE, thread.starts, starts, as_typed(thread.name, left_hand, starts)
         )
     return thread.cut_as(starts or thread.starts, left_hand)
+
+
+def _plain(text: str) -> str:
+    from els.threads import spelling  # here, so that it can go before the readers come
+
+    return spelling.plain(text)
 
 
 def parse_feed(text: str) -> Thread:
@@ -43,10 +47,10 @@ def parse_feed(text: str) -> Thread:
         if body.endswith(suffix):
             body = body[: -len(suffix)] + unit
     if not body:
-        raise Refusal("no_pitch", "no feed is given; type one like 0.1mm or 0.004in")
+        raise Refusal(m.NO_FEED_GIVEN)
     feed_mm = units.quantity(body, units.LENGTH_MM | units.SPEED_MM_MIN)
     if feed_mm <= 0:
-        raise Refusal("bad_pitch", "a feed must be above zero; to feed the other way, add lh")
+        raise Refusal(m.FEED_NOT_POSITIVE)
     if units.split_unit(body)[1] in units.SPEED_MM_MIN:
         return FeedPerMinute(plain_name(body), feed_mm, left_hand)
     return Thread(plain_name(body), feed_mm, 1, left_hand, is_feed=True)
@@ -64,7 +68,7 @@ def _take_starts(words: "list[str]") -> "tuple[list[str], int]":
 
 def _take_hand(text: str) -> "tuple[list[str], bool]":
     if len(text) > _LONGEST_TEXT:
-        raise Refusal("bad_pitch", f"that is too long for a pitch; keep to {_LONGEST_TEXT} letters")
+        raise Refusal(m.PITCH_TOO_LONG, _LONGEST_TEXT)
     words, hands = [], set()
     for word in units.tidy(text).split():
         if word[-2:] in ("lh", "rh"):
@@ -73,5 +77,5 @@ def _take_hand(text: str) -> "tuple[list[str], bool]":
         if word:
             words.append(word)
     if len(hands) > 1:
-        raise Refusal("bad_pitch", "a thread has one hand; type lh or rh, not both")
+        raise Refusal(m.BOTH_HANDS)
     return words, "lh" in hands

@@ -22,7 +22,7 @@ _PHRASES = (
 
 def plain(text: str) -> str:
     """Tidy text, with the hand as a word of its own: `lh` or `rh`."""
-    text = _without_stops(units.tidy("".join([_latin(letter) for letter in text])))
+    text = _without_stops(units.tidy("".join([_latin(letter) for letter in units.letters(text)])))
     if text.startswith("tp") and not text.startswith("tpi"):
         text = "tr" + text[2:]  # in Cyrillic, its r is written p
     for phrase in _PHRASES.split("|"):

@@ -4,6 +4,7 @@ from els.errors import Refusal
 from els.exact import units
 from els.exact.angles import tangent
 from els.exact.ratio import Ratio
+from els.tables import messages as m
 from els.threads.thread import Thread
 
 # Hundred-thousandths of an inch a foot, from the Morse and Jacobs tables (ASME B5.10).
@@ -24,11 +25,7 @@ def parse_taper(text: str) -> Ratio:
     sign = -1 if body.startswith("-") else 1
     taper = _read(body[1:].strip() if body[:1] in "+-" else body)
     if taper is None or taper < 0:
-        raise Refusal(
-            "bad_taper",
-            f"'{text[:40]}' is not a taper; type one like 1:16, MT0 to MT6, JT0 to JT6, JT33, "
-            + f"or an included angle up to {_WIDEST_DEG}deg",
-        )
+        raise Refusal(m.BAD_TAPER, text[:40], _WIDEST_DEG)
     return taper * sign
 
 

@@ -1,8 +1,9 @@
 """What the operator asked to cut: a thread or a feed."""
 
-from els.errors import Refusal
+from els.errors import Message, Refusal
 from els.exact import units
 from els.exact.ratio import Ratio
+from els.tables import messages as m
 
 FINEST_PITCH_MM = Ratio(1, 100)
 FINEST_FEED_MM = Ratio(1, 1000)
@@ -23,7 +24,7 @@ class Thread:
     diameter_mm: "Ratio | None" = None  # where the designation gives it
     per_minute_mm: "Ratio | None" = None  # of a FeedPerMinute
     pi_error_ppb: "int | None" = None  # by how much a worm's pitch is long; None where it is exact
-    note = ""  # a sentence for the operator, where what was typed may not be what was meant
+    note: "Message | None" = None  # where what was typed may not be what was meant
 
     def __init__(
         self,
@@ -42,11 +43,7 @@ class Thread:
         self.hand = "left" if left_hand else "right"
         finest_mm = FINEST_FEED_MM if is_feed else FINEST_PITCH_MM
         if pitch_mm < finest_mm or self.lead_mm > LONGEST_LEAD_MM:
-            raise Refusal(
-                "bad_pitch",
-                f"{name} is beyond what a lathe cuts; "
-                + f"keep to {finest_mm.exact()} to {LONGEST_LEAD_MM} mm a turn",
-            )
+            raise Refusal(m.BEYOND_A_LATHE, name, finest_mm.exact(), LONGEST_LEAD_MM)
 
     def cut_as(self, starts: int, left_hand: bool) -> "Thread":
         """The same pitch and form, with these starts and this hand."""
@@ -82,5 +79,5 @@ def spelt(value: Ratio) -> str:
     """A number for a thread's name: exact, and short enough to be read back."""
     text = value.exact()
     if len(text) > _LONGEST_NUMBER:
-        raise Refusal("bad_number", f"{value.decimal(6)}... has too many digits; round it")
+        raise Refusal(m.ROUND_IT, value.decimal(6))
     return text

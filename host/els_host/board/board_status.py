@@ -1,6 +1,9 @@
 """The pairs of a `status` reply, read for their meaning, and typed for programs."""
 
+from els.errors import Message
 from els.motion import faults
+from els.tables import messages
+from els.tables.faults import FAULTS
 from els.threads.thread import as_typed
 
 _WHOLE = (
@@ -25,28 +28,26 @@ def latched_faults(status: dict[str, str], key: str = "faults") -> list[str]:
     return [name for name in status.get(key, "none").split(",") if name != "none"]
 
 
-def fault_line(name: str, has_scale: bool = False) -> str:
-    """What the board said when it latched `name`, but for any figures."""
-    if name not in faults.FAULTS:
-        return f"fault {name}: see the board's manual"
-    return faults.line(name, has_scale=has_scale)
+def fault_messages(status: dict[str, str]) -> list[tuple[str, Message]]:
+    """What the board said as it latched each, but for any figures."""
+    # A scale that was switched on only after the fault has saved nothing.
+    has_scale = status.get("scale") == "on" and status.get("position") != "lost"
+    across = [name for name in latched_faults(status, "x_faults") if name in FAULTS]
+    unknown = Message(messages.PLAIN, "see the board's manual")
+    along = {
+        name: faults.of_the_carriage(name, None, has_scale) if name in FAULTS else unknown
+        for name in latched_faults(status)
+        if name not in across or status["position"] == "lost"
+    }
+    if "following_error" in along and status["position"] == "lost":
+        along["following_error"] = faults.of_a_doubted_scale()
+    if status.get("power_was_cut") == "true":
+        along["estop"] = faults.of_a_power_cut(has_scale, "x_position" in status)
+    return [*along.items(), *((name, faults.of_the_cross_slide(name)) for name in across)]
 
 
 def fault_lines(status: dict[str, str]) -> list[str]:
-    # A scale that was switched on only after the fault has saved nothing.
-    has_scale = status.get("scale") == "on" and status.get("position") != "lost"
-    across = [name for name in latched_faults(status, "x_faults") if name in faults.FAULTS]
-    along = [
-        name
-        for name in latched_faults(status)
-        if name not in across or status["position"] == "lost"
-    ]
-    lines = {name: fault_line(name, has_scale) for name in along}
-    if "following_error" in lines and status["position"] == "lost":
-        lines["following_error"] = faults.doubting_line()
-    if status.get("power_was_cut") == "true":
-        lines["estop"] = faults.power_cut_line(has_scale, "x_position" in status)
-    return [*lines.values(), *map(faults.x_line, across)]
+    return [f"fault {name}: {message.text()}" for name, message in fault_messages(status)]
 
 
 def may_move(status: dict[str, str]) -> bool:

@@ -10,12 +10,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from els.console.terminal import LONGEST_LINE_BYTES
-from els.errors import Refusal
+from els.errors import Message, Refusal
 from els.exact import units
 from els.lathe.figures import Lathe
+from els_build.tracebacks import TracebackReader
 from els_host.board import ports
 from els_host.outcome import Failure
-from els_text.replies import is_reply, pairs
+from els_text.replies import explained, is_reply, pairs
 
 TIMEOUT_S = 3.0
 AFTERMATH_S = 0.05  # a fault that a line causes shows within this
@@ -76,6 +77,7 @@ class Client:
         self.port, self.name, self.on_line, self._timeout_s = port, name, on_line, timeout_s
         self._unread = b""
         self._owed_replies = 0
+        self._tracebacks = TracebackReader()
         self._writing = threading.Lock()
         self._greet()
 
@@ -105,6 +107,10 @@ class Client:
 
     def status(self) -> dict[str, str]:
         return self.ask("status")
+
+    def explain(self) -> Message | None:
+        """The refusal of the last line. An older firmware does not give it."""
+        return explained(pairs(self.send("explain")))
 
     def stop(self) -> None:
         """Send the stop byte, which has no reply. Any thread may, at any time.
@@ -181,7 +187,7 @@ class Client:
                 if line := "".join(letter for letter in text if letter.isprintable()).strip():
                     if is_timeout and line == _STILL_WORKING:
                         until_s = now_s() + duration_s
-                    yield line
+                    yield self._tracebacks.read(line)
             if now_s() >= until_s:
                 return
             with self._watching_the_cable():

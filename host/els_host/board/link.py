@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from els.errors import Refusal
+from els.errors import Message, Refusal
 from els_host.board.board_status import fault_lines
 from els_host.board.client import Client, NoAnswer, Refused
 from els_host.outcome import Failure
@@ -16,7 +16,9 @@ from els_host.outcome import Failure
 _LISTEN_S = 0.02
 _STATUS_S = 0.2
 _RETRY_S = 0.5
-_UNANSWERED = "error no_answer: the link broke before the board answered; see what it is doing"
+_UNANSWERED = "the link broke before the board answered; see what it is doing"
+
+OnReply = Callable[[str | Refusal], None]
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class _QueuedLine:
     text: str
     stops: int  # a line typed before the latest stop is void
     void_at_s: float
-    on_reply: Callable[[str], None] | None
+    on_reply: OnReply | None
 
 
 class Link:
@@ -52,9 +54,9 @@ class Link:
         self._thread.start()
 
     def submit(
-        self, line: str, on_reply: Callable[[str], None] | None = None, within_s: float = math.inf
+        self, line: str, on_reply: OnReply | None = None, within_s: float = math.inf
     ) -> None:
-        """`on_reply` is called once, in place of `show`: with an `error` if nothing was sent."""
+        """`on_reply` is called once, in place of `show`: with an `ok` line, or a refusal."""
         waiting = _QueuedLine(line, self._stops, time.monotonic() + within_s, on_reply)
         if self._client is None:
             self._give_up(waiting, "there is no board, so that line was not sent")
@@ -132,17 +134,23 @@ class Link:
             return self._drop(line, "the board was slow to answer")
         try:
             reply = client.send(line.text)
+            answer: str | Refusal = reply
             if line.stops != self._stops:
                 client.stop()  # the first may have overtaken this line
+            if line.on_reply and reply.startswith("error"):
+                answer = _refusal(Refused(line.text, reply), client.explain())
         except Refusal as refusal:
-            reply = f"error {refusal.name}: {refusal.sentence}"
+            reply, answer = f"error {refusal.name}: {refusal.sentence}", refusal
         except NoAnswer:
             if line.on_reply:
-                line.on_reply(_UNANSWERED)
+                line.on_reply(Refusal("no_answer", _UNANSWERED))
             raise
         # Counted before the refusal is told: a line that answers it was not typed ahead.
         typed_ahead = self._lines.qsize() if reply.startswith("error") else 0
-        (line.on_reply or self._show)(reply)
+        if line.on_reply:
+            line.on_reply(answer)
+        else:
+            self._show(reply)
         for _ in range(typed_ahead):
             self._drop(self._lines.get(), "the line before it was refused")
         return None
@@ -156,6 +164,12 @@ class Link:
 
     def _give_up(self, line: _QueuedLine, sentence: str) -> None:
         if line.on_reply:
-            line.on_reply("error not_sent: " + sentence)
+            line.on_reply(Refusal("not_sent", sentence))
         else:
             self._show("els: " + sentence)
+
+
+def _refusal(refused: Refused, message: Message | None) -> Refusal:
+    if message is None:
+        return Refusal(refused.name, refused.sentence)
+    return Refusal(message.number, *message.figures).named(refused.name)

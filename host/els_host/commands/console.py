@@ -15,10 +15,8 @@ from els_host.board.board_status import left_running
 from els_host.board.client import Client
 from els_host.console.completion import LEAVE
 from els_host.outcome import FAILED, SOUND
-from els_text.replies import pairs
+from els_text.replies import how_it_moves, pairs
 
-# With `release`, which may lose the position, and `wheel`, which lets a hand move the carriage.
-_MOVES = ("engage", "jog", "return", "goto", "run", "wheel", "release", "go", "again")
 _SKIPPED = "error skipped: an earlier line went wrong, so this move was not sent; mend that one"
 
 
@@ -55,8 +53,8 @@ def _may_move(board: Client, line: str) -> bool:
 
 
 def _is_move(line: str) -> bool:
-    words = line.lower().split()
-    return words[0] in _MOVES and words != ["wheel", "off"] and "!" not in line
+    is_off = line.lower().split() == ["wheel", "off"]
+    return bool(how_it_moves(line)) and not is_off and "!" not in line
 
 
 def _piped(board: Client) -> int:
@@ -73,7 +71,7 @@ def _piped(board: Client) -> int:
             if line.lower() not in ("stop", "!"):
                 streams.require_reader()
             reply = _reply(board, line, printer.failed)
-            has_moved |= reply.startswith("ok") and (_is_move(line) or line.lower() == "hold")
+            has_moved |= reply.startswith("ok") and _is_move(line)
             printer.show(reply)
     except (Refusal, OSError):
         # The stop may be among the lines that were not read. A cut that is not ours carries on.

@@ -11,6 +11,7 @@ from els.errors import Refusal
 from els.lathe import pins, settings
 from els.lathe.figures import Lathe
 from els.motion import faults
+from els.tables.faults import FAULTS
 from els_build import boards, contents, image, uf2
 from els_host.board import ports
 from els_host.flash import bootsel, checks, install, repl, target
@@ -196,6 +197,5 @@ def _say_settings(outcome: install.Outcome, given: Lathe | None) -> None:
 def _report(status: dict[str, str]) -> None:
     _say("checked", f"the firmware answers, in state {status['state']}")
     for name in status["faults"].split(","):
-        if name in faults.FAULTS:
-            _, cause, remedy = faults.FAULTS[name]
-            _say("fault", f"{cause}; {remedy}")
+        if name in FAULTS:
+            _say("fault", faults.usual(name).text())

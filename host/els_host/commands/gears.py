@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
         thread = parse_thread(" ".join(args.thread))
         _print_trains(thread, _lathe(args), args)
         if thread.note:
-            lathefile.warn(thread.note)
+            lathefile.warn(thread.note.text())
     return 0
 
 

@@ -3,8 +3,8 @@
 import argparse
 from itertools import pairwise
 
-from els.console.commands import COMMANDS
 from els.errors import Refusal
+from els.tables.commands import COMMANDS
 from els_host.board import client, ports
 from els_host.outcome import FAILED, SOUND, Failure
 
@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _check(lines: list[str]) -> None:
     """Unquoted, `engage start 2` would be three lines, and the first would cut the wrong start."""
-    arguments = {name: usage for name, usage, _ in COMMANDS}
+    arguments = {name: row.usage for name, row in COMMANDS.items()}
     for line in lines:
         client.check_line(line)
     for line, following in pairwise(lines):
@@ -48,5 +48,5 @@ def _check(lines: list[str]) -> None:
 def _reads_both_ways(line: str, following: str) -> bool:
     """As two lines, `angle zero` would zero the carriage, and `help engage` would engage it."""
     if line == "help":
-        return following not in _HARMLESS and any(following == row[0] for row in COMMANDS)
+        return following not in _HARMLESS and following in COMMANDS
     return (line, following) == ("angle", "zero")

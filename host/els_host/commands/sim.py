@@ -110,7 +110,7 @@ def _job(args: argparse.Namespace, lathe: Lathe) -> ThreadingRun:
     job = ThreadingRun.plan(lathe, " ".join(args.thread), rpm, length_mm, passes, args.cycle)
     Gear(job.thread, lathe)  # a pitch that this lathe cannot cut is bad input, not a failed job
     if job.thread.note:
-        lathefile.warn(job.thread.note)
+        lathefile.warn(job.thread.note.text())
     return job
 
 

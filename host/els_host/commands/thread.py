@@ -95,7 +95,7 @@ def _facts(thread: Thread, form: Form, internal: bool, guessed: bool, is_tapered
 def _note(thread: Thread) -> str:
     if thread.series in forms.DRYSEAL:
         return "the depth, crest and root are NPT's; for a dry seal, go by your insert's maker"
-    return thread.note
+    return thread.note.text() if thread.note else ""
 
 
 def _schedule(schedule: list[InfeedPass]) -> str:

@@ -2,15 +2,14 @@
 
 import re
 
-from els.console.commands import COMMANDS
 from els.console.cycling import FORMS
-from els.console.help import HELP
 from els.lathe import settings
+from els.tables.commands import COMMANDS
 
 LEAVE = ("quit", "exit")
-_USAGES = {name: usage for name, usage, _ in COMMANDS}
+_USAGES = {name: row.usage for name, row in COMMANDS.items()}
 _PURPOSES = {"quit": "leave the console"} | {
-    name: text.partition("\n")[0] for name, text in HELP.items()
+    name: row.help.partition("\n")[0] for name, row in COMMANDS.items()
 }
 
 

@@ -14,26 +14,19 @@ _RESTING = {
     "planned": "The cycle has not begun; go runs it.",
     "done": "The cycle is done; again repeats its last pass, and go all of it.",
 }
-_WHY_HELD = {
-    "hold": "The tool is clear, and go cuts that pass.",
-    "wrong_way": "The spindle turns the wrong way; reverse it, then type go.",
-    "half_nut_open": "The half-nut is open; close it, then type go.",
-    "moved": "The carriage was moved by hand; let go of it, then type go.",
-    "turning": "A keyway is cut in work that stands; stop the spindle, then type go.",
-}
 
 
 def plan(values: Pairs) -> str:
     """All that the operator should check before `go`."""
     name = values["cycle"]
-    sentences = [extent(values), passes(values)]
+    sentences = ["Planned: " + extent(values), passes(values)]
     if values.get("rpm") == "0":
         sentences.append(
             "The spindle is at rest; once it runs, cycle gives the run-in and run-out."
         )
     elif name in ("thread", "turn") and float(values["run_out_mm"]):
         sentences.append(ramps(values))
-    return " ".join(sentences + needs(values) + doubts(values))
+    return " ".join(sentences + needs(values) + ["CHECK: " + each for each in doubts(values)])
 
 
 def ramps(values: Pairs) -> str:
@@ -54,7 +47,7 @@ def needs(values: Pairs) -> list[str]:
     return sentences
 
 
-def doubts(values: Pairs) -> list[str]:
+def doubts(values: Pairs, for_a_nut: str = "add inside") -> list[str]:
     """A screw is cut on its nominal size, and a nut in a bore about a pitch smaller."""
     nominal = values.get("nominal_diameter_mm", "none")
     if "none" in (nominal, values["from_diameter_mm"]) or Fraction(values["taper"]):
@@ -63,9 +56,9 @@ def doubts(values: Pairs) -> list[str]:
     pitches, inside = under_mm / Fraction(values["pitch_mm"]), values["side"] == "inside"
     if abs(pitches - inside) <= (Fraction(3, 4) if inside else Fraction(1, 2)):
         return []
-    usual = "a nut's bore is about a pitch smaller" if inside else "for a nut, add inside"
+    usual = "a nut's bore is about a pitch smaller" if inside else "for a nut, " + for_a_nut
     return [
-        f"CHECK: the tool is on diameter {length(values, 'from_diameter')}, and this thread's is "
+        f"the tool is on diameter {length(values, 'from_diameter')}, and this thread's is "
         f"{length(values, 'nominal_diameter')}; stand it on the work's surface ({usual})."
     ]
 
@@ -79,7 +72,7 @@ def extent(values: Pairs) -> str:
         "part": "a parting cut",
     }.get(name, name)
     start, end = length(values, "from"), length(values, "to")
-    text = f"Planned: {job} " + (f"at {start}" if start == end else f"from {start} to {end}")
+    text = f"{job} " + (f"at {start}" if start == end else f"from {start} to {end}")
     taper = Fraction(values.get("taper", "0"))
     if values["from_diameter_mm"] != "none":
         text += f", from diameter {length(values, 'from_diameter')}"
@@ -130,7 +123,3 @@ def briefly(status: Pairs) -> str:
         return f"cycle {status['cycle_state']}"
     word = "held" if status["cycle_state"] == "held" else "pass"
     return f"{word} {status['pass']}/{status['passes']}"
-
-
-def why_held(cause: str) -> str:
-    return _WHY_HELD.get(cause, f"It could not go on ({cause}); see to that, then type go.")

@@ -60,7 +60,7 @@ def load(path_or_profile: str | None) -> LatheFile:
     file = parse(text, path)
     for key, value in file.lathe.values.items():
         if doubt := transmission.doubt(key, value):
-            warn(f"{_place(path, text, key)}: {doubt}")
+            warn(f"{_place(path, text, key)}: {doubt.text()}")
     return file
 
 

@@ -1,5 +1,7 @@
 """Two drivers' alarms: each is quiet at rest, is heard when it is raised, and is its own."""
 
+from els.errors import Message
+from els.tables import messages as m
 from els_host.board.board_status import latched_faults
 from els_host.board.client import Refused
 from els_host.outcome import Failure
@@ -65,9 +67,17 @@ def _still_raised(session: SetupSession) -> SlideSpec | None:
         if _is_latched(session):
             session.board.ask("clear")
     except Refused as refused:
-        if "the driver stopped" not in refused.sentence:
-            raise
-        return CROSS_SLIDE if CROSS_SLIDE.name in refused.sentence else CARRIAGE
+        message = session.board.explain()
+        if (
+            message is None and refused.name == "fault"
+        ):  # an older firmware tells only what it latched
+            is_across = latched_faults(session.board.status(), "x_faults")
+            return CROSS_SLIDE if is_across else CARRIAGE
+        match message:
+            case Message(number=m.FAULT_REMAINS, figures=(Message() as cause, Message() as fault)):
+                if fault.number == m.DRIVER_ALARM_FAULT:
+                    return CROSS_SLIDE if cause.number == m.ON_THE_CROSS_SLIDE else CARRIAGE
+        raise
     return None
 
 

@@ -18,7 +18,7 @@ def ask_setting(question: str, key: str, usual: str | None) -> str:
         warning = doubt(key, value)
         if not warning or value == usual:  # `usual` was warned of where it came from
             return value
-        lathefile.warn(warning)
+        lathefile.warn(warning.text())
         if not sys.stdin.isatty():  # one more question would shift a script's answers
             return value
         usual = value

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from els.exact.ratio import Ratio
-from els.threads.inch import spelt_size
+from els.threads.naming import spelt_size
 from els.threads.thread import Thread
 from els_host.shop.figures import MM_PER_INCH
 from els_host.shop.thread_forms import figure

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from els.exact.ratio import Ratio
-from els.threads import forms
+from els.threads import profiles
 from els.threads.designation import PI
 from els.threads.forms import Form
 from els.threads.thread import Thread
 from els_sim.exact import fraction
 
-FORMS = tuple(row[0] for row in forms.rows())
+FORMS = tuple(row[0] for row in profiles.rows())
 _RULES = {
     "whitworth": "2/3 of the sharp V, 0.6403 × pitch",
     "cycle": "0.5327 × pitch",
@@ -47,7 +47,7 @@ def true_pitch_mm(thread: Thread) -> Fraction:
 def depth_rule(form: Form, thread: Thread, internal: bool) -> str:
     """Where the depth comes from."""
     if form.name in ("acme", "stub-acme", "trapezoidal"):
-        clearance_mm = figure(forms.clearance_mm(form.name, thread.pitch_mm))
+        clearance_mm = figure(profiles.clearance_mm(form.name, thread.pitch_mm))
         basic = "0.3 × pitch" if form.name == "stub-acme" else "half the pitch"
         return f"{basic}, and {clearance_mm:g} mm of clearance"
     share, pitches = ("5/8", 0.5413) if internal else ("17/24", 0.6134)

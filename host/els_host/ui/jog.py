@@ -6,11 +6,11 @@ and none is repeated on its behalf, so a break anywhere between finger and board
 
 import math
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from els.errors import Refusal
 from els.lathe.figures import Lathe
+from els_host.board.link import OnReply
 from els_host.ui.monitor import BoardMonitor
 from els_sim.exact import fraction
 
@@ -37,7 +37,7 @@ class JogButton:
         self._monitor = monitor
         self._press = _Press(None, "", 0, is_held=False)
 
-    def keep(self, key: object, way: str, speed: str, refuse: Callable[[str], None]) -> None:
+    def keep(self, key: object, way: str, speed: str, refuse: OnReply) -> None:
         """The button is still down. `key` tells one press from the next."""
         if way not in _WAYS or speed not in _SPEEDS:
             raise Refusal("usage", "there is no such jog; reload the page")
@@ -68,12 +68,12 @@ class JogButton:
         if key is not None:
             self._press = _Press(key, "", 0, is_held=False)
 
-    def _answered(self, press: _Press, reply: str, refuse: Callable[[str], None]) -> None:
+    def _answered(self, press: _Press, reply: str | Refusal, refuse: OnReply) -> None:
         press.awaits_reply = False
-        press.has_run |= reply.startswith("ok")
+        press.has_run |= isinstance(reply, str)
         if not press.is_held:
             self._brake(press)  # however late: the board has only now taken that run
-        elif not reply.startswith("ok"):
+        elif isinstance(reply, Refusal):
             press.is_held = False
             refuse(reply)
 

@@ -8,9 +8,10 @@ import time
 from collections.abc import Callable
 
 from els.errors import Refusal
+from els.tables.commands import BY_HAND, COMMANDS
 from els_host.board import board_status
 from els_host.board.client import Client
-from els_host.board.link import Link
+from els_host.board.link import Link, OnReply
 from els_host.console.layout import Pairs
 from els_host.outcome import Failure
 from els_host.ui import guide, words
@@ -19,14 +20,13 @@ from els_host.ui.plans import Plans
 from els_host.ui.poller import Snapshot, StatusPoller
 from els_host.ui.rehearsal_runner import RehearsalRunner
 from els_host.ui.sketch import Sketch
-from els_text.replies import side_ahead
+from els_text.replies import how_it_moves, side_ahead
 
 STALE_S = 0.6
 _STATUS_S = 0.03
 _QUIET_S = 0.1  # with no status for so long, the pages are told as much
 _NEWS_S = 8.0
 _RECALL_S = 1.5  # longer than a line waits for the brakes, or than a seating is silent
-_MOVES = ("engage", "return", "goto", "run", "go", "again", "hold")
 _NEEDED_KEYS = {"engaged", "angle_deg", "units"}
 _NO_WORK: Json = {"metal": [], "hole": [], "bands": []}
 
@@ -38,7 +38,6 @@ class BoardMonitor:
         self.snapshot: Snapshot | None = None  # the latest, however old
         self.plans, self._rehearsals = Plans(), RehearsalRunner()
         self._sketch: Sketch | None = None
-        self._faults: list[str] = []  # as the board told them, with their figures
         self._news, self._news_until_s = "", 0.0
         self._answered_s = self._seating_s = -math.inf
         self._link = Link(connect, self._heard, self._poll, _STATUS_S)
@@ -73,8 +72,6 @@ class BoardMonitor:
     # ---- What the board says. ----
 
     def _hear(self, line: str) -> None:
-        if line.startswith("fault "):
-            self._faults.append(line)
         if line.startswith(("fault ", "event at_limit")) or line == "event stop":
             self._news = ""  # it is of an earlier state
         elif line.startswith("event ") and (news := words.news(line)):
@@ -91,8 +88,6 @@ class BoardMonitor:
         if is_new and not (self._sketch and status["helix"] == "set"):
             self._sketch = Sketch(board.lathe) if board.lathe else None
         self.snapshot = snapshot
-        if status["faults"] == "none":
-            self._faults.clear()
         if self._sketch:
             true_mm = board.hands.true_mm(status) if board.hands else None
             self._sketch.see(status, snapshot.plan, true_mm)
@@ -148,7 +143,10 @@ class BoardMonitor:
             else guide.cut_off(is_there, status),
             "left_alone": guide.left_alone(status),
             "news": self._news if time.monotonic() < self._news_until_s else "",
-            "faults": words.faults(status, self._faults),
+            "faults": [words.fault(name, message) for name, message in snapshot.faults],
+            "allowed": [
+                name for name, row in COMMANDS.items() if status["state"] in row.allowed_in
+            ],
             "plan": self.plans.view(snapshot),
             "sketch": self._sketch.view() if self._sketch else None,
             "hands": hands,
@@ -161,22 +159,22 @@ class BoardMonitor:
 
     # ---- What the pages do. ----
 
-    def send(self, line: str, on_reply: Callable[[str], None], within_s: float) -> None:
+    def send(self, line: str, on_reply: OnReply, within_s: float) -> None:
         is_answered = threading.Event()
 
-        def answered(reply: str) -> None:
-            if reply.startswith("ok"):
+        def answered(reply: str | Refusal) -> None:
+            if isinstance(reply, str):
                 self._answered_s = time.monotonic()
-            self.plans.note(line, reply)
+                self.plans.note(line, reply)
             on_reply(reply)
 
-        def heard(reply: str) -> None:
+        def heard(reply: str | Refusal) -> None:
             is_answered.set()
-            self._poller.hear(reply)
+            self._poller.hear(reply if isinstance(reply, str) else "error")
             self._soon(lambda: answered(reply))
 
         self._news = ""
-        if line.partition(" ")[0] in _MOVES and not self._is_cutting():
+        if how_it_moves(line) not in ("", BY_HAND) and not self._is_cutting():
             self._loop.call_later(_RECALL_S, self._recall, is_answered)
         self._link.submit(line, heard, within_s)
 

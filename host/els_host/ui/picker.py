@@ -28,7 +28,7 @@ def look_up(command: str, text: str, lathe: Lathe | None, unit: str) -> Json:
         "name": thread.name if thread.is_feed else words.job(same),
         "rows": rows,
         "status": same,
-        "sentence": words.sentence(thread.note) if thread.note else "",
+        "sentence": words.told(thread.note) if thread.note else "",
     }
 
 

@@ -86,7 +86,7 @@ class Plans:
             if not is_known:
                 sentences.insert(0, "Start the spindle, or rehearse, for the run-in and run-out.")
         return {
-            "title": words.sentence(cycle_text.extent(plan).removeprefix("Planned: ")),
+            "title": words.sentence(cycle_text.extent(plan)),
             "text": " ".join(sentences),
             "doubts": _doubts(plan, status),
             "rows": rows,
@@ -110,9 +110,8 @@ def _suits(plan: Pairs, status: Pairs) -> bool:
 
 def _doubts(plan: Pairs, status: Pairs) -> list[str]:
     doubts = [
-        words.sentence(doubt.removeprefix("CHECK: ").replace("add inside", "choose Inside"))
-        + " Then make another plan."
-        for doubt in cycle_text.doubts(plan)
+        words.sentence(doubt) + " Then make another plan."
+        for doubt in cycle_text.doubts(plan, "choose Inside")
     ]
     if not _suits(plan, status):
         doubts.append("This plan was for another thread or feed. Plan it again.")

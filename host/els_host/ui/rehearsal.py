@@ -12,13 +12,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from els.lathe.figures import Lathe
+from els.tables.messages import PAGE
 from els_host.console import cycle_text
 from els_host.console.layout import rounded
 from els_host.reports import cycle_report
 from els_host.ui import drawing, duration, words
 from els_host.ui.pages import Json
 from els_sim.simulation import Result, Simulation
-from els_text.replies import pairs
+from els_text.replies import explained, pairs
 
 _SPIN_UP_NS, _STEADY_NS = 250_000_000, 200_000_000
 
@@ -35,6 +36,12 @@ class _ReportingSimulation(Simulation):
     def __init__(self, lathe: Lathe, tell: Callable[[Json], None]) -> None:
         super().__init__(lathe)
         self._tell = tell
+
+    def send(self, line: str) -> str:
+        reply = super().send(line)
+        if reply.startswith("error") and (message := explained(pairs(self.ask("explain")))):
+            self.problems[-1] = message.text(PAGE)
+        return reply
 
     def hear(self, line: str, time_ns: int) -> None:
         super().hear(line, time_ns)
@@ -59,7 +66,7 @@ def rehearse(job: RehearsalInput, tell: Callable[[Json], None] = lambda progress
 
 def _report(result: Result, plan: dict[str, str], took_s: float, rpm: int) -> Json:
     cycle = result.cycles[0] if result.cycles else None
-    problems = [words.sentence(each.split("was refused: ")[-1]) for each in result.problems]
+    problems = [words.sentence(each) for each in result.problems]
     if not problems and not (cycle and cycle.done):
         problems = ["The cycle did not come to its end."]
     text = f"At {rpm} rpm it is " + ("not sound." if problems else "sound.")

@@ -6,17 +6,13 @@ from typing import TypeVar
 
 from els.console.terminal import LONGEST_LINE_BYTES
 from els.errors import Refusal
+from els.tables.commands import COMMANDS
 from els_host.ui import jog, picker, words
 from els_host.ui.monitor import BoardMonitor
 from els_host.ui.pages import Json, OpenPage
 
 _T = TypeVar("_T")
 
-# Not `set`, `save` or a directive: a page changes no setting, and reads no file.
-COMMANDS = (
-    *("pitch", "feed", "engage", "return", "pickup", "cycle", "go", "hold", "again", "clear"),
-    *("goto", "zero", "limit", "diameter", "units", "angle", "divide", "wheel", "scale", "release"),
-)
 _OLDEST_VIEW_S = 0.7  # that a line may have been asked from
 
 
@@ -98,14 +94,14 @@ class RequestRouter:
             if (answer := handler(page, message)) is not None:
                 self._answer(page, message, answer)
         except Refusal as refusal:
-            self._reply(page, message, f"error {refusal.name}: {refusal.sentence}")
+            self._reply(page, message, refusal)
 
     def _answer(self, page: OpenPage, message: Json, answer: Json) -> None:
         if isinstance(number := message.get("id"), int):
             page.post("answer", {"id": number} | answer)
 
-    def _reply(self, page: OpenPage, message: Json, reply: str) -> None:
-        self._answer(page, message, words.refusal(reply) if reply.startswith("error") else {})
+    def _reply(self, page: OpenPage, message: Json, reply: str | Refusal) -> None:
+        self._answer(page, message, {} if isinstance(reply, str) else words.refusal(reply))
 
     def _require_fresh(self, message: Json, oldest_s: float) -> None:
         """A message that sat in a network, or crossed a stop, is no longer what anyone wants."""
@@ -146,7 +142,8 @@ class RequestRouter:
             raise Refusal(
                 "bad_line", "that is too long, or holds a sign that no figure has; retype it"
             )
-        if line.partition(" ")[0] not in COMMANDS:
+        row = COMMANDS.get(line.partition(" ")[0])
+        if not (row and row.on_page):  # a page changes no setting, and reads no file
             raise Refusal("bad_line", "a page may not send that line; use els console")
         self._require_fresh(message, _OLDEST_VIEW_S)
         self._monitor.send(line, lambda reply: self._reply(page, message, reply), _OLDEST_VIEW_S)

@@ -131,7 +131,7 @@ def _notes(
     capture: Capture, lathe: Lathe | None, thread: Thread | None, seen: Activity, verdict: Verdict
 ) -> Iterator[str]:
     if thread and thread.note:
-        yield thread.note
+        yield thread.note.text()
     if capture.guessed:
         swap = "; if enc_a and enc_b are the other way round, say so with --map"
         yield "the channels were told apart by their shape" + swap * bool(capture.wires & ENC_A)

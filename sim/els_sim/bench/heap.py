@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from els.tables import overlays
 from els_build import contents, image
 from els_sim.bench.trial import Inexact, bench_lathe
 from els_sim.engines.chip.engine import ChipEngine
 from els_sim.signals.trace import Changes
 
-_MS = 1_000_000
-_PATIENCE_MS = 3000
+_STEP_NS, _LONGEST_STEPS = 10_000_000, 2000
 _BLOCK_BYTES = 16
-_RUNNING = r"(?!.*(__init__|selftest|layout)).*\.mpy"  # the modules that a running board may import
+_STAYING = r"(?!.*(__init__|selftest|layout)).*\.mpy"  # the modules that a running board may import
 
 _PARTS = {
     "panel.type": "tm1638",
@@ -23,48 +23,58 @@ _PARTS = {
     "cross_slide.pitch": "1mm",
     "cross_slide.steps_per_rev": "1600",
 }
-_LINES = (
-    "help stop",
-    "version",
-    "zero",
-    "limit left -50mm",
-    "diameter 10mm",
-    "pitch 1/2-13",
-    "pitch M10",
-)
+_LATHE = bench_lathe(1000, 8000, **_PARTS)
 _CYCLE = "cycle thread to -20mm"
+_IN_USE = ["help stop", "version", "zero", "limit left -50mm", "diameter 10mm", "pitch M10"]
+# With all that can stay in RAM there, and the largest plan, each set of overlays has its turn.
+_WORST = [
+    *("limit right here", "?run right", "limit out here", "?run out", "limit out clear"),
+    *(line for pitch in ("1mm", "2mm", "3mm", "M10") for line in ("pitch " + pitch, "pickup")),
+    *("stage leadscrew.pitch 3/4-8 Acme", "stage cross_slide.pitch Tr10x2", "help", "zero"),
+    *("?cycle thread to -90mm", "feed 0.1mm", "?cycle turn to -90mm diameter 9mm"),
+    "?cycle face to -90mm diameter 9mm",
+]
 
-# The firmware as it is, but that its controller outlives Ctrl-C. The heap is then told three times:
-# as it is after a second at rest, the same with a cycle planned, and with every module imported.
+# The firmware as it is, but that its lines come from a file. It tells of the heap where the file
+# says so, and at the end whenever it has just loaded something, which is when there is least.
 _MAIN = b"""
 import gc, micropython
-from els import boot
-class Lasting(boot.Controller):
-    def __init__(self, hardware):
-        global controller
-        controller = self
-        super().__init__(hardware)
-def tell():
-    boot._let_modules_go()
-    # The collector takes what that left on the stack for pointers. Overwrite it, as a round would.
-    repr([[[[[[[[{}]]]]]]]])
-    boot._let_modules_go()
+from els import boot, modules
+hardware, require_room = boot.hardware, modules.require_room
+typed = []
+def tell(what):
     gc.collect()
-    micropython.mem_info()
-boot.Controller = Lasting
-boot.run()
-tell()
-micropython.kbd_intr(-1)
-controller.terminal.wants_repl = False
-print("again")
-while not controller.terminal.wants_repl:
-    controller.run_round()
-tell()
-with open("modules.txt") as modules:
-    for module in modules:
-        __import__(module.strip())
-gc.collect()
-micropython.mem_info()
+    print("heap", what, gc.mem_free(), gc.mem_alloc())
+def script(at=0):
+    while True:
+        with open("script.txt", "rb") as file:  # only for a moment, as it takes RAM
+            file.seek(at)
+            line = file.readline()
+        at, file = at + len(line), None
+        if not line:
+            return
+        yield line
+def run():
+    hardware.read_byte = lambda: typed.pop() if typed else -1
+    hardware.write = lambda data: print("refused") or len(data) if b"error " in data else len(data)
+    controller = boot.Controller(hardware)
+    print("event ready")
+    for line in script():
+        if line.startswith(b"import "):
+            __import__(line[7:].strip().decode())
+        elif line.startswith(b"worst"):
+            modules.require_room = lambda: (tell("least"), require_room())
+        elif line.startswith(b"tell "):
+            modules.let_overlays_go()
+            repr([[[[[[[[{}]]]]]]]])  # the collector takes what is left on the stack for pointers
+            tell(line[5:].strip().decode())
+            micropython.mem_info()
+        else:
+            print(">", line.strip().decode())
+            typed.extend(reversed(line.lstrip(b"?")))
+            while typed or controller.terminal.busy():
+                controller.run_round()
+run()
 micropython.qstr_info()
 """
 
@@ -79,43 +89,40 @@ class Heap:
     most_names: int
 
 
-def measure(stock: image.Image) -> Heap:
-    lathe = bench_lathe(1000, 8000, **_PARTS)
-    files = contents.firmware_files() | contents.lathe_files(lathe)
-    modules = [path[:-4].replace("/", ".") for path in files if re.match(_RUNNING, path)]
-    files |= {contents.MAIN: _MAIN, "modules.txt": "\n".join(modules).encode()}
-    engine = ChipEngine(lathe, _no_edges, stock.with_files(files))
-    ready_ns = engine.chip.time_ns - engine.now_ns
-    for line in _LINES:
-        _type(engine, line)
-    told = _ask(engine, "\r\x03", r"(?s)\A.*again")[0]
-    _type(engine, _CYCLE)
-    told += _ask(engine, "\r\x03", r"(?s)\A.*>>> ")[0]
-    heaps = re.findall(r"(?s) free: (\d+).*?free sz: (\d+)", told)
-    names = re.search(r"n_qstr=(\d+)", told)
-    if not names:
-        raise Inexact("not every module could be loaded: " + " ".join(told.split())[-400:])
-    free_bytes, cycle_bytes, least_bytes = (int(free) for free, _ in heaps)
-    largest_bytes = int(heaps[1][1]) * _BLOCK_BYTES
-    return Heap(ready_ns // _MS, free_bytes, cycle_bytes, largest_bytes, least_bytes, int(names[1]))
+def files() -> dict[str, bytes]:
+    """Of a board that measures itself. A line after ? is meant to be refused."""
+    found = contents.firmware_files() | contents.lathe_files(_LATHE)
+    modules = [path[:-4].replace("/", ".") for path in found if re.match(_STAYING, path)]
+    script = [*_IN_USE, "tell free", _CYCLE, "tell cycle"]
+    script += [f"import {module}" for module in modules if module not in overlays.RIVALS]
+    script += [f"stage {key} {value}" for key, value in _LATHE.values.items()]
+    script += ["worst", *_WORST, ""]
+    return found | {contents.MAIN: _MAIN, "script.txt": "\n".join(script).encode()}
 
 
-def _type(engine: ChipEngine, line: str) -> None:
-    reply = _ask(engine, line + "\n", r"(?m)^(ok|error|fault)\b.*\n")
-    if reply[1] != "ok":
-        raise Inexact(f"'{line}' was answered with '{reply[0].strip()}'")
+def told(output: str, what: str) -> tuple[int, int]:
+    """The bytes that were free and in use, at the worst such moment."""
+    if "n_qstr" not in output or re.search(r"(?m)^> [^?].*\n(heap.*\n)*refused", output):
+        raise Inexact("the heap's lines did not all work: " + " ".join(output.split())[-400:])
+    return min((int(a), int(b)) for a, b in re.findall(rf"heap {what} (\d+) (\d+)", output))
+
+
+def names(output: str) -> int:
+    return int(re.findall(r"n_qstr=(\d+)", output)[0])
 
 
 def _no_edges(time_ns: int) -> Changes:
     return Changes(np.zeros(0, np.int64), np.zeros(0, np.uint8))
 
 
-def _ask(engine: ChipEngine, typed: str, awaited: str) -> re.Match[str]:
-    engine.send(typed.encode())
-    said = b""
-    for _ in range(_PATIENCE_MS):
-        engine.run_until(engine.now_ns + _MS)
-        said += b"".join(data for _, data in engine.take_output())
-        if found := re.search(awaited, said.decode(errors="replace")):
-            return found
-    raise Inexact(f"{typed!r} was answered with {said.strip()!r}")
+def measure(stock: image.Image) -> Heap:
+    engine, output = ChipEngine(_LATHE, _no_edges, stock.with_files(files())), ""
+    ready_ms = (engine.chip.time_ns - engine.now_ns) // 1_000_000
+    for _ in range(_LONGEST_STEPS):
+        engine.run_until(engine.now_ns + _STEP_NS)
+        output += b"".join(data for _, data in engine.take_output()).decode(errors="replace")
+        if ">>> " in output:
+            break
+    free, cycle, least = (told(output, what)[0] for what in ("free", "cycle", "least"))
+    largest_bytes = int(re.findall(r"free sz: (\d+)", output)[1]) * _BLOCK_BYTES
+    return Heap(ready_ms, free, cycle, largest_bytes, least, names(output))

@@ -181,8 +181,8 @@ class HostedEngine(ABC):
     def read_byte(self) -> int:
         return self._typed.popleft() if self._typed and not self._usb_suspended else -1
 
-    def write(self, data: bytes) -> int:
+    def write(self, data: bytes | bytearray) -> int:
         if self._usb_suspended or not self.terminal_reads:
             return 0
-        self._written.append((self.now_ns, data))
+        self._written.append((self.now_ns, bytes(data)))
         return len(data)

@@ -7,7 +7,7 @@ from pathlib import Path
 import filelock
 
 from els.errors import Refusal
-from els.lathe import pins, store
+from els.lathe import pin_rules, pins, store
 from els.lathe.figures import Lathe
 from els.memory import last_pitch
 from els.threads.thread import Thread
@@ -97,7 +97,9 @@ class Storage(dict[str, bytes]):
 
     def wired(self, machine: Lathe) -> Lathe:
         """The machine, with its wires on the pins of this board."""
-        stored = pins.decode(self[pins.PATH]).items()  # an older map lacks the newer signals
+        stored = pin_rules.stored_map(
+            self[pins.PATH]
+        ).items()  # an older map lacks the newer signals
         if stored <= boards.load(machine.board).pins.items():
             return machine
         for board in boards.names():

@@ -6,6 +6,8 @@ from fractions import Fraction
 from els.exact.ratio import Ratio
 from els.lathe.figures import Lathe
 from els.motion import faults
+from els.tables.commands import HELD, RAPID
+from els.tables.faults import ALL
 from els.threads.pitch import parse_feed, parse_thread
 from els.threads.thread import FINEST_FEED_MM, Thread, as_typed
 from els_sim.exact import fraction
@@ -14,7 +16,7 @@ from els_sim.judge.cuts import Cuts
 from els_sim.judge.ideal import geared
 from els_sim.judge.true_motion import LATEST_NEWS_NS
 from els_sim.judge.work.request import CycleRequest
-from els_text.replies import is_for_x, pairs
+from els_text.replies import how_it_moves, is_for_x, pairs
 
 _STEP_NS = 3000  # from a count to its step, at most
 _SURELY_TURNING_RPM = 20  # so that the board cannot take it to be at rest a moment later
@@ -112,7 +114,9 @@ class Claims:
             self._scale_is_on = rest.strip().lower() == "on"
         elif command == "release" and not self._has_scale:
             self.forget_groove(now_ns)
-        elif command in ("stop", "jog", "return", "goto", "run", "release") and not is_for_x(line):
+        elif (
+            command in ("stop", "release") or how_it_moves(line) in (RAPID, HELD)
+        ) and not is_for_x(line):
             self.let_go(typed_ns)
         if command in ("pitch", "feed", "starts", "pickup"):
             self._pins_are_the_cycle_s = False
@@ -189,7 +193,7 @@ class Claims:
             self._scale_is_on, self._asked = True, None
         if line.startswith("fault ") and "on the cross-slide," not in line:
             name = line.split()[1].rstrip(":")
-            if faults.survives(name, self._has_scale, self.lathe.estop_cuts_power) < faults.ALL:
+            if faults.survives(name, self._has_scale, self.lathe.estop_cuts_power) < ALL:
                 self.forget_groove(now_ns)
 
     def forget_groove(self, time_ns: int) -> None:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from els.exact import units
 from els.lathe.figures import Lathe
 from els.motion import faults
+from els.tables.faults import ALL
 from els.threads.pitch import parse_feed, parse_thread
 from els.threads.thread import Thread
 from els_sim.exact import fraction
@@ -90,7 +91,7 @@ class Inspector(Transcript):
         if line.startswith("fault "):
             self._faulted = True
             name, cuts_power = line.split()[1].rstrip(":"), self._lathe.estop_cuts_power
-            if faults.survives(name, self._trusts_scale, cuts_power) < faults.ALL:
+            if faults.survives(name, self._trusts_scale, cuts_power) < ALL:
                 self._groove_steps = None
 
     def _brake(self) -> None:

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from els.console.commands import COMMANDS
+from els.tables.commands import COMMANDS
 from els_sim.exact import fraction
 from els_sim.soak.machinist import Machinist
 
@@ -52,7 +52,7 @@ class SettingTasks:
             user.require(nearest and right, "the division is not the true one")
 
     def help(self, number: int) -> None:
-        user, name = self._user, COMMANDS[number % len(COMMANDS)][0]
+        user, name = self._user, list(COMMANDS)[number % len(COMMANDS)]
         first = len(user.sim.console)
         user.insist(f"help {name}")
         user.require(bool(user.heard(f"# {name} ", first)), f"there is no help for {name}")
@@ -60,7 +60,7 @@ class SettingTasks:
     def handle_settings(self) -> None:
         """A change of settings sets every part up again, and must disturb none."""
         user, name = self._user, self._user.profile.lathe.values["name"]
-        for line in ("version", "measure", "get name", f"stage name {name}"):
+        for line in ("version", "explain", "measure", "get name", f"stage name {name}"):
             user.insist(line)
         for line in ("stage apply", f"set name {name}", "save"):
             user.type(line)

@@ -7,12 +7,14 @@ from collections.abc import Callable
 import numpy as np
 
 from els.lathe.figures import Lathe
+from els.tables.commands import COMMANDS, CUT, RAPID
 from els_sim.signals.trace import Changes
 from els_sim.simulation import Exchange
 from els_sim.soak.carriage import BrokenPromise, CarriageCheck
 
 REPLY_NS = 5_000_000  # a reply tells of a moment up to this long after its line was typed
-SETS_OFF = ("jog", "goto", "return", "engage")  # these are answered once the screw is seated
+# These are answered once the screw is seated.
+SETS_OFF = tuple(name for name, row in COMMANDS.items() if row.moves in (RAPID, CUT))
 _SET_OFF_NS = 1_000_000  # this long before a move's reply, the carriage is between two motions
 
 

@@ -15,14 +15,12 @@ from support import lathe_with
 pytestmark = pytest.mark.board
 
 STEPS_PER_MM = 3000 / (Fraction("25.4") / 12)
-# The firmware is as shipped; this main.py adds two console commands that break core 0.
+# The firmware is as shipped, but that this main.py makes two commands break core 0.
 MAIN = b"""
 import time
 from els import boot
 from els.console import commands
-commands.COMMANDS += (("raise", "", "commands"), ("hang", "", "commands"))
-commands.do_raise = lambda *_: 1 // 0
-commands.do_hang = lambda *_: time.sleep(60)
+commands.do_explain = lambda els, rest: time.sleep(60) if rest == "hang" else 1 // 0
 boot.run()
 """
 
@@ -171,12 +169,14 @@ def test_a_terminal_that_stops_reading_cannot_keep_the_carriage_from_its_limit(b
     assert board.ask("status")["faults"] == "none"
 
 
-@pytest.mark.parametrize(("line", "fault"), [("raise", "core0_crash"), ("hang", "core0_hang")])
+@pytest.mark.parametrize(
+    ("line", "fault"), [("explain", "core0_crash"), ("explain hang", "core0_hang")]
+)
 def test_when_core_0_fails_the_carriage_brakes_and_the_restart_says_why(board, line, fault):
     cut(board)
     board.engine.send(line.encode() + b"\n")
     assert steps_end(board, within_ms=560) > 2
-    assert ("ZeroDivisionError: divide by zero\r\n" in board.unread) == (line == "raise")
+    assert ("ZeroDivisionError: divide by zero\r\n" in board.unread) == (line == "explain")
     board.expect("event ready", within_ms=4500)
     board.expect(f"fault {fault}")
     assert board.ask("status")["state"] == "fault"

@@ -2,9 +2,9 @@
 
 import pytest
 
-from els.console import commands
 from els.lathe import store
-from els.motion import faults
+from els.tables.commands import COMMANDS
+from els.tables.faults import FAULTS
 from support import ROOT
 from workshop import Shop
 
@@ -63,7 +63,7 @@ def test_the_rest_of_a_line_with_a_stop_byte_in_it_never_runs():
 def test_help_lists_every_command_before_its_ok():
     *lines, last = typed(Shop(), b"help\n").decode().splitlines()
     assert last == "ok"
-    assert [line.split()[:2] for line in lines] == [["#", row[0]] for row in commands.COMMANDS]
+    assert [line.split()[:2] for line in lines] == [["#", name] for name in COMMANDS]
 
 
 def test_no_value_holds_a_space():
@@ -154,5 +154,5 @@ def test_settings_stored_in_format_1_still_open():
 
 def test_the_manual_lists_every_command_and_fault():
     manual = (ROOT / "docs" / "console.md").read_text(encoding="utf-8")
-    names = [row[0] for row in commands.COMMANDS] + list(faults.FAULTS)
+    names = [*COMMANDS, *FAULTS]
     assert [name for name in names if f"`{name}" not in manual] == []

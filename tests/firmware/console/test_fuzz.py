@@ -7,8 +7,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from els.console import commands
 from els.errors import Refusal
+from els.tables.commands import COMMANDS
 from els_sim import script
 from els_sim.engines.python.engine import PythonEngine
 from els_sim.signals.trace import STEP, Changes
@@ -29,7 +29,7 @@ NOISE = st.lists(
 MISTYPED = st.randoms(use_true_random=True).map(noise.mistyped)
 ANY_ARGUMENT = st.builds(
     "{} {}".format,
-    st.sampled_from([row[0] for row in commands.COMMANDS]),
+    st.sampled_from(list(COMMANDS)),
     st.text(st.characters(codec="utf-8", min_codepoint=32), max_size=20),
 )
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from els.console import commands
+from els.tables.commands import COMMANDS
 from els_text.replies import pairs
 from two_axes import two_axis_lathe
 from workshop import Shop
@@ -66,7 +66,7 @@ def test_dividing_gives_the_nearest_division_and_the_way_to_it(turns, division, 
     assert "division" not in shop.do("divide off").ask("status")
 
 
-@pytest.mark.parametrize("name", [row[0] for row in commands.COMMANDS])
+@pytest.mark.parametrize("name", list(COMMANDS))
 def test_each_command_has_help_that_fits_80_columns_and_whose_examples_run(name):
     shop = Shop(f"diameter 20mm; help {name}", two_axis_lathe(handwheel__clicks_per_rev=100))
     lines = shop.unasked

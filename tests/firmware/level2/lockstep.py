@@ -6,8 +6,6 @@ from binascii import crc32
 
 from els.controller import ROUND_MS, Controller
 from els.core1 import layout as f
-from els.lathe import store
-from els.lathe.pins import PATH as PINS_PATH
 from els.mailbox import page
 
 _PAUSE_US = 200
@@ -26,9 +24,9 @@ class Board:
 
     def __init__(self, follow, pins, settings, log=None, lap_us=25):
         self._follow, self._pins, self.log, self._lap_us = follow, pins, log, lap_us
-        self.files = Files(
-            {PINS_PATH: json.dumps(pins).encode(), store.SETTINGS_PATH: store.encode(settings)}
-        )
+        body = "".join(f"{key}={value}\n" for key, value in settings.items()).encode()
+        record = f"els 1 {crc32(body):08x}\n".encode() + body
+        self.files = Files({"pins.json": json.dumps(pins).encode(), "settings.els": record})
         self.words = page.new_words()
         self.timer, self.sio, self.pio, self.x_pio = (array("i", bytes(64)) for _ in range(4))
         self._x_words = memoryview(self.words)[f.PAGE_WORDS :]
@@ -147,7 +145,7 @@ class Board:
         return byte[0] if byte else -1
 
     def write(self, data):
-        self._said = self._said[-100:] + data
+        self._said = self._said[-100:] + bytes(data)
         if self.log is not None:
-            self.log.append(["wrote", self._laps, data.hex()])
+            self.log.append(["wrote", self._laps, bytes(data).hex()])
         return len(data)

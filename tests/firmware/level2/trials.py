@@ -6,6 +6,7 @@ from array import array
 import micropython
 from lockstep import Board
 
+from els import modules
 from els.core1 import follower
 from els.core1 import layout as f
 
@@ -40,6 +41,37 @@ def heap_after_each_job(pins, settings, job, times):
         gc.collect()
         used_bytes[time] = gc.mem_alloc()
     return list(used_bytes)
+
+
+def said_when_short(pins, settings, before, free_bytes, hole_bytes, lines, after):
+    """Ballast leaves so much free, in holes of that size, while `lines` are typed."""
+    board = Board(follower.follow, pins, settings, lap_us=200)
+    said, holes, ballast = bytearray(20_000), None, None
+    said[:] = b""
+    board.write = lambda data: said.extend(data) or len(data)
+    board.run(before)
+    modules.let_overlays_go()
+    for _ in range(free_bytes // hole_bytes):
+        holes, ballast = (holes, bytearray(hole_bytes)), (ballast, None)
+    gc.collect()
+    for size in 1 << 20, 1 << 14, 1 << 8, 1:
+        try:
+            while True:
+                ballast = (ballast, bytearray(size))
+        except MemoryError:
+            pass
+    holes = None
+    board.run(lines)
+    ballast = None
+    board.run(after)
+    return said.decode()
+
+
+def names_after_each(pins, settings, jobs):
+    board = Board(follower.follow, pins, settings, lap_us=1000)
+    for job in jobs:
+        board.run(job)
+        micropython.qstr_info()
 
 
 @micropython.native

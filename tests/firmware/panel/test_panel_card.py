@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from els.panel import keypad, pages, readout, two_axes
+from els.tables.messages import PANEL_WORDS
 from els_sim.lathe.tm1638 import LedAndKey
 from support import ROOT
 
@@ -24,7 +25,7 @@ def test_the_card_has_every_key_and_every_page_in_their_order():
 
 
 def test_the_card_and_the_manual_explain_every_word():
-    words = {*readout.WORDS.values(), *pages.TITLES, readout.WAITING, "SUrE", "LEt Go"}
+    words = {*PANEL_WORDS.values(), *pages.TITLES, readout.WAITING, "SUrE", "LEt Go"}
     assert [word for word in words if f"`{word}`" not in MANUAL] == []
     assert words - set(on_the_card("w")) == {"no dIAL", "dIAL oFF"}  # which explain themselves
 
@@ -47,7 +48,7 @@ def test_every_refusal_of_a_cycle_has_a_word():
     source = "".join(path.read_text("utf-8") for path in ROOT.glob("firmware/els/cycles/*.py"))
     names = set(re.findall(r'Refusal\(\s*"(\w+)"', source))
     assert "stale_cycle" in names
-    assert names <= {*readout.WORDS, *two_axes.WORDS}
+    assert names <= set(PANEL_WORDS)
 
 
 @pytest.mark.parametrize(("card", "name"), [(CARD, "panel-card"), (BACK, "panel-card-cycles")])

@@ -2,8 +2,9 @@
 
 import pytest
 
-from els.motion import faults
 from els.panel import pages, readout
+from els.tables.faults import FAULTS
+from els.tables.messages import PANEL_WORDS
 from els_sim.lathe.tm1638 import LedAndKey
 from front_panel import Operator
 from support import refused
@@ -75,7 +76,7 @@ def test_every_word_can_be_read_on_seven_segments():
     panel = LedAndKey()
     panel.lit = True
     for word in [
-        *readout.WORDS.values(),
+        *PANEL_WORDS.values(),
         *pages.TITLES,
         "PoS LoSt",
         "Cut LoSt",
@@ -88,7 +89,7 @@ def test_every_word_can_be_read_on_seven_segments():
 
 def test_every_fault_that_a_working_panel_can_meet_has_a_word():
     no_panel_then = {"no_settings", "bad_settings", "no_pins"}
-    assert set(faults.FAULTS) - no_panel_then <= set(readout.WORDS)
+    assert set(FAULTS) - no_panel_then <= set(PANEL_WORDS)
 
 
 def test_engage_clears_a_fault_once_its_cause_is_gone_and_does_not_engage():

@@ -1,6 +1,5 @@
 import json
 import math
-import re
 import shutil
 import subprocess
 import sys
@@ -12,6 +11,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from els.errors import Refusal
+from els.tables.series import SERIES
 from els.threads import tables
 from els.threads.pitch import parse_feed, parse_thread
 from els_sim.exact import fraction
@@ -84,7 +84,7 @@ REFUSED = {  # the error's name, and what its sentence must offer
     "banana": ("bad_number", "1/2-13"),
 }
 
-TABLES = re.findall(r"\|(\w+) ", tables._SERIES)
+TABLES = list(SERIES)
 SIZES = ["0", "1", "2", "4", "8", "10", "1.6", "1/2", "1 3/8", "1-1/4", ".19", "4/3", "20", "60"]
 COUNTS = ["1", "1.5", "4", "4 1/2", "8/3", "13", "32", "64", "8(P4)", "Ph3P1.5", "0.3333333"]
 SERIES = ["", "UNC", "UNF", "UNS", "BSW", "BSF", "whit", "NPT", "BSP", "BA", "Acme", "mod", "dp"]

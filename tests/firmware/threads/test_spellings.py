@@ -77,7 +77,7 @@ def test_a_gas_bottles_thread_is_millimetres_across():
 def test_a_size_that_may_be_millimetres_gives_its_pitch_and_no_diameter():
     thread = parse_thread("20-8 Acme")
     assert (thread.series, thread.diameter_mm) == ("Acme", None)
-    assert "diameter is unknown" in thread.note
+    assert "diameter is unknown" in thread.note.text()
 
 
 @pytest.mark.parametrize(("stored", "tpi"), [("10-1.5", "1.5"), ("20-4Acme", 4), ("21.8-14", 14)])

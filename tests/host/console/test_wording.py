@@ -5,11 +5,13 @@ import re
 import pytest
 
 from benchtop import Bench
-from els.console.commands import COMMANDS
 from els.motion import faults
+from els.tables.commands import COMMANDS
+from els.tables.faults import FAULTS
+from els.tables.messages import EVENTS
 from els_host.board.board_status import as_json
 from els_host.board.client import Client
-from els_host.console import news, status_text
+from els_host.console import status_text
 from els_host.console.wording import for_people
 from els_text.replies import pairs
 from support import ROOT, els, lathe_with
@@ -31,7 +33,8 @@ EVERY_COMMAND = (
     "pitch 1mod lh; starts 2; pickup; pitch M10; feed 0.1mm; feed 2ipm lh; zero 1in; angle zero; "
     "divide 6; wheel z 0.01mm; wheel off; limit left 0; limit left clear; engage; stop; scale off; "
     "return; stop; jog 1mm; stop; goto 1in; stop; run left; stop; release; status; clear; get; "
-    "set motor.max_rpm 900; stage drop; save; measure 10; help; help run; version; units mm"
+    "set motor.max_rpm 900; stage drop; save; measure 10; help; help run; version; units mm; "
+    "explain"
 )
 EVERY_COMMAND_ACROSS = (
     "jog x 1mm; stop; limit out here; limit clear; run in; stop; diameter 1in; limit in 5mm; zero; "
@@ -60,7 +63,7 @@ def widest(text):
 
 def test_every_command_is_tried():
     lines = f"{EVERY_COMMAND}; {EVERY_COMMAND_ACROSS}".split("; ")
-    assert {line.split()[0] for line in lines} >= {row[0] for row in COMMANDS}
+    assert {line.split()[0] for line in lines} >= set(COMMANDS)
 
 
 @pytest.mark.parametrize("profile", ["example", "two-axis"])
@@ -105,14 +108,17 @@ def test_a_line_is_put_in_words_and_a_strange_one_is_still_shown(line, text):
 
 def test_every_event_of_the_firmware_has_a_sentence():
     source = "".join(path.read_text("utf-8") for path in (ROOT / "firmware").rglob("*.py"))
-    assert set(re.findall(r'"event (\w+)', source)) == {*news.EVENTS, "panel"}
+    assert set(re.findall(r'(?:"event |event\(\s*")(\w+)', source)) == {
+        name.partition("/")[0] for name in EVENTS
+    }
 
 
 @pytest.mark.parametrize("columns", [40, 80])
 def test_a_fault_is_wrapped_and_keeps_its_remedy(monkeypatch, columns):
     monkeypatch.setenv("COLUMNS", str(columns))
-    for name, (_, _, remedy) in faults.FAULTS.items():
-        text = for_people(faults.line(name))
+    for name in FAULTS:
+        remedy = faults.usual(name).text(half="remedy")
+        text = for_people(f"fault {name}: {faults.of_the_carriage(name).text()}")
         assert widest(text) <= columns and remedy in " ".join(text.split())
 
 

@@ -199,7 +199,7 @@ def test_a_line_is_dropped_if_the_board_is_slow_to_come_to_it(rig, web, monkeypa
     rig.monitor.send("goto -5mm", replies.append, within_s=0.01)
     time.sleep(0.05)
     monkeypatch.setattr(rig.port, "read", read)
-    assert eventually(lambda: replies)[0].startswith("error not_sent")
+    assert eventually(lambda: replies)[0].name == "not_sent"
     assert rig.orders == []
     monkeypatch.setattr(monitor, "STALE_S", 0)
     assert tab.ask(MOVE)["error"] == "no_board"

@@ -25,9 +25,14 @@ def test_the_picker_shows_the_note_and_no_depth_that_the_cycle_would_refuse():
 
 def test_a_refusal_sends_nobody_to_type_what_the_page_has_a_control_for():
     client = Client(SimPort(LATHE))
-    said = words.refusal(client.send("pitch M8 fine lh starts 2"))["sentence"]
+
+    def on_the_page(line):
+        assert client.send(line).startswith("error")
+        return words.told(client.explain())
+
+    said = on_the_page("pitch M8 fine lh starts 2")
     assert said.endswith("type one of those, with the same hand and starts.")
     client.ask("pitch 1/2 NPTF")
     client.ask("diameter 20mm")
-    said = words.refusal(client.send("cycle thread to -16mm"))["sentence"]
+    said = on_the_page("cycle thread to -16mm")
     assert "give its Depth, under Options" in said

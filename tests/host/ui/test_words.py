@@ -10,9 +10,12 @@ from hypothesis import strategies as st
 
 from els.errors import Refusal
 from els.motion import faults
+from els.tables.commands import COMMANDS
+from els.tables.faults import FAULTS
 from els_host.board.client import Client
 from els_host.board.sim_port import SimPort
 from els_host.ui import guide, monitor, picker, words
+from els_host.ui.poller import StatusPoller
 from screen import Rig
 from support import els, eventually, lathe_with
 
@@ -26,18 +29,43 @@ def status_after(*lines, lathe=LATHE):
     return client.status()
 
 
-@pytest.mark.parametrize("name", faults.FAULTS)
+def refusal_of(client, line):
+    name = client.send(line).split()[1].rstrip(":")
+    message = client.explain()
+    return words.refusal(Refusal(message.number, *message.figures).named(name))
+
+
+@pytest.mark.parametrize("name", FAULTS)
 def test_every_fault_has_its_three_parts_and_sends_nobody_to_a_keyboard(name):
-    (fault,) = words.faults({"faults": name, "position": "kept"}, [])
-    assert fault["cause"].lower() == faults.FAULTS[name][1] + "."
+    fault = words.fault(name, faults.of_the_carriage(name))
+    assert fault["cause"].lower() == faults.usual(name).text().partition(";")[0] + "."
     assert re.fullmatch("The position .*groove .*(kept|lost).", fault["survived"])
     assert fault["remedy"].endswith("then press Clear.")
 
 
 def test_a_fault_keeps_the_figures_that_the_board_gave_it():
-    heard = [faults.line("overspeed", "the spindle is at 1000 rpm")]
-    (fault,) = words.faults({"faults": "overspeed", "position": "kept"}, heard)
-    assert fault["cause"] == "The spindle is at 1000 rpm."
+    client = Client(SimPort(lathe_with(spindle__index="true", spindle__encoder_ppr=100)))
+    for line in ("set spindle.encoder_ppr 110", "@spindle 600", "@wait 1s"):
+        client.ask(line)
+    (fault,) = StatusPoller().poll(client).faults
+    assert re.fullmatch(
+        r"The index pulse came 40 counts from its place.", words.fault(*fault)["cause"]
+    )
+
+
+def test_an_older_board_is_shown_in_its_own_sentences(monkeypatch):
+    monkeypatch.delitem(COMMANDS, "explain")
+    with Rig() as rig:
+        replies = []
+        rig.monitor._link.submit("engage", replies.append)
+        eventually(lambda: replies)
+        assert words.refusal(replies[0]) == {
+            "error": "no_pitch",
+            "sentence": "No pitch is set; type pitch 1.5mm, or feed 0.1mm.",
+        }
+        rig.at_the_lathe(lambda board: board.set_input("estop", True))
+        eventually(lambda: rig.monitor.view()["faults"])
+        assert rig.monitor.view()["faults"][0]["cause"].startswith("The emergency stop is open; ")
 
 
 @pytest.mark.parametrize(
@@ -51,8 +79,9 @@ def test_a_fault_keeps_the_figures_that_the_board_gave_it():
 )
 def test_a_refusal_names_the_pages_own_controls(lines, sentence):
     client = Client(SimPort(lathe_with("two-axis")))
-    reply = [client.send(line) for line in lines][-1]
-    assert words.refusal(reply)["sentence"].endswith(sentence)
+    for line in lines[:-1]:
+        client.ask(line)
+    assert refusal_of(client, lines[-1])["sentence"].endswith(sentence)
 
 
 @pytest.mark.parametrize(
@@ -93,7 +122,7 @@ def test_a_lost_link_promises_only_a_limit_that_there_is(lines, sentence):
 
 def test_a_cancelled_press_is_not_called_a_line():
     client = Client(SimPort(LATHE))
-    assert "press again" in words.refusal(client.send("engage!"))["sentence"]
+    assert "press again" in refusal_of(client, "engage!")["sentence"]
 
 
 def test_the_figures_follow_the_boards_units():

@@ -43,10 +43,9 @@ def test_a_busy_core_0_leaves_the_latency_as_the_rig_measures_it(monkeypatch):
     assert 0 < found["stop_ms"] < 50
     assert 0 < found["ready_ms"] < 3000
     assert found["ready_ms"] < found["fitted_ready_ms"] < 3000
-    assert 76 * 1024 < found["free_heap_bytes"] < 264 * 1024
-    assert 51_000 < found["cycle_heap_bytes"] < found["free_heap_bytes"] - 10_000
-    # The largest thing that the board ever asks for is a new table of names, of 8 KB.
+    assert 80 * 1024 < found["free_heap_bytes"] < 264 * 1024
+    assert 58_000 < found["cycle_heap_bytes"] < found["free_heap_bytes"] - 10_000
     assert 8_192 < found["largest_free_bytes"] < found["free_heap_bytes"]
-    assert 3_000 < found["least_free_heap_bytes"] < found["free_heap_bytes"] - 10_000
-    # That is at 1260 names, and each different letter or digit that is typed may become one.
-    assert 500 < found["most_names"] < 1260 - 62
+    assert 32 * 1024 <= found["least_free_heap_bytes"] < found["free_heap_bytes"] - 10_000
+    # That is at 1260 names, and each ASCII sign that is typed may become one.
+    assert 500 < found["most_names"] < 1260 - 95

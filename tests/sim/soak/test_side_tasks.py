@@ -5,7 +5,6 @@ from random import Random
 import pytest
 
 from els.console import context
-from els.console.commands import COMMANDS
 from els.exact.ratio import Ratio
 from els.fittings.clicks import Clicks
 from els.fittings.handwheel import Handwheel
@@ -17,6 +16,7 @@ from els.mailbox.watches import ScaleWatch, SwitchWatch
 from els.motion import axis, traverse
 from els.motion.limits import Limits
 from els.motion.protractor import Protractor
+from els.tables.commands import COMMANDS
 from els_sim import script
 from els_sim.soak import lathes, shift
 from els_sim.soak.carriage import BrokenPromise
@@ -36,7 +36,7 @@ ACROSS |= {"@stock"}
 
 def test_the_workload_use_every_command_and_every_directive(tmp_path):
     """So a new one needs a task. The panel's keys have a fuzzer of their own."""
-    unused = {row[0] for row in COMMANDS} | {*script._DIRECTIVES, "@replay"} - {"@key"}
+    unused = set(COMMANDS) | {*script._DIRECTIVES, "@replay"} - {"@key"}
     unused |= {"@pin stop_switch", "@scale unplug", "angle zero", "limit left clear", "scale off"}
     unused |= ACROSS
     # Only the choice of lines matters here, so a lathe that is quick to simulate makes the cuts.

@@ -15,14 +15,13 @@ const places = new WeakMap();
 
 const rests = ({ state }) => state === "idle" || state === "at_limit";
 
-// By a button's `data-acts`.
+// By a button's `data-acts`. The server tells which commands' rows allow the lathe's state.
 const WHEN = {
   "": () => true,
   never: () => false,
-  idle: ({ status }) => status.state === "idle",
-  rest: ({ status }) => rests(status),
+  allowed: ({ allowed }, { dataset }) => allowed.includes(dataset.line.split(" ")[0]),
   "rest-or-fault": ({ status }) => rests(status) || status.state === "fault",
-  engage: ({ status }) => status.state === "idle" && status.mode !== "none",
+  engage: ({ allowed, status }) => allowed.includes("engage") && status.mode !== "none",
   jog: ({ status }) =>
     status.state !== "fault" && (status.engaged === "false" || status.state === "at_limit"),
   "jog-x": ({ status }) => status.state !== "fault" && status.cycle_state !== "running",
@@ -47,7 +46,8 @@ export function render(state) {
   const mayAct = state?.live && state.control === "yours";
   const unsettled = all(WEIGHTY).filter(hasJustShifted);
   for (const button of all("[data-acts]")) {
-    const isAllowed = mayAct && !unsettled.includes(button) && WHEN[button.dataset.acts](state);
+    const isSettled = !unsettled.includes(button);
+    const isAllowed = mayAct && isSettled && WHEN[button.dataset.acts](state, button);
     button.toggleAttribute("disabled", !isAllowed);
   }
   letGoIfDisabled();

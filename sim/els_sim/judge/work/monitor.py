@@ -5,6 +5,7 @@ from functools import partial
 
 from els.exact import units
 from els.lathe.figures import Lathe
+from els.tables.commands import CUT, CYCLE, HELD, RAPID
 from els.threads.thread import Thread
 from els_sim.exact import fraction
 from els_sim.judge.true_motion import LATEST_NEWS_NS
@@ -17,14 +18,14 @@ from els_sim.judge.work.path import Path, Tracker
 from els_sim.judge.work.request import CycleRequest
 from els_sim.judge.work.segment import NEVER_NS, PathSegment
 from els_sim.judge.work.setup import CycleSetup, Gauges
-from els_text.replies import is_for_x, pairs
+from els_text.replies import how_it_moves, is_for_x, pairs
 from els_work.stock import Stock
 
 _REST_NS = 100_000_000  # what moves after so long a rest is no part of a stop, or of a jog
 _LONGEST_STOP_NS = 61 * 10**9
 _MOST_CHUNKS = 64  # of the operator's own moves, that are kept before they are inspected
-_DRIVERS = dict.fromkeys(("jog", "goto", "return"), "rapid") | {"engage": "engage"}
-_DRIVERS |= dict.fromkeys(("run", "pitch", "feed", "starts", "pickup"), "hand")
+_DRIVERS = {RAPID: "rapid", CUT: "engage", HELD: "hand"}  # by how a command moves
+_NEW_CUTS = ("pitch", "feed", "starts", "pickup")
 
 
 class WorkMonitor:
@@ -102,17 +103,18 @@ class WorkMonitor:
 
     def _obey(self, command: str, rest: str, said: dict[str, str], thread: Thread | None) -> None:
         z, x, inspection = self.tracker.z, self.tracker.x, self._inspection
+        moves = how_it_moves(command)
         if command == "stop":
             self._stop(self.tracker.given_ns)
         elif command == "hold":
             self._hold()
-        elif command in ("go", "again") and (self._planned or inspection):
+        elif moves == CYCLE and (self._planned or inspection):
             self._run(float(fraction(units.length_mm(rest or "0"))) if command == "again" else None)
-        elif command in _DRIVERS or (command == "cycle" and rest):
+        elif moves in _DRIVERS or command in _NEW_CUTS or (command == "cycle" and rest):
             is_in_a_cut = self._segment.driver == "engage" and self._segment.stop_ns == NEVER_NS
             is_a_new_feed = command == "feed" and is_in_a_cut
             if not (is_a_new_feed or (is_in_a_cut and is_for_x(f"{command} {rest}"))):
-                self._begin(_DRIVERS.get(command, "hand"))
+                self._begin(_DRIVERS.get(moves, "hand"))
             if command in ("pitch", "starts", "pickup") and inspection:
                 inspection.end_helix()
         self._thread = thread

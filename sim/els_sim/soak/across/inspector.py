@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from els.exact import units
 from els.lathe.figures import Lathe
+from els.tables.commands import COMMANDS, CYCLE
 from els_sim.exact import fraction
 from els_sim.judge.ideal import Ideal
 from els_sim.signals.trace import Changes, across
@@ -15,7 +16,7 @@ from els_sim.soak.transcript import REPLY_NS
 from els_text.replies import is_for_x
 
 SIDES = {"in": -1, "out": 1}
-_RUNS_A_CYCLE = ("go", "again", "hold")
+_RUNS_A_CYCLE = tuple(name for name, row in COMMANDS.items() if row.moves == CYCLE)
 _ROUNDING_MM = Fraction(1, 10_000)  # of a diameter in a reply
 
 

@@ -1,0 +1,53 @@
+"""Imports that come after power-up: each makes room first, and is undone if it leaves too little.
+
+The build makes a call of `load` of every import within a function.
+"""
+
+import sys
+
+from els.tables.overlays import RIVALS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any
+
+# The most that a line needs, once its modules are loaded: 8 KB, of which 2 in one piece.
+_LARGE_BYTES, _SMALL_BYTES, _SMALL_PIECES = 2048, 256, 24
+
+in_use: "list[str]" = []  # overlays that must stay for now, or a second copy would be loaded
+
+
+def load(name: str) -> "Any":
+    if name not in sys.modules:
+        _let_go(RIVALS.get(name, ()))
+        before = list(sys.modules)
+        try:
+            __import__(name)
+            require_room()
+        except MemoryError:
+            _let_go([other for other in sys.modules if other not in before])
+            raise
+    return sys.modules[name]
+
+
+def require_room() -> None:
+    """Raises MemoryError now, and not when something is half changed."""
+    pieces = [bytearray(_LARGE_BYTES)]
+    for _ in range(_SMALL_PIECES):
+        pieces.append(bytearray(_SMALL_BYTES))
+
+
+def let_overlays_go() -> None:
+    _let_go(RIVALS[""])
+
+
+def _let_go(names: "Iterable[str]") -> None:
+    """What is still running, or has an object in use, is freed once that is over."""
+    if sys.implementation.name == "micropython":  # the computer shares its modules with others
+        for name in names:
+            package, _, module = name.rpartition(".")
+            if name in sys.modules and name not in in_use:
+                del sys.modules[name]
+                if package in sys.modules:
+                    delattr(sys.modules[package], module)

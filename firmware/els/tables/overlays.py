@@ -1,0 +1,49 @@
+"""Overlays: modules that take turns in RAM, so that the worst case is the largest, not their sum.
+
+An overlay holds no state, and only a function or another overlay imports one.
+"""
+
+_PLANNING = "console.cycling threads.tapers threads.profiles exact.angles"
+_NAMING = "threads.designation threads.naming threads.tables"
+
+
+def _modules(names: str) -> "list[str]":
+    return ["els." + name for name in names.split()]
+
+
+# By cycle: what its plan needs for as long as it lasts.
+PLAN_MODULES = {
+    "thread": _modules(
+        "cycles.lengthwise cycles.threading cycles.pull_out threads.forms exact.angles"
+    ),
+    "turn": _modules("cycles.lengthwise cycles.turning"),
+    "face": _modules("cycles.crosswise"),
+    "part": _modules("cycles.crosswise"),
+}
+# Those of one set are needed together.
+SETS = [
+    _modules("console.help"),
+    _modules("console.marking"),
+    _modules("console.checking"),
+    _modules("console.setting_up lathe.settings lathe.screws lathe.transmission"),
+    _modules("lathe.pin_rules"),
+    _modules("threads.spelling"),
+    _modules(_NAMING + " threads.series_names"),
+    _modules(_NAMING + " threads.inch"),
+    _modules(_NAMING + " threads.metric"),
+    *(_modules(_PLANNING) + names for names in PLAN_MODULES.values()),
+]
+_ALL = sorted({name for names in SETS for name in names})
+# What must go before a module is loaded. For no module, all of them.
+RIVALS = {
+    name: [other for other in _ALL if not any(name in each and other in each for each in SETS)]
+    for name in ["", *_ALL]
+}
+
+# What each optional part needs. These stay.
+PART_MODULES = {
+    "scale": "els.fittings.scale",
+    "handwheel": "els.fittings.handwheel",
+    "stop_switch": "els.fittings.stop_switch",
+    "cross_slide": "els.motion.cross_slide",
+}
