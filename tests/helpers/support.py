@@ -1,9 +1,11 @@
 """What many tests share."""
 
 import contextlib
+import importlib
 import io
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -90,3 +92,13 @@ def eventually(condition):
         assert time.monotonic() < give_up_s
         time.sleep(0.005)
     return found
+
+
+def source_for_micropython(folder):
+    """The firmware as it is written, but with each table worked out, which is the build's job."""
+    shutil.copytree(ROOT / "firmware" / "els", folder / "els")
+    for path in (folder / "els" / "tables").glob("[a-z]*.py"):
+        table = vars(importlib.import_module(f"els.tables.{path.stem}"))
+        lines = [f"{name} = {value!a}\n" for name, value in table.items() if name.isupper()]
+        path.write_text("".join(lines), encoding="utf-8")
+    return str(folder)

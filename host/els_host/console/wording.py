@@ -5,7 +5,7 @@ from collections.abc import Callable
 from els_host.console import cycle_text, news, status_text
 from els_host.console.layout import Pairs, length, rounded, wrapped
 from els_host.lathes.lathe_writer import spelt
-from els_text.replies import is_reply, pairs
+from els_text.replies import explained, is_reply, pairs
 
 _DRIVES = {"half_nut": " Use the half-nut.", "feed_shaft": " Use the power feed."}
 # Pairs that are a sentence by themselves. An empty one is no news.
@@ -45,6 +45,9 @@ def for_people(line: str) -> str:
 
 
 def _reply(values: Pairs) -> str:
+    if "message" in values:
+        message = explained(values)
+        return wrapped(f"It said: {message.text()}." if message else "There is nothing to explain.")
     if "faults" in values:
         return status_text.for_people(values)
     if values and all("." in key or key in ("name", "board") for key in values):

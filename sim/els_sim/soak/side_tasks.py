@@ -10,7 +10,7 @@ from els_sim.soak.machinist import GENTLE, Machinist
 from els_sim.soak.scale_tasks import ScaleTasks
 from els_sim.soak.setting_tasks import SettingTasks
 from els_sim.soak.stop_switch_tasks import StopSwitchTasks
-from els_sim.soak.traverse_tasks import TraverseTasks
+from els_sim.soak.timed_move_tasks import TimedMoveTasks
 
 _DISTANCES_MM = (0.003, 0.04, 0.3, 1, 4)
 _SHARES = (0.02, 0.3, 0.95, 1.4, 5)  # of the motor's top speed, for a hand on the wheel
@@ -19,7 +19,7 @@ _SHARES = (0.02, 0.3, 0.95, 1.4, 5)  # of the motor's top speed, for a hand on t
 class SideTasks:
     def __init__(self, user: Machinist, chance: Random) -> None:
         self._user, self.chance = user, chance
-        self._settings, self._traverse = SettingTasks(user), TraverseTasks(user)
+        self._settings, self._timed_moves = SettingTasks(user), TimedMoveTasks(user)
         self.handwheel, self._scale = HandwheelTasks(user), ScaleTasks(user)
         self._stop_switch = StopSwitchTasks(user)
         fitted = {
@@ -65,7 +65,7 @@ class SideTasks:
         if self._toss():
             self._user.type(f"jog {self._way() * self.chance.choice((1, 5))}mm")
         else:
-            self._traverse.run(self._side(), self.chance.choice(lathes.RUN_SPEEDS), [], tuple)
+            self._timed_moves.run(self._side(), self.chance.choice(lathes.RUN_SPEEDS), [], tuple)
         self._user.wait(self.chance.uniform(0.001, 0.2))
 
     def _mark(self) -> None:
@@ -88,28 +88,28 @@ class SideTasks:
             self._user.select("starts", "2")
 
     def _go_to(self) -> None:
-        self._traverse.go_to(self._distance_mm(), inches=self._toss())
+        self._timed_moves.go_to(self._distance_mm(), inches=self._toss())
         self._user.wait(self.chance.uniform(0.01, 0.4))
 
     def _release(self) -> None:
-        self._traverse.release(self._distance_mm())
+        self._timed_moves.release(self._distance_mm())
 
     def _run(self) -> None:
         user, chance = self._user, self.chance
         gaps_s = [chance.uniform(0.001, 0.28) for _ in range(chance.randint(1, 3))]
         line = chance.choice(("status", "status", "stop", "sta!tus", "limit clear", "jog 0.2mm"))
         speed = chance.choice(lathes.RUN_SPEEDS)
-        self._traverse.run(self._side(), speed, gaps_s, lambda: user.type(line))
+        self._timed_moves.run(self._side(), speed, gaps_s, lambda: user.type(line))
         if self._toss():
             user.wait(0.4 + user.inspector.carriage.braking_ns / 1e9)
 
     def _time_a_run(self) -> None:
         speed = self.chance.choice(lathes.RUN_SPEEDS)
-        self._traverse.time_a_run(self._side(), speed, turn_round=self._toss())
+        self._timed_moves.time_a_run(self._side(), speed, turn_round=self._toss())
 
     def _feed_by_the_minute(self) -> None:
         for _ in range(self.chance.randint(1, 2)):
-            self._traverse.feed_by_the_minute(self.chance.choice(lathes.TIMED_FEEDS))
+            self._timed_moves.feed_by_the_minute(self.chance.choice(lathes.TIMED_FEEDS))
 
     def _spin_of_the_wheel(self) -> tuple[int, float]:
         return self._way() * self.chance.choice((1, 3, 20, 250)), self.chance.choice(_SHARES)

@@ -8,20 +8,20 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT
+from support import source_for_micropython
 
 pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize("padding", [10, 450, 700], ids=["a pitch", "inline", "a block of its own"])
-def test_a_save_cut_at_every_write_leaves_the_old_settings_or_the_new(padding):
+def test_a_save_cut_at_every_write_leaves_the_old_settings_or_the_new(padding, tmp_path):
     micropython = shutil.which("micropython", path=Path(sys.executable).parent)
     if not micropython:
         pytest.skip("the unix port of MicroPython is not installed")
     script = Path(__file__).with_name("cut_every_write.py")
     run = subprocess.run(
         [micropython, "-X", "heapsize=32M", script, str(padding)],
-        env=os.environ | {"MICROPYPATH": str(ROOT / "firmware")},
+        env=os.environ | {"MICROPYPATH": source_for_micropython(tmp_path)},
         capture_output=True,
         text=True,
     )

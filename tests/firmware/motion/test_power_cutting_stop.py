@@ -5,6 +5,7 @@ import pytest
 from els.lathe import store
 from els_host.board.board_status import as_json, fault_lines
 from els_host.ui import words
+from els_text.replies import explained
 from front_panel import Operator, Turner
 from support import lathe_with
 from two_axes import TwoAxes
@@ -80,7 +81,7 @@ def test_the_diameter_is_lost_and_a_plan_is_stale_on_every_screen(scale, positio
     assert [line.split("; ")[1] for line in said(shop)] == [told]
     assert fault_lines(status) == said(shop)
     assert as_json(status)["power_was_cut"] is True
-    (shown,) = words.faults(status, [])
+    shown = words.fault("estop", explained(shop.ask("explain 1")))
     assert shown["survived"].lower() == told.replace("helix", "groove") + "."
     shop.do(RELEASED + "clear; diameter 10mm; @spindle 100; @wait 100ms")
     assert shop.refusal("go") == "stale_cycle"

@@ -149,7 +149,7 @@ def test_a_spindle_that_turns_round_just_past_the_index_between_two_looks_is_no_
     looks += [(990, 1005), (400, None)]
     for count, pulse in looks:
         assert check.error(way * count, pulse and way * pulse, 1440) is None
-    assert "came 9 counts" in check.error(way * 1020, way * 1009, 1440)
+    assert "came 9 counts" in check.error(way * 1020, way * 1009, 1440).text()
 
 
 @pytest.mark.parametrize("way", [1, -1])

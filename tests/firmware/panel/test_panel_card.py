@@ -5,7 +5,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from els.panel import keypad, pages, readout, two_axes
+from els.panel import keypad, pages, readout
+from els.tables import messages
 from els.tables.messages import PANEL_WORDS
 from els_sim.lathe.tm1638 import LedAndKey
 from support import ROOT
@@ -27,12 +28,11 @@ def test_the_card_has_every_key_and_every_page_in_their_order():
 def test_the_card_and_the_manual_explain_every_word():
     words = {*PANEL_WORDS.values(), *pages.TITLES, readout.WAITING, "SUrE", "LEt Go"}
     assert [word for word in words if f"`{word}`" not in MANUAL] == []
-    assert words - set(on_the_card("w")) == {"no dIAL", "dIAL oFF"}  # which explain themselves
+    on_neither = words - {*on_the_card("w"), *on_the_card("w", BACK)}
+    assert on_neither == {"no dIAL", "dIAL oFF", "FULL"}  # which explain themselves
 
 
-def test_the_second_card_and_the_manual_explain_every_word_of_a_cycle():
-    words = set(two_axes.WORDS.values())
-    assert words <= set(on_the_card("w", BACK))
+def test_the_manual_explains_every_word_of_the_second_card():
     assert [word for word in on_the_card("w", BACK) if word not in " ".join(MANUAL.split())] == []
 
 
@@ -46,7 +46,8 @@ def test_every_word_on_the_second_card_can_be_read_on_seven_segments():
 
 def test_every_refusal_of_a_cycle_has_a_word():
     source = "".join(path.read_text("utf-8") for path in ROOT.glob("firmware/els/cycles/*.py"))
-    names = set(re.findall(r'Refusal\(\s*"(\w+)"', source))
+    keys = re.findall(r"Refusal\(\s*m\.(\w+)", source)
+    names = {messages.MESSAGES[getattr(messages, key)][0] for key in keys}
     assert "stale_cycle" in names
     assert names <= set(PANEL_WORDS)
 

@@ -15,7 +15,7 @@ from els.tables.series import SERIES
 from els.threads import tables
 from els.threads.pitch import parse_feed, parse_thread
 from els_sim.exact import fraction
-from support import ROOT, lathe_with
+from support import ROOT, lathe_with, source_for_micropython
 
 INCH = Fraction(254, 10)
 
@@ -216,14 +216,14 @@ for line in sys.stdin:
 """
 
 
-def answers(python, texts):
+def answers(python, source, texts):
     lines = "".join(json.dumps([ord(letter) for letter in text]) + "\n" for text in texts)
-    command = [python, "-c", ANSWERS, str(ROOT / "firmware")]
+    command = [python, "-c", ANSWERS, source]
     return subprocess.run(command, input=lines, text=True, capture_output=True, check=True).stdout
 
 
 @pytest.mark.slow
-def test_micropython_reads_alike_and_loads_the_tables_only_for_a_name():
+def test_micropython_reads_alike_and_loads_the_tables_only_for_a_name(tmp_path):
     micropython = shutil.which("micropython", path=Path(sys.executable).parent)
     if not micropython:
         pytest.skip("there is no micropython beside this Python")
@@ -235,6 +235,6 @@ def test_micropython_reads_alike_and_loads_the_tables_only_for_a_name():
         texts.append(text)
 
     collect()
-    on_board = answers(micropython, texts).splitlines()
-    assert on_board == answers(sys.executable, texts).splitlines()
+    on_board = answers(micropython, source_for_micropython(tmp_path), texts).splitlines()
+    assert on_board == answers(sys.executable, str(ROOT / "firmware"), texts).splitlines()
     assert (on_board[0], len(on_board)) == ("False", len(texts) + 1)

@@ -130,10 +130,10 @@ def test_unplugged_at_any_point_the_board_never_starts_a_mixture_and_keeps_its_s
 def test_a_file_that_reads_back_wrong_leaves_the_firmware_switched_off():
     class Worn(Board):
         def write(self, path, data):
-            super().write(path, data[:-1] if path == "els/motion/axis.mpy" else data)
+            super().write(path, data[:-1] if path == "els/motion/carriage.mpy" else data)
 
     board = Worn(older_install())
-    with pytest.raises(Failure, match=r"els/motion/axis\.mpy reads back wrong"):
+    with pytest.raises(Failure, match=r"els/motion/carriage\.mpy reads back wrong"):
         install(board, None, lambda path: None)
     assert "main.py" not in board.held
 

@@ -54,7 +54,8 @@ def test_a_fault_keeps_the_figures_that_the_board_gave_it():
 
 
 def test_an_older_board_is_shown_in_its_own_sentences(monkeypatch):
-    monkeypatch.delitem(COMMANDS, "explain")
+    older = {name: row for name, row in COMMANDS.items() if name != "explain"}
+    monkeypatch.setattr("els.console.commands.COMMANDS", older)
     with Rig() as rig:
         replies = []
         rig.monitor._link.submit("engage", replies.append)

@@ -1,7 +1,7 @@
 import pytest
 
 from benchtop import Bench
-from els.console import setting_up
+from els.console import checking
 from els.core1 import layout as f
 from support import els, lathe_with
 
@@ -66,7 +66,7 @@ def test_with_a_scale_the_advice_can_be_followed(monkeypatch):
 
 
 def test_other_firmware_fails_the_check(bench, monkeypatch):
-    monkeypatch.setattr(setting_up, "__version__", "0.0.1")
+    monkeypatch.setattr(checking, "__version__", "0.0.1")
     assert "els flash" in verify()["problems"][0]
 
 

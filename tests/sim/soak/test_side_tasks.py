@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from els.console import context
+from els import reporter
 from els.exact.ratio import Ratio
 from els.fittings.clicks import Clicks
 from els.fittings.handwheel import Handwheel
@@ -13,7 +13,7 @@ from els.fittings.scale import Scale
 from els.fittings.stop_switch import StopSwitch
 from els.mailbox.page import Page
 from els.mailbox.watches import ScaleWatch, SwitchWatch
-from els.motion import axis, traverse
+from els.motion import axis, held_jog
 from els.motion.limits import Limits
 from els.motion.protractor import Protractor
 from els.tables.commands import COMMANDS
@@ -25,7 +25,7 @@ from els_sim.soak.machinist import Machinist
 from els_sim.soak.scale_tasks import ScaleTasks
 from els_sim.soak.setting_tasks import SettingTasks
 from els_sim.soak.stop_switch_tasks import StopSwitchTasks
-from els_sim.soak.traverse_tasks import TraverseTasks
+from els_sim.soak.timed_move_tasks import TimedMoveTasks
 
 pytestmark = pytest.mark.slow
 
@@ -78,7 +78,7 @@ def clicks(user):
 
 def a_run(user):
     user.limit("right", 1)
-    TraverseTasks(user).time_a_run("left", "300mm/min", turn_round=False)
+    TimedMoveTasks(user).time_a_run("left", "300mm/min", turn_round=False)
     user.wait(1)
     user.type("jog 1mm")
 
@@ -148,7 +148,7 @@ PLANTS = {
         "nothing provoked wheel_too_fast",
     ),
     "no drop": (clicks, (Handwheel, "_drop", nothing), "nobody asked for"),
-    "a late lapse": (a_run, (traverse, "_LAPSE_US", 600_000), "nobody asked for"),
+    "a late lapse": (a_run, (held_jog, "_LAPSE_US", 600_000), "nobody asked for"),
     "a slow run": (a_run, wrapped(axis, "pace_of", lambda p: (p[0], p[1] * 51 // 50)), "speed"),
     "a false refusal": (a_run, wrapped(Limits, "clamp", lambda at: at - 9), "refused for nothing"),
     "a dead switch": (a_switch, (SwitchWatch, "begin", nothing), "ran on over the stop switch"),
@@ -159,7 +159,7 @@ PLANTS = {
     "a blind scale": (a_slip, (ScaleWatch, "arm", nothing), "following_error was not raised"),
     "no seating": (an_open_nut, (Scale, "prepare", nothing), "began with the half-nut open"),
     "an angle": (marks, wrapped(Protractor, "angle_deg", lambda deg: -deg + 360), "the angle"),
-    "a short inch": (marks, (context, "MM_PER_INCH", Ratio(25)), "twin in inches"),
+    "a short inch": (marks, (reporter, "MM_PER_INCH", Ratio(25)), "twin in inches"),
 }
 
 
@@ -194,7 +194,7 @@ def test_a_release_that_waits_for_the_last_steps_of_a_take_up_is_no_lost_step(tm
     user.type("jog 0.2mm")
     user.wait(0.03)
     user.type("stop")
-    TraverseTasks(user).release(0)
+    TimedMoveTasks(user).release(0)
     user.wait(0.5)
     assert user.status()["state"] == "idle"
     user.finish()

@@ -21,7 +21,7 @@ from els_host.reports import soak_report
 from els_sim.soak import lathes
 from els_sim.soak.carriage import BrokenPromise
 from els_sim.soak.machinist import Machinist
-from els_sim.soak.traverse_tasks import TraverseTasks
+from els_sim.soak.timed_move_tasks import TimedMoveTasks
 from support import els, refused
 
 pytestmark = pytest.mark.slow
@@ -238,5 +238,5 @@ def test_a_step_with_both_encoder_lines_still_is_found(tmp_path):
 def test_a_run_that_turns_round_as_the_driver_wakes_is_given_time_to_wake_it_again(tmp_path):
     user = Machinist(lathes.LatheProfile.named("fine"), tmp_path)
     user.type("release")
-    TraverseTasks(user).time_a_run("left", "", turn_round=True)
+    TimedMoveTasks(user).time_a_run("left", "", turn_round=True)
     assert user.sim.carriage_mm < 0

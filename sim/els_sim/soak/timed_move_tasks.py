@@ -10,7 +10,7 @@ _LOOK_S = 0.1
 _SHARES = {"": 0.9 / 4, "rapid": 0.9}  # of the motor's top speed
 
 
-class TraverseTasks:
+class TimedMoveTasks:
     def __init__(self, user: Machinist) -> None:
         self._user, self._carriage = user, user.inspector.carriage
         self._lapses_ns = 0
