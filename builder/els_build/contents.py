@@ -71,7 +71,7 @@ def firmware() -> Shrunk:
 
 def shrunk(source_files: dict[str, str], kept: set[str]) -> Shrunk:
     """A package that does the same in less RAM. Of its own names, only `kept` can be asked for."""
-    modules = {name: listing.read(slim(source)) for name, source in source_files.items()}
+    modules = {name: slim(listing.read(source)) for name, source in source_files.items()}
     # MicroPython imports a bare folder as a package, and sooner than one with an __init__.
     for name in [name for name in modules if name.endswith("/__init__.py")]:
         for statement in modules.pop(name).body:

@@ -24,7 +24,7 @@ def is_compiled_apart(node: ast.AST) -> bool:
 
 
 def read(source: str) -> ast.Module:
-    """With no docstring or annotation, and with each f-string as MicroPython compiles it."""
+    """With no docstring, annotation or type, and with each f-string as MicroPython compiles it."""
     tree: ast.Module = _Plain().visit(ast.parse(source))
     return tree
 
@@ -49,7 +49,23 @@ def _statements(tree: ast.AST) -> list[ast.stmt | ast.ExceptHandler]:
     return [node for node in ast.walk(tree) if isinstance(node, ast.stmt | ast.ExceptHandler)]
 
 
+def _is_for_type_checkers(node: ast.AST) -> bool:
+    match node:
+        case (
+            ast.AnnAssign(annotation=ast.Name("TypeAlias"))
+            | ast.Assign(value=ast.Call(ast.Name("TypeVar")))
+            | ast.ClassDef(bases=[ast.Name("Protocol")])
+            | ast.If(ast.Name("TYPE_CHECKING"), orelse=[])
+        ):
+            return True
+    return False
+
+
 class _Plain(ast.NodeTransformer):
+    def visit_Module(self, node: ast.Module) -> ast.AST:
+        node.body = [each for each in node.body if not _is_for_type_checkers(each)]
+        return self.generic_visit(node)
+
     def generic_visit(self, node: ast.AST) -> ast.AST:
         super().generic_visit(node)
         if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):

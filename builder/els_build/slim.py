@@ -1,72 +1,58 @@
-"""Takes out of a module the names that the board has no use for, and keeps every line's number.
+"""Takes out of a module the names that the board has no use for.
 
-MicroPython holds each name of each module in RAM for good, and it ignores annotations.
+MicroPython holds each name of each module in RAM for good.
 """
 
 import ast
 import re
+from collections import Counter
+from typing import Any
 
 from els.core1 import layout
 
 _PRIVATE_CONSTANT = re.compile(r"_[A-Z][A-Z0-9_]*")
 
 
-def slim(source: str) -> str:
-    tree, lines = ast.parse(source), source.split("\n")
-    used = _used_when_run(tree) | {"*"}
-    values: dict[str, int] = {}
-    unfoldable = _unfoldable(tree)
-    for node in tree.body:
-        text = ast.unparse(node)
-        if text == "from els.core1 import layout as f":
-            values |= {f"f.{name}": value for name, value in vars(layout).items() if name.isupper()}
-            text = ""
-        elif (constants := _private_integers(node)) and not unfoldable & constants.keys():
-            values, text = values | constants, ""
-        elif text == "TYPE_CHECKING = False":
-            values["TYPE_CHECKING"], text = False, ""
-        elif _is_for_type_checkers(node):
-            text = ""
+def slim(tree: ast.Module) -> ast.Module:
+    """Of a tree from `listing.read`. It has no annotations, so what only they import is unused."""
+    names = [node for node in ast.walk(tree) if isinstance(node, ast.Name)]
+    used = {name.id for name in names} | {"*"}
+    times_set = Counter(name.id for name in names if isinstance(name.ctx, ast.Store))
+    folder = Folder()
+    for node in list(tree.body):
+        if ast.unparse(node) == "from els.core1 import layout as f":
+            folder.values["f"] = layout
+        elif (constants := _private_integers(node)) and all(times_set[n] == 1 for n in constants):
+            folder.values |= constants
         elif isinstance(node, ast.ImportFrom):
             node.names = [name for name in node.names if (name.asname or name.name) in used]
-            text = ast.unparse(node) if node.names else ""
+            if node.names:
+                continue
         else:
             continue
-        assert node.end_lineno
-        lines[node.lineno - 1 : node.end_lineno] = [text] + [""] * (node.end_lineno - node.lineno)
-    return re.sub(
-        r"(?<![\w.])(f\.)?[_A-Z]\w*",
-        lambda name: f"({values[name[0]]})" if name[0] in values else name[0],
-        "\n".join(lines),
-    )
+        tree.body.remove(node)
+    folder.visit(tree)
+    return tree
 
 
-def _is_for_type_checkers(node: ast.AST) -> bool:
-    return (
-        isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING" and not node.orelse
-    )
+class Folder(ast.NodeTransformer):
+    """Puts each of `values` in place of its name. Of a module, it puts in the attribute."""
+
+    def __init__(self) -> None:
+        self.values: dict[str, Any] = {}
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+        if isinstance(node.value, ast.Name) and node.value.id in self.values:
+            return _literal(getattr(self.values[node.value.id], node.attr))
+        return self.generic_visit(node)
+
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        return _literal(self.values[node.id]) if node.id in self.values else node
 
 
-def _unfoldable(tree: ast.Module) -> set[str]:
-    """Names that are set twice, or that stand in some text."""
-    found: set[str] = set()
-    assigned: set[str] = set()
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Constant) and isinstance(node.value, str):
-            found |= set(_PRIVATE_CONSTANT.findall(node.value))
-        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
-            (found if node.id in assigned else assigned).add(node.id)
-    return found
-
-
-def _used_when_run(node: ast.AST) -> set[str]:
-    if isinstance(node, ast.Name):
-        return {node.id}
-    if _is_for_type_checkers(node):
-        return set()
-    annotations = [getattr(node, field, None) for field in ("annotation", "returns")]
-    children = (child for child in ast.iter_child_nodes(node) if child not in annotations)
-    return set().union(*map(_used_when_run, children))
+def _literal(value: object) -> ast.expr:
+    """Not a bare `Constant`, which is written with no brackets even if it has a minus."""
+    return ast.parse(repr(value), mode="eval").body
 
 
 def _private_integers(node: ast.stmt) -> dict[str, int]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from els.table_file import PLACE_DIGITS, SLOT_BYTES, first_slot
 from els_build import listing
+from els_build.slim import Folder
 
 FOLDER, DATA, READER = "tables/", "table_file.txt", "table_file.py"
 _PACKAGE, _READER_MODULE = "els.tables", "els.table_file"
@@ -19,7 +20,7 @@ def take_out(modules: listing.Modules) -> str:
     """Gives the text of the file. The reader's module gains a `Table` for each dict."""
     dicts: dict[str, dict[Any, Any]] = {}
     for tree in modules.values():
-        _Folder(dicts).visit(tree)
+        _TableFolder(dicts).visit(tree)
     data, lines = "null", [_OPENING]  # an empty slot leads to that
     for name, table in dicts.items():
         data, place, slots = _with_table(data, table)
@@ -47,10 +48,10 @@ def _with_table(data: str, table: dict[Any, Any]) -> tuple[str, int, int]:
     return data + "\n" + index, len(data) + 1, count
 
 
-class _Folder(ast.NodeTransformer):
+class _TableFolder(Folder):
     def __init__(self, dicts: dict[str, dict[Any, Any]]) -> None:
+        super().__init__()
         self._dicts = dicts
-        self._values: dict[str, Any] = {}
 
     def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST | None:
         if not (node.module and f"{node.module}.".startswith(_PACKAGE + ".")):
@@ -63,14 +64,6 @@ class _Folder(ast.NodeTransformer):
                 self._dicts[alias.name] = value
                 in_flash.append(alias)
             else:
-                self._values[alias.asname or alias.name] = value
+                self.values[alias.asname or alias.name] = value
         node.module, node.names = _READER_MODULE, in_flash
         return node if in_flash else None
-
-    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
-        if isinstance(node.value, ast.Name) and node.value.id in self._values:
-            return ast.Constant(getattr(self._values[node.value.id], node.attr))
-        return self.generic_visit(node)
-
-    def visit_Name(self, node: ast.Name) -> ast.AST:
-        return ast.Constant(self._values[node.id]) if node.id in self._values else node

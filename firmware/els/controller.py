@@ -5,6 +5,7 @@ from els.console.caller import Caller
 from els.console.context import Context
 from els.console.terminal import Terminal
 from els.exact.clock import since
+from els.interface import Hardware
 from els.lathe import pins
 from els.lathe.figures import Lathe
 from els.mailbox.counts import Counts
@@ -16,12 +17,8 @@ from els.motion.carriage import Carriage
 from els.motion.faults import Trip
 from els.motion.guard import Guard
 from els.motion.spindle import Spindle
+from els.panel.keys import Panel
 from els.reporter import Reporter
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.interface import Hardware
-    from els.panel.keys import Panel
 
 ROUND_MS = 5  # the longest wait between rounds
 _BRAKING_WAIT_US = 1_000_000  # for a line that waits on the brakes
@@ -29,7 +26,7 @@ _LINES_A_ROUND, _ANSWERING_US = 128, 1000  # whichever is reached first
 
 
 class Controller:
-    def __init__(self, hardware: "Hardware") -> None:
+    def __init__(self, hardware: Hardware) -> None:
         from els.lathe import pin_rules  # only at power-up
 
         self._hardware, self._heartbeat = hardware, Heartbeat(hardware)

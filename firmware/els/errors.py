@@ -1,11 +1,9 @@
 """What the board has to tell, as a message of the catalogue and its figures; and how it says no."""
 
+from collections.abc import Iterable
+
 from els.tables import messages as m
 from els.tables.messages import CONSOLE, MESSAGES
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable
 
 
 class Message:
@@ -37,7 +35,7 @@ class Refusal(Exception):
     the catalogue, gives a name and a sentence.
     """
 
-    def __init__(self, what: "int | str", *figures: object) -> None:
+    def __init__(self, what: int | str, *figures: object) -> None:
         super().__init__()
         self._name = what if isinstance(what, str) else ""
         self.message = Message(m.PLAIN if isinstance(what, str) else what, *figures)
@@ -64,7 +62,7 @@ class Refusal(Exception):
         return Refusal(number, *(figures + (self.message, self.message))).named(self.name)
 
 
-def nearest(word: str, known: "Iterable[str]") -> str:
+def nearest(word: str, known: Iterable[str]) -> str:
     """The known word that `word` most resembles, by the letter pairs they share."""
     typed = " " + word[:32].replace(".", " ") + " "
     pairs = {typed[at : at + 2] for at in range(len(typed) - 1)}

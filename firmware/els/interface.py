@@ -65,5 +65,5 @@ class Hardware(Protocol):
     def read_byte(self) -> int:
         """The console's next byte, or -1. Never waits."""
 
-    def write(self, data: "bytes | bytearray") -> int:
+    def write(self, data: bytes | bytearray) -> int:
         """Send as much as the console takes now, and say how much. Never waits."""

@@ -4,21 +4,18 @@ The build makes a call of `load` of every import within a function.
 """
 
 import sys
+from collections.abc import Iterable
+from typing import Any
 
 from els.tables.overlays import RIVALS
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable
-    from typing import Any
 
 # The most that a line needs, once its modules are loaded: 8 KB, of which 2 in one piece.
 _LARGE_BYTES, _SMALL_BYTES, _SMALL_PIECES = 2048, 256, 24
 
-in_use: "list[str]" = []  # overlays that must stay for now, or a second copy would be loaded
+in_use: list[str] = []  # overlays that must stay for now, or a second copy would be loaded
 
 
-def load(name: str) -> "Any":
+def load(name: str) -> Any:
     if name not in sys.modules:
         _let_go(RIVALS.get(name, ()))
         before = list(sys.modules)
@@ -42,7 +39,7 @@ def let_overlays_go() -> None:
     _let_go(RIVALS[""])
 
 
-def _let_go(names: "Iterable[str]") -> None:
+def _let_go(names: Iterable[str]) -> None:
     """What is still running, or has an object in use, is freed once that is over."""
     if sys.implementation.name == "micropython":  # the computer shares its modules with others
         for name in names:

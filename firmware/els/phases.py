@@ -1,14 +1,14 @@
 """A part that has phases keeps one, and a table: by phase, the events that end it and the next."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    Transitions = dict[int, dict[int, int]]
+from typing import TypeAlias
+
+Transitions: TypeAlias = dict[int, dict[int, int]]
 
 
 class Phase:
     """An event that the table does not give for the phase changes nothing."""
 
-    def __init__(self, transitions: "Transitions", first: int) -> None:
+    def __init__(self, transitions: Transitions, first: int) -> None:
         self._transitions, self.now = transitions, first
 
     def on(self, event: int) -> None:

@@ -1,15 +1,13 @@
 """Makes the console's lines of what the firmware has to tell: replies, events, notes and faults."""
 
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
 from els.errors import Message
 from els.exact.ratio import Ratio
 from els.exact.units import MM_PER_INCH
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
-
-    Pairs = list[tuple[str, Any]]  # a length's key ends in _mm, and its value is a Ratio
+Pairs: TypeAlias = list[tuple[str, Any]]  # a length's key ends in _mm, and its value is a Ratio
 
 _PLACES = {"lead_mm": 6, "pitch_mm": 6, "click_mm": 6, "run_in_mm": 3, "run_out_mm": 3}
 _USUAL_PLACES = 4
@@ -18,11 +16,11 @@ _USUAL_PLACES = 4
 class Reporter:
     """The `listener` hears each event too. With `inches`, each length has a twin in those."""
 
-    def __init__(self, say: "Callable[[str], None]") -> None:
+    def __init__(self, say: Callable[[str], None]) -> None:
         self.say, self.inches = say, False
         self.listener: Callable[[str, Pairs], None] | None = None
 
-    def line(self, head: str, pairs: "Pairs") -> str:
+    def line(self, head: str, pairs: Pairs) -> str:
         words = [head]
         for key, value in pairs:
             twin = value = str(value).lower() if value is None or type(value) is bool else value
@@ -37,12 +35,12 @@ class Reporter:
                 words.append(f"{key[:-2]}in={twin}")
         return " ".join(words)
 
-    def event(self, name: str, *pairs: "tuple[str, Any]") -> None:
+    def event(self, name: str, *pairs: tuple[str, Any]) -> None:
         self.say(self.line("event " + name, list(pairs)))
         if self.listener:
             self.listener(name, list(pairs))
 
-    def note(self, message: "Message | None") -> None:
+    def note(self, message: Message | None) -> None:
         if message:
             self.say("# " + message.text())
 

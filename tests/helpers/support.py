@@ -1,11 +1,9 @@
 """What many tests share."""
 
 import contextlib
-import importlib
 import io
 import json
 import os
-import shutil
 import subprocess
 import sys
 import time
@@ -16,6 +14,7 @@ import pytest
 
 from els.lathe import settings
 from els.lathe.figures import Lathe
+from els_build import listing, slim, tables
 from els_host import cli
 from els_host.lathes import lathefile
 
@@ -95,10 +94,17 @@ def eventually(condition):
 
 
 def source_for_micropython(folder):
-    """The firmware as it is written, but with each table worked out, which is the build's job."""
-    shutil.copytree(ROOT / "firmware" / "els", folder / "els")
-    for path in (folder / "els" / "tables").glob("[a-z]*.py"):
-        table = vars(importlib.import_module(f"els.tables.{path.stem}"))
-        lines = [f"{name} = {value!a}\n" for name, value in table.items() if name.isupper()]
-        path.write_text("".join(lines), encoding="utf-8")
+    """Core 0's firmware with its own names and modules: only the build's first steps are taken."""
+    package = ROOT / "firmware" / "els"
+    paths = {path.relative_to(package).as_posix(): path for path in package.rglob("*.py")}
+    modules = {
+        name: slim.slim(listing.read(path.read_text(encoding="utf-8")))
+        for name, path in paths.items()
+        if not name.startswith(("core1/", tables.FOLDER))
+    }
+    files = {tables.DATA: tables.take_out(modules)}
+    files |= {name: listing.write(name, tree) for name, tree in modules.items()}
+    for name, text in files.items():
+        (folder / "els" / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / "els" / name).write_text(text, encoding="utf-8")
     return str(folder)

@@ -2,6 +2,7 @@
 copies what they find to the mailbox."""
 
 import time
+from array import array
 
 import machine
 import rp2
@@ -11,10 +12,6 @@ from els.board import dma, pio
 from els.exact.clock import WRAP_MASK
 from els.lathe import quadrature
 from els.mailbox.counts import COUNT_OFFSETS, INDEX_COUNT_OFFSET, Counts
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from array import array
 
 # From the RP2040 data sheet.
 _PIO0, _PIO1, _GPIO_IN = 0x50200000, 0x50300000, 0xD0000004
@@ -31,7 +28,7 @@ class Counter:
     All of PIO0's machines run one program, so the spindle's setting decides if any is filtered.
     """
 
-    def __init__(self, words: "array[int]", pins: "dict[str, int]", filter_ns: int) -> None:
+    def __init__(self, words: "array[int]", pins: dict[str, int], filter_ns: int) -> None:
         self._counts, self._pins, self._page = Counts(words), pins, uctypes.addressof(words)
         self._filters_ns: dict[int, int] = {}  # by counter
         self._programs = pio.FILTERED if filter_ns else pio.UNFILTERED

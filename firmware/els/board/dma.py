@@ -28,7 +28,7 @@ def abort_all() -> None:
             pass
 
 
-def chain(copies: "list[tuple[int, int, int, int]]") -> "list[rp2.DMA]":
+def chain(copies: list[tuple[int, int, int, int]]) -> list[rp2.DMA]:
     """Two channels that start one another for ever: (from, to, how often, paced by)."""
     channels = [rp2.DMA(), rp2.DMA()]
     for at in (1, 0):

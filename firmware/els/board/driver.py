@@ -20,7 +20,7 @@ class Driver:
         self._number, self._prefix = _PIO1_FIRST_MACHINE + number, prefix
         self._drive: Drive | None = None
 
-    def configure(self, drive: Drive, pins: "dict[str, int]", on: bool) -> None:
+    def configure(self, drive: Drive, pins: dict[str, int], on: bool) -> None:
         old, self._drive = self._drive, drive
         wiring = (drive.pulse_ns, drive.invert_step, drive.invert_enable)
         if not old or wiring != (old.pulse_ns, old.invert_step, old.invert_enable):

@@ -51,7 +51,7 @@ class Hardware:
         self._writable.register(sys.stdout, select.POLLOUT)
         micropython.kbd_intr(-1)  # Ctrl-C is a stop byte, not an exception
 
-    def start(self, pins: "dict[str, int]") -> None:
+    def start(self, pins: dict[str, int]) -> None:
         self._pins = pins
         for signal in _INPUTS:
             if signal in pins:
@@ -99,7 +99,7 @@ class Hardware:
     def take_glitch(self, counter: int = 0) -> bool:
         return self._counter.take_glitch(counter)
 
-    def last_restart(self) -> "str | None":
+    def last_restart(self) -> str | None:
         return _RESTARTS[self._restart] if 0 <= self._restart < len(_RESTARTS) else None
 
     def read_byte(self) -> int:
@@ -108,7 +108,7 @@ class Hardware:
             return self._byte[0]
         return -1
 
-    def write(self, data: "bytes | bytearray") -> int:
+    def write(self, data: bytes | bytearray) -> int:
         # A byte at a time: a poll promises room for one, and a longer write can block for 500 ms.
         # It promises nothing on a suspended bus. So ask after it whether the bus was awake: the
         # room is then still there, even if the bus is suspended before the write.

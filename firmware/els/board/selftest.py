@@ -58,7 +58,7 @@ def _stopwatch() -> None:
 class SelfTest:
     """`gpios` stand for enc_a, enc_b, step and dir. None may be one of the lathe's."""
 
-    def __init__(self, gpios: "list[int]", settings: "dict[str, str]") -> None:
+    def __init__(self, gpios: list[int], settings: dict[str, str]) -> None:
         dma.abort_all()
         self._hardware = hardware = Hardware()
         for signal, gpio in json.loads(hardware.files.read(pins.PATH) or b"{}").items():
@@ -82,13 +82,13 @@ class SelfTest:
         self._carriage.configure(lathe)
         self._feeder, self._reader, self._snapshot = rp2.DMA(), rp2.DMA(), rp2.DMA()
 
-    def count_steps(self, pitch: str, counts_per_s: int, counts: int) -> "tuple[int, int, int]":
+    def count_steps(self, pitch: str, counts_per_s: int, counts: int) -> tuple[int, int, int]:
         """The steps in all; and the counts and the steps at one moment near the end."""
         watcher = rp2.StateMachine(_WATCHER, pio.index_pulse, in_base=self._step)
         steps, steps_then = self._run(pitch, counts_per_s, counts, watcher, None)
         return steps, counts - _WORDS_AHEAD * _COUNTS_PER_WORD, steps_then
 
-    def time_steps(self, pitch: str, counts_per_s: int, counts: int) -> "tuple[int, int]":
+    def time_steps(self, pitch: str, counts_per_s: int, counts: int) -> tuple[int, int]:
         """The least and the most nanoseconds from a rise of A to its step, at a step a count."""
         watcher = rp2.StateMachine(_WATCHER, _stopwatch, in_base=self._enc_a, jmp_pin=self._step)
         watcher.exec("mov(x, invert(null))")
@@ -110,7 +110,7 @@ class SelfTest:
         counts: int,
         watcher: rp2.StateMachine,
         readings: "array[int] | None",
-    ) -> "tuple[int, int]":
+    ) -> tuple[int, int]:
         """Lock, and play. Gives the watcher's reports: in all, and as the last word was sent."""
         player = rp2.StateMachine(_PLAYER, _player, freq=counts_per_s, out_base=self._enc_a)
         reader, feeder, snapshot = self._reader, self._feeder, self._snapshot

@@ -5,11 +5,8 @@ from els.console import commands
 from els.console.context import Context
 from els.errors import Message, Refusal
 from els.motion.readiness import Retry
+from els.reporter import Pairs
 from els.tables import messages as m
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.reporter import Pairs
 
 
 class Caller:
@@ -20,7 +17,7 @@ class Caller:
         self.held = self.error = ""  # the latter is the last line's, if that was refused
         self._refusal: Message | None = None
 
-    def reply(self, line: "str | Refusal") -> "str | None":
+    def reply(self, line: str | Refusal) -> str | None:
         """The one reply to a line. The terminal gives a refusal for one that it could not read."""
         if isinstance(line, str):
             self._els.caller, self._els.last_refusal, self.held = self, self._refusal, line
@@ -42,7 +39,7 @@ class Caller:
         self.held, self.error, self._refusal = "", line.name, line.message
         return f"error {self.error}: {line.sentence}"
 
-    def _execute(self) -> "Pairs":
+    def _execute(self) -> Pairs:
         """A command has a lease to itself, so that slow ones in one round do not add up."""
         heartbeat = self._els.axis.heartbeat
         heartbeat.extend_lease()

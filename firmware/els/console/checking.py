@@ -8,14 +8,11 @@ from els.exact import units
 from els.exact.ratio import Ratio
 from els.lathe import store
 from els.lathe.gearing import driven_turns
+from els.reporter import Pairs
 from els.tables import messages as m
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.reporter import Pairs
 
-
-def do_measure(els: Context, rest: str) -> "Pairs":
+def do_measure(els: Context, rest: str) -> Pairs:
     turns = units.whole_number(rest, "the turns", 1, 1000) if rest else 0
     counts, lathe = els.spindle.take_measure(), els.config.lathe
     pairs: Pairs = [("counts", counts)]
@@ -29,7 +26,7 @@ def do_measure(els: Context, rest: str) -> "Pairs":
     return pairs + ([("dead_line", dead_line)] if dead_line else [])
 
 
-def do_version(els: Context, rest: str) -> "Pairs":
+def do_version(els: Context, rest: str) -> Pairs:
     return [
         ("name", "leadscrew"),
         ("version", __version__),
@@ -37,7 +34,7 @@ def do_version(els: Context, rest: str) -> "Pairs":
     ]
 
 
-def do_scale(els: Context, rest: str) -> "Pairs":
+def do_scale(els: Context, rest: str) -> Pairs:
     scale = els.fittings and els.fittings.scale
     if not scale:
         raise Refusal(m.NO_SCALE)

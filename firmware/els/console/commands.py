@@ -7,17 +7,13 @@ from els import modules
 from els.console.context import Context
 from els.errors import Message, Refusal, nearest
 from els.exact import units
+from els.reporter import Pairs
 from els.tables import messages as m
-from els.tables.commands import COMMANDS, CROSS_SLIDE, LATHE
+from els.tables.commands import COMMANDS, CROSS_SLIDE, LATHE, Command
 from els.tables.messages import MESSAGES
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.reporter import Pairs
-    from els.tables.commands import Command
 
-
-def execute(els: Context, line: str) -> "Pairs":
+def execute(els: Context, line: str) -> Pairs:
     words = line.split(None, 1)
     if not words:
         return []
@@ -39,7 +35,7 @@ def execute(els: Context, line: str) -> "Pairs":
     return pairs
 
 
-def find(name: str) -> "Command":
+def find(name: str) -> Command:
     row = COMMANDS.get(name)
     if row:
         return row
@@ -55,7 +51,7 @@ def usage(name: str) -> Refusal:
     return Refusal(m.USAGE, name, forms)
 
 
-def do_stop(els: Context, rest: str) -> "Pairs":
+def do_stop(els: Context, rest: str) -> Pairs:
     els.carriage.stop()
     for held_jog in els.held_jogs.values():
         held_jog.end(els.caller)
@@ -64,7 +60,7 @@ def do_stop(els: Context, rest: str) -> "Pairs":
     return els.state()
 
 
-def do_status(els: Context, rest: str) -> "Pairs":
+def do_status(els: Context, rest: str) -> Pairs:
     carriage, spindle = els.carriage, els.spindle
     count, steps = spindle.count(), els.axis.page.position_steps()  # first, so that they agree
     pairs = els.state() + [("rpm", spindle.rpm())] + els.position()
@@ -93,14 +89,14 @@ def do_status(els: Context, rest: str) -> "Pairs":
     )
 
 
-def do_clear(els: Context, rest: str) -> "Pairs":
+def do_clear(els: Context, rest: str) -> Pairs:
     if els.carriage.faults:
         els.require_lathe()
         els.guard.clear()
     return els.state()
 
 
-def do_explain(els: Context, rest: str) -> "Pairs":
+def do_explain(els: Context, rest: str) -> Pairs:
     if not rest:
         return _as_data("", els.last_refusal)
     for name, _, message in els.guard.latched[units.whole_number(rest, "fault", 1, 99) - 1 :]:
@@ -108,7 +104,7 @@ def do_explain(els: Context, rest: str) -> "Pairs":
     return _as_data("", None)
 
 
-def _as_data(prefix: str, message: "Message | None") -> "Pairs":
+def _as_data(prefix: str, message: Message | None) -> Pairs:
     if message is None:
         return [("message", None)]
     _, key, names, _ = MESSAGES[message.number]

@@ -1,26 +1,23 @@
 """What a command can reach, and the pairs in which it answers."""
 
 from els import modules
+from els.cycles.cycle import Cycle
 from els.errors import Message, Refusal
 from els.exact.ratio import Ratio
+from els.fittings.fittings import Fittings
 from els.lathe.figures import Lathe
 from els.memory.config import Config
 from els.memory.last_pitch import LastPitch
 from els.motion.carriage import Carriage
+from els.motion.cross_slide import CrossSlide
 from els.motion.guard import Guard
+from els.motion.held_jog import HeldJog
+from els.motion.helix import Helix
 from els.motion.limits import LEFT, RIGHT, SIDE_NAMES
 from els.motion.moves import Moves
 from els.motion.protractor import Protractor
+from els.reporter import Pairs
 from els.tables import messages as m
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.cycles.cycle import Cycle
-    from els.fittings.fittings import Fittings
-    from els.motion.cross_slide import CrossSlide
-    from els.motion.held_jog import HeldJog
-    from els.motion.helix import Helix
-    from els.reporter import Pairs
 
 
 class Context:
@@ -49,7 +46,7 @@ class Context:
             raise Refusal(m.NEEDS_SETTINGS)
         return self.config.lathe
 
-    def require_cross_slide(self) -> "CrossSlide":
+    def require_cross_slide(self) -> CrossSlide:
         self.require_lathe()
         if self.carriage.cross_slide is None:
             raise Refusal(m.NO_CROSS_SLIDE)
@@ -61,24 +58,24 @@ class Context:
         assert self.fittings.x_moves
         return self.fittings.x_moves
 
-    def require_cycle(self) -> "Cycle":
+    def require_cycle(self) -> Cycle:
         if self.cycle is None:
             raise Refusal(m.NO_CYCLE)
         return self.cycle
 
-    def state(self) -> "Pairs":
+    def state(self) -> Pairs:
         return [("state", self.carriage.state())]
 
-    def position(self) -> "Pairs":
+    def position(self) -> Pairs:
         return [("position_mm", self.axis.position_mm())]
 
-    def target(self, steps: int) -> "Pairs":
+    def target(self, steps: int) -> Pairs:
         return self.state() + [("to_mm", self.axis.ruler.position_mm(steps))]
 
-    def run_in(self) -> "Pairs":
+    def run_in(self) -> Pairs:
         return [("run_in_mm", self.axis.ruler.length_mm(self.carriage.run_in_steps()))]
 
-    def limits(self) -> "Pairs":
+    def limits(self) -> Pairs:
         pairs: Pairs = []
         for side in (LEFT, RIGHT):
             steps = self.axis.limits.steps(side)
@@ -86,7 +83,7 @@ class Context:
             pairs.append((f"limit_{SIDE_NAMES[side]}_mm", value))
         return pairs + self.x_limits()
 
-    def x_limits(self) -> "Pairs":
+    def x_limits(self) -> Pairs:
         slide = self.carriage.cross_slide
         pairs: Pairs = []
         if slide:
@@ -98,53 +95,53 @@ class Context:
                 pairs.append((f"limit_{name}_diameter_mm", value))
         return pairs
 
-    def diameter(self) -> "Pairs":
+    def diameter(self) -> Pairs:
         slide = self.carriage.cross_slide
         return (
             [("diameter_mm", slide.diameter_mm(slide.axis.page.position_steps()))] if slide else []
         )
 
-    def x_trust(self) -> "Pairs":
+    def x_trust(self) -> Pairs:
         slide = self.carriage.cross_slide
         return [("x_position", "lost" if slide.position_lost else "kept")] if slide else []
 
-    def x_steps(self) -> "Pairs":
+    def x_steps(self) -> Pairs:
         slide = self.carriage.cross_slide
         return [("x_steps", slide.axis.page.position_steps())] if slide else []
 
-    def cross_slide(self) -> "Pairs":
+    def cross_slide(self) -> Pairs:
         slide = self.carriage.cross_slide
         if slide is None:
             return []
         faults = ",".join(name for name, where, _ in self.guard.latched if where is slide)
         return self.diameter() + self.x_trust() + self.x_steps() + [("x_faults", faults or None)]
 
-    def trust(self) -> "Pairs":
+    def trust(self) -> Pairs:
         return [
             ("helix", "set" if self.carriage.helix else None),
             ("position", "lost" if self.carriage.position_lost else "kept"),
         ]
 
-    def groove(self, helix: "Helix | None") -> "Pairs":
+    def groove(self, helix: Helix | None) -> Pairs:
         if helix is None:
             return []
         return [("groove", "last" if self.carriage.grooves.is_last(helix) else "earlier")]
 
-    def old_groove(self) -> "Pairs":
+    def old_groove(self) -> Pairs:
         return self.groove(self.carriage.old_groove())
 
-    def in_work(self) -> "Pairs":
+    def in_work(self) -> Pairs:
         is_in = self.carriage.is_left_in_a_cut() or (self.cycle and self.cycle.is_stuck())
         return [("in_work", bool(is_in))]
 
-    def units(self) -> "Pairs":
+    def units(self) -> Pairs:
         return [("units", "in" if self.axis.ruler.inches else "mm")]
 
-    def driver(self) -> "Pairs":
+    def driver(self) -> Pairs:
         pairs: Pairs = [("driver", "off" if self.axis.released else "on")]
         return pairs + [("power_was_cut", True)] if self.axis.power.was_cut else pairs
 
-    def angle(self, count: int) -> "Pairs":
+    def angle(self, count: int) -> Pairs:
         protractor = self.protractor
         pairs: Pairs = [("angle_deg", protractor.angle_deg(count).decimal(3))]
         if protractor.divisions:
@@ -153,7 +150,7 @@ class Context:
             pairs.append(("off_deg", off_deg.decimal(3)))
         return pairs
 
-    def thread(self) -> "Pairs":
+    def thread(self) -> Pairs:
         thread, gear = self.carriage.thread, self.carriage.gear
         if thread is None:
             return [("mode", None), ("lead_mm", Ratio(0)), ("max_rpm", 0)]

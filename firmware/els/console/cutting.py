@@ -4,16 +4,13 @@ from els.console.commands import usage
 from els.console.context import Context
 from els.errors import Message, Refusal
 from els.exact import units
+from els.reporter import Pairs
 from els.tables import messages as m
 from els.threads.pitch import parse_feed, parse_thread
 from els.threads.thread import MOST_STARTS, Thread, as_typed
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.reporter import Pairs
 
-
-def _select(els: Context, thread: Thread) -> "Pairs":
+def _select(els: Context, thread: Thread) -> Pairs:
     had_helix = els.carriage.has_groove()
     els.carriage.select(thread)
     els.last_pitch.remember()
@@ -21,7 +18,7 @@ def _select(els: Context, thread: Thread) -> "Pairs":
     return els.thread() + ([("helix", "forgotten")] if had_helix else []) + els.old_groove()
 
 
-def do_pitch(els: Context, rest: str) -> "Pairs":
+def do_pitch(els: Context, rest: str) -> Pairs:
     if rest.lower() != "last":
         return _select(els, parse_thread(rest))
     els.carriage.select_last()
@@ -29,7 +26,7 @@ def do_pitch(els: Context, rest: str) -> "Pairs":
     return els.thread() + [("helix", "set"), ("groove", "last")]
 
 
-def do_starts(els: Context, rest: str) -> "Pairs":
+def do_starts(els: Context, rest: str) -> Pairs:
     gear = els.carriage.gear
     if gear is None or gear.thread.is_feed:
         raise Refusal(m.STARTS_WITHOUT_THREAD)
@@ -37,11 +34,11 @@ def do_starts(els: Context, rest: str) -> "Pairs":
     return do_pitch(els, as_typed(gear.thread.name, gear.thread.left_hand, rest))
 
 
-def do_feed(els: Context, rest: str) -> "Pairs":
+def do_feed(els: Context, rest: str) -> Pairs:
     return _select(els, parse_feed(rest))
 
 
-def do_engage(els: Context, rest: str) -> "Pairs":
+def do_engage(els: Context, rest: str) -> Pairs:
     words = rest.lower().split()
     if words and (len(words) != 2 or words[0] != "start"):
         raise usage("engage")
@@ -60,6 +57,6 @@ def do_engage(els: Context, rest: str) -> "Pairs":
     return pairs + [("groove", "new")]
 
 
-def do_pickup(els: Context, rest: str) -> "Pairs":
+def do_pickup(els: Context, rest: str) -> Pairs:
     els.carriage.pick_up()
     return [("helix", "set")] + els.position()

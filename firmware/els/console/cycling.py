@@ -3,20 +3,17 @@
 from els import modules
 from els.console.context import Context
 from els.cycles.cycle import Cycle
+from els.cycles.lengthwise import Lengthwise
 from els.cycles.plan import Plan
 from els.errors import Message, Refusal
 from els.exact import units
 from els.exact.ratio import Ratio
+from els.motion.axis import Axis
+from els.reporter import Pairs
 from els.tables import messages as m
 from els.tables.overlays import PLAN_MODULES
 from els.tables.states import IDLE, IDLE_OR_FAULT
 from els.threads import tapers
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.cycles.lengthwise import Lengthwise
-    from els.motion.axis import Axis
-    from els.reporter import Pairs
 
 # For each cycle: the words that it needs, and those that it may have. In capitals, their values.
 FORMS = {
@@ -39,7 +36,7 @@ def _form(name: str, key: str) -> str:
 
 
 class _Options:
-    def __init__(self, name: str, words: "list[str]") -> None:
+    def __init__(self, name: str, words: list[str]) -> None:
         needed, optional = ([w for w in form.split() if w.islower()] for form in FORMS[name])
         self.given: dict[str, str] = {}
         key, known = "", needed + optional
@@ -74,7 +71,7 @@ class _Options:
             raise Refusal(wrong, key, self.text(key))
         return length_mm
 
-    def travel_mm(self, key: str, axis: "Axis") -> Ratio:
+    def travel_mm(self, key: str, axis: Axis) -> Ratio:
         """One that would round to no move at all is refused."""
         length_mm, step_mm = self.length_mm(key), axis.ruler.length_mm(1)
         if length_mm < step_mm:
@@ -82,14 +79,14 @@ class _Options:
             raise Refusal(m.UNDER_A_STEP, key, axis.name, least)
         return length_mm
 
-    def place_mm(self, key: str) -> "Ratio | None":
+    def place_mm(self, key: str) -> Ratio | None:
         return units.length_mm(self.given[key]) if key in self.given else None
 
     def taper(self, usual: Ratio) -> Ratio:
         return tapers.parse_taper(self.given["taper"]) if "taper" in self.given else usual
 
 
-def _plan_thread(els: Context, options: _Options, to_mm: "Ratio | None") -> "Lengthwise":
+def _plan_thread(els: Context, options: _Options, to_mm: Ratio | None) -> Lengthwise:
     from els.cycles.threading import Threading
     from els.threads import forms
 
@@ -116,7 +113,7 @@ def _plan_thread(els: Context, options: _Options, to_mm: "Ratio | None") -> "Len
     return plan
 
 
-def _plan_feed(els: Context, name: str, options: _Options, to_mm: "Ratio | None") -> Plan:
+def _plan_feed(els: Context, name: str, options: _Options, to_mm: Ratio | None) -> Plan:
     thread, slide = els.carriage.thread, els.require_cross_slide()
     slide.require_diameter()
     if thread is None or not thread.is_feed:
@@ -154,7 +151,7 @@ def _warn_of_stand_off(els: Context, name: str) -> None:
         els.report.note(Message(m.SIZE_AT_THE_TOOL, els.axis.ruler.spelt(here_mm)))
 
 
-def do_cycle(els: Context, rest: str) -> "Pairs":
+def do_cycle(els: Context, rest: str) -> Pairs:
     typed, *words = rest.split() or [""]
     name = typed.lower()
     if not name:

@@ -2,14 +2,11 @@
 
 from els.console.commands import find
 from els.console.context import Context
+from els.reporter import Pairs
 from els.tables.commands import COMMANDS
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.reporter import Pairs
 
-
-def do_help(els: Context, rest: str) -> "Pairs":
+def do_help(els: Context, rest: str) -> Pairs:
     for name in (rest.lower(),) if rest else COMMANDS:
         forms, _, text = find(name)[:3]
         purpose, *more = text.split("\n")

@@ -4,22 +4,19 @@ from els.console.commands import usage
 from els.console.context import Context
 from els.errors import Refusal
 from els.exact import units
+from els.reporter import Pairs
 from els.tables import messages as m
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.reporter import Pairs
 
 _MOST_DIVISIONS = 1000
 
 
-def do_zero(els: Context, rest: str) -> "Pairs":
+def do_zero(els: Context, rest: str) -> Pairs:
     position_mm = units.length_mm(rest or "0")
     els.axis.ruler.mark(els.axis.page.position_steps(), position_mm)
     return [("position_mm", position_mm)] + els.limits()
 
 
-def do_diameter(els: Context, rest: str) -> "Pairs":
+def do_diameter(els: Context, rest: str) -> Pairs:
     slide, diameter_mm = els.require_cross_slide(), units.length_mm(rest)
     if diameter_mm < 0:
         raise Refusal(m.DIAMETER_MINUS)
@@ -28,7 +25,7 @@ def do_diameter(els: Context, rest: str) -> "Pairs":
     return els.diameter() + els.x_limits()
 
 
-def do_units(els: Context, rest: str) -> "Pairs":
+def do_units(els: Context, rest: str) -> Pairs:
     digits, unit = units.split_unit(rest)
     if digits or unit not in ("mm", "in"):
         raise usage("units")
@@ -37,7 +34,7 @@ def do_units(els: Context, rest: str) -> "Pairs":
     return els.units()
 
 
-def do_angle(els: Context, rest: str) -> "Pairs":
+def do_angle(els: Context, rest: str) -> Pairs:
     count = els.spindle.count()
     if rest.lower() == "zero":
         els.protractor.zero_count = count
@@ -46,7 +43,7 @@ def do_angle(els: Context, rest: str) -> "Pairs":
     return els.angle(count)
 
 
-def do_divide(els: Context, rest: str) -> "Pairs":
+def do_divide(els: Context, rest: str) -> Pairs:
     off = rest.lower() == "off"
     divisions = 0 if off else units.whole_number(rest, "the divisions", 1, _MOST_DIVISIONS)
     els.protractor.divisions = divisions

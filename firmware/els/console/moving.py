@@ -7,12 +7,9 @@ from els.exact import units
 from els.exact.ratio import Ratio
 from els.motion.limits import LEFT, RIGHT
 from els.motion.moves import Moves
+from els.reporter import Pairs
 from els.tables import messages as m
 from els.tables.states import NOT_ON_A_RAMP
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.reporter import Pairs
 
 _SIDES = {"left": LEFT, "right": RIGHT, "in": LEFT, "out": RIGHT}
 _RUN_SHARE = 4  # with no speed given, a run is so many times slower than a rapid
@@ -23,13 +20,13 @@ def _moves(els: Context, word: str) -> Moves:
     return els.x_moves() if word in ("x", "in", "out") else els.moves
 
 
-def _take_word(rest: str) -> "tuple[str, str]":
+def _take_word(rest: str) -> tuple[str, str]:
     """The first word in lower case, and the others as they were typed."""
     word = rest.split()[0]
     return word.lower(), rest[len(word) :].strip()
 
 
-def _take_axis(els: Context, command: str, rest: str) -> "tuple[Moves, str]":
+def _take_axis(els: Context, command: str, rest: str) -> tuple[Moves, str]:
     letter = rest[:1].lower()
     figure = rest[1:].strip() if letter in "xz" else rest
     if not figure:
@@ -44,13 +41,13 @@ def _place_mm(els: Context, moves: Moves, text: str) -> Ratio:
     return place_mm
 
 
-def _target(els: Context, moves: Moves, steps: int) -> "Pairs":
+def _target(els: Context, moves: Moves, steps: int) -> Pairs:
     if moves is els.moves:
         return els.target(steps)
     return els.state() + [("to_diameter_mm", els.require_cross_slide().diameter_mm(steps))]
 
 
-def do_limit(els: Context, rest: str) -> "Pairs":
+def do_limit(els: Context, rest: str) -> Pairs:
     side, where = _take_word(rest)
     moves = _moves(els, side)
     if side == "clear" and not where:
@@ -70,25 +67,25 @@ def do_limit(els: Context, rest: str) -> "Pairs":
     return els.state() + els.limits()
 
 
-def do_return(els: Context, rest: str) -> "Pairs":
+def do_return(els: Context, rest: str) -> Pairs:
     return els.target(els.moves.go_back())
 
 
-def do_jog(els: Context, rest: str) -> "Pairs":
+def do_jog(els: Context, rest: str) -> Pairs:
     moves, distance = _take_axis(els, "jog", rest)
     distance_mm = units.length_mm(distance)
     els.require_state()
     return _target(els, moves, moves.jog(distance_mm))
 
 
-def do_goto(els: Context, rest: str) -> "Pairs":
+def do_goto(els: Context, rest: str) -> Pairs:
     moves, place = _take_axis(els, "goto", rest)
     place_mm = _place_mm(els, moves, place)
     els.require_state()
     return _target(els, moves, moves.go_to(place_mm))
 
 
-def do_run(els: Context, rest: str) -> "Pairs":
+def do_run(els: Context, rest: str) -> Pairs:
     side, speed = _take_word(rest)
     if side not in _SIDES:
         raise usage("run")
@@ -108,7 +105,7 @@ def do_run(els: Context, rest: str) -> "Pairs":
     return els.state() + els.position() + [("per_minute_mm", per_minute_mm)] + els.diameter()
 
 
-def do_wheel(els: Context, rest: str) -> "Pairs":
+def do_wheel(els: Context, rest: str) -> Pairs:
     wheel = els.fittings and els.fittings.wheel
     if not wheel:
         raise Refusal(m.NO_HANDWHEEL)
@@ -122,6 +119,6 @@ def do_wheel(els: Context, rest: str) -> "Pairs":
     return wheel.pairs()
 
 
-def do_release(els: Context, rest: str) -> "Pairs":
+def do_release(els: Context, rest: str) -> Pairs:
     els.moves.release(els.carriage.slides())
     return els.state() + els.driver() + els.trust() + els.diameter() + els.x_trust()

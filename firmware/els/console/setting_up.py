@@ -5,20 +5,17 @@ from els.console.context import Context
 from els.errors import Refusal
 from els.exact import units
 from els.lathe import pins, settings
+from els.reporter import Pairs
 from els.tables import messages as m
 from els.tables.settings import KEYS
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.reporter import Pairs
 
-
-def do_get(els: Context, rest: str) -> "Pairs":
+def do_get(els: Context, rest: str) -> Pairs:
     keys = (settings.known_key(rest),) if rest else KEYS
     return [(key, els.config.values.get(key, "unset")) for key in keys]
 
 
-def _setting(els: Context, command: str, rest: str) -> "dict[str, str]":
+def _setting(els: Context, command: str, rest: str) -> dict[str, str]:
     words = rest.replace("=", " ", 1 if "=" in rest.split(None, 1)[0] else 0).split(None, 1)
     key = settings.known_key(words[0]) if words else ""
     if len(words) != 2:
@@ -38,14 +35,14 @@ def _require_board(els: Context, name: str) -> None:
         raise Refusal(m.UNKNOWN_BOARD, name, ", ".join(known))
 
 
-def _warn(els: Context, change: "dict[str, str]") -> None:
+def _warn(els: Context, change: dict[str, str]) -> None:
     from els.lathe.transmission import doubt
 
     for key, value in change.items():
         els.report.note(doubt(key, value))
 
 
-def do_set(els: Context, rest: str) -> "Pairs":
+def do_set(els: Context, rest: str) -> Pairs:
     change = _setting(els, "set", rest)
     els.require_state()
     els.config.change(change)
@@ -53,7 +50,7 @@ def do_set(els: Context, rest: str) -> "Pairs":
     return list(change.items())
 
 
-def do_stage(els: Context, rest: str) -> "Pairs":
+def do_stage(els: Context, rest: str) -> Pairs:
     if rest.lower() == "apply":
         staged, els.config.staged = els.config.staged, {}
         els.config.change(staged)
@@ -65,6 +62,6 @@ def do_stage(els: Context, rest: str) -> "Pairs":
     return [("staged", len(els.config.staged))]
 
 
-def do_save(els: Context, rest: str) -> "Pairs":
+def do_save(els: Context, rest: str) -> Pairs:
     els.config.save()
     return [("saved", True)]

@@ -1,15 +1,12 @@
 """Bytes to lines and back. It drains its input while anything moves, and never waits."""
 
+from collections.abc import Callable
+
 from els.errors import Refusal
 from els.exact.clock import since
 from els.exact.units import plain_spaces
+from els.interface import Hardware
 from els.tables import messages as m
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from els.interface import Hardware
 
 LONGEST_LINE_BYTES = 200
 _CTRL_C, _BACKSPACE, _TAB, _LF, _CR, _BANG, _DELETE = 3, 8, 9, 10, 13, 33, 127
@@ -37,7 +34,7 @@ def _queue(capacity_bytes: int) -> bytearray:
 class Terminal:
     """`stop` is called the moment a stop byte is read, and says whether all was already at rest."""
 
-    def __init__(self, hardware: "Hardware", stop: "Callable[[], bool]") -> None:
+    def __init__(self, hardware: Hardware, stop: Callable[[], bool]) -> None:
         self._hardware, self._stop = hardware, stop
         self._line = bytearray()
         self._spoiled = b""
@@ -157,7 +154,7 @@ class Terminal:
             self._waiting.append(_LF)
             self._waiting_lines += 1
 
-    def next_line(self, braking: bool) -> "str | Refusal | None":
+    def next_line(self, braking: bool) -> str | Refusal | None:
         """The next line to answer, or why it cannot be; None until its reply would fit.
 
         While `braking`, a line waits too, so that `return` may follow `stop` at once.

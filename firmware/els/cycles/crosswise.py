@@ -1,18 +1,15 @@
 """`cycle face` and `cycle part`: passes in which the cross-slide feeds."""
 
+from collections.abc import Iterator
+
 from els.cycles import stroke
 from els.cycles.moves import CycleMoves
 from els.cycles.plan import Plan, Roughing, equal_cuts
 from els.errors import Message, Refusal
 from els.exact.ratio import Ratio
 from els.motion.axis import Axis
+from els.reporter import Pairs
 from els.tables import messages as m
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from els.reporter import Pairs
 
 _GAP_MM = Ratio(1, 10)  # a rapid back into a groove ends so far above its floor
 
@@ -42,12 +39,12 @@ class Crosswise(Plan):
     def _check_speed(self) -> None:
         stroke.feed_speed(self.x, self.feed())
 
-    def pairs(self) -> "Pairs":
+    def pairs(self) -> Pairs:
         return super().pairs() + [("to_diameter_mm", self.slide.diameter_mm(self.deepest_steps()))]
 
     def _feed_across(
         self, moves: CycleMoves, z_steps: int, depth_mm: Ratio, from_steps: int, to_steps: int
-    ) -> "Iterator[None]":
+    ) -> Iterator[None]:
         yield from moves.make_ready(self.slide, -self.out, True)
         yield from self.line_up(moves, z_steps, True)
         moves.trip_unless(self._check_speed)
@@ -76,14 +73,14 @@ class Facing(Crosswise):
     def leads_out(self, axis: Axis, heading: int) -> bool:
         return heading == (self.out if axis is self.x else -self.heading)
 
-    def withdraw(self, moves: CycleMoves) -> "Iterator[None]":
+    def withdraw(self, moves: CycleMoves) -> Iterator[None]:
         if self.is_in_the_work():
             lift_steps = self.z.ruler.length_steps(self.clear_mm).floor()
             here = self.z.page.position_steps()
             yield from moves.move(self.carriage, here - self.heading * lift_steps)
         yield from super().withdraw(moves)
 
-    def cut(self, moves: CycleMoves, number: int, start: int) -> "Iterator[None]":
+    def cut(self, moves: CycleMoves, number: int, start: int) -> Iterator[None]:
         left_mm = self._roughing.left_mm(number) - self.deeper_mm
         z_steps, depth_mm = self._z_steps(left_mm), self.depth_mm - left_mm
         return self._feed_across(moves, z_steps, depth_mm, self.clear_steps(), self._to_steps)
@@ -94,7 +91,7 @@ class Parting(Crosswise):
 
     name = "part"
 
-    def lay_out(self, diameter_mm: Ratio, peck_mm: "Ratio | None") -> None:
+    def lay_out(self, diameter_mm: Ratio, peck_mm: Ratio | None) -> None:
         self.aim_at(diameter_mm)
         self.depth_mm = self.x.ruler.length_mm(abs(self._to_steps - self.surface_steps))
         self.passes = equal_cuts(self.depth_mm, peck_mm or self.depth_mm)
@@ -105,7 +102,7 @@ class Parting(Crosswise):
     def deepest_steps(self) -> int:
         return self._x_steps(self.depth_mm + self.deeper_mm)
 
-    def cut(self, moves: CycleMoves, number: int, start: int) -> "Iterator[None]":
+    def cut(self, moves: CycleMoves, number: int, start: int) -> Iterator[None]:
         depth_mm = self.depth_mm * number / self.passes + self.deeper_mm
         before_mm = self.depth_mm * (number - 1) / self.passes
         if self.deeper_mm:

@@ -1,25 +1,21 @@
 """Runs a plan, pass by pass: `go`, `hold`, `again`, and what a stop leaves."""
 
+from collections.abc import Callable, Iterator
+
 from els.cycles.moves import CycleMoves, Held
 from els.cycles.plan import Plan
 from els.cycles.way_back import WayBack
 from els.errors import Message, Refusal
 from els.exact.ratio import Ratio
+from els.mailbox.motor import Motor
 from els.motion import checks
 from els.motion.axis import Axis
 from els.motion.fitting import Fitting
-from els.motion.slide import CYCLE
+from els.motion.slide import CYCLE, Slide
 from els.phases import Phase
+from els.reporter import Pairs
 from els.tables import messages as m
 from els.tables.states import IDLE
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
-
-    from els.mailbox.motor import Motor
-    from els.motion.slide import Slide
-    from els.reporter import Pairs
 
 _PLANNED = 0  # the tool has not moved
 _RUNNING = 1  # both slides are the cycle's
@@ -44,7 +40,7 @@ _STAGES = ("planned", "running", "held", "held", "held", "held", "done")  # as t
 class MoveWatch(Fitting):
     """One on each slide, to hear of every move. After a stop, the first must lead out."""
 
-    def __init__(self, axis: Axis, permit: "Callable[[Axis, int, bool], None]") -> None:
+    def __init__(self, axis: Axis, permit: Callable[[Axis, int, bool], None]) -> None:
         self._axis, self._permit = axis, permit
 
     def permit(self, heading: int, cutting: bool) -> None:
@@ -82,16 +78,16 @@ class Cycle(Fitting):
     def stage(self) -> str:
         return _STAGES[self._phase.now]
 
-    def pairs(self) -> "Pairs":
+    def pairs(self) -> Pairs:
         has_progress = self._phase.now not in (_PLANNED, _DONE)
         pairs = [("cycle", self.plan.name)] + self._progress() if has_progress else []
         pairs.append(("cycle_state", self.stage()))
         return pairs + [("keyway", True)] if self.plan.is_keyway else pairs
 
-    def _progress(self) -> "Pairs":
+    def _progress(self) -> Pairs:
         return [("pass", self.number()), ("passes", self.plan.passes)]
 
-    def _announce(self, pairs: "Pairs") -> None:
+    def _announce(self, pairs: Pairs) -> None:
         self._has_begun = True
         self._way_back.note()  # a feed across sets off with no leave asked
         self._carriage.report.event("pass", *(self._progress() + pairs))
@@ -158,7 +154,7 @@ class Cycle(Fitting):
     def give_up_pass(self, cause: str) -> None:
         self._moves.hold = self._moves.hold or cause
 
-    def _moves_back(self) -> "list[tuple[Slide, int]]":
+    def _moves_back(self) -> list[tuple[Slide, int]]:
         """From a stop in the work there is only one way, which is out."""
         return [] if self.is_stuck() else self._way_back.moves()
 
@@ -169,7 +165,7 @@ class Cycle(Fitting):
         if self.has_lost_its_place():
             raise Refusal(m.CYCLE_PLACE_LOST)
 
-    def _require_sound(self, deeper_mm: "Ratio | None", resuming: bool) -> None:
+    def _require_sound(self, deeper_mm: Ratio | None, resuming: bool) -> None:
         """With a depth, that is how far `again` has now taken the last pass."""
         plan = self.plan
         if not plan.is_for_this_cut():
@@ -184,7 +180,7 @@ class Cycle(Fitting):
             plan.was_deeper_mm, plan.deeper_mm = old
             raise
 
-    def _start(self, hold: str, way_back: "list[tuple[Slide, int]]") -> None:
+    def _start(self, hold: str, way_back: list[tuple[Slide, int]]) -> None:
         carriage, plan = self._carriage, self.plan
         if not hold and plan.has_new_marks(False):
             carriage.report.note(Message(m.CUTS_AS_PLANNED))
@@ -202,7 +198,7 @@ class Cycle(Fitting):
         self._work = self._run(self._moves, way_back)
         self._phase.on(_GO)
 
-    def _ramp_as(self, motor: "Motor") -> None:
+    def _ramp_as(self, motor: Motor) -> None:
         axis = self.plan.z
         if motor is not axis.motor:
             axis.motor = motor
@@ -222,7 +218,7 @@ class Cycle(Fitting):
                 self._carriage.stop()
                 self._tell_of_hold(refusal.name)
 
-    def _run(self, moves: CycleMoves, way_back: "list[tuple[Slide, int]]") -> "Iterator[None]":
+    def _run(self, moves: CycleMoves, way_back: list[tuple[Slide, int]]) -> Iterator[None]:
         plan = self.plan
         for slide, steps in way_back:
             yield from moves.move(slide, steps)
@@ -263,7 +259,7 @@ class Cycle(Fitting):
             self._phase.on(_STOP)
             self._moves.hold, self._moves.state, self._work = "stop", "moving", self._brake()
 
-    def _brake(self) -> "Iterator[None]":
+    def _brake(self) -> Iterator[None]:
         yield from self._moves.come_to_rest()
         self._end(_REST)
         yield

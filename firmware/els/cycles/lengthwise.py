@@ -1,18 +1,15 @@
 """What threading and turning share: passes along the bed, each on a cone."""
 
+from collections.abc import Iterator
+
 from els.cycles.moves import CycleMoves
 from els.cycles.plan import Plan
 from els.errors import Refusal
 from els.exact.ratio import Ratio
 from els.lathe.drive import LEAST_STEPS_S2
 from els.mailbox.motor import Motor
+from els.reporter import Pairs
 from els.tables import messages as m
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from els.reporter import Pairs
 
 _STEEPEST_SLOPE = 64
 # A cone's grain is the full steps of the cross-slide's motor for one step of the carriage.
@@ -23,7 +20,7 @@ _COARSEST_GRAIN = Ratio(3, 2)  # and above this, those of any ramp
 class Lengthwise(Plan):
     """A cylinder is a cone with no `slope`: steps of the cross-slide for one of the carriage."""
 
-    at_mm: "Ratio | None" = None  # the Z at which the given diameter holds, if not the tool's
+    at_mm: Ratio | None = None  # the Z at which the given diameter holds, if not the tool's
     feed_share = Ratio(1)  # of the feed, that goes along the bed
 
     def set_cone(self, finish_steps: Ratio, taper: Ratio) -> None:
@@ -106,7 +103,7 @@ class Lengthwise(Plan):
         ruler = self.z.ruler
         return ruler.position_mm(0) + self._at_steps / ruler.steps_per_mm
 
-    def pairs(self) -> "Pairs":
+    def pairs(self) -> Pairs:
         to_steps = self.line_at(self.end_steps, -self.deeper_mm).round()
         return super().pairs() + [
             ("taper", self.taper),
@@ -114,7 +111,7 @@ class Lengthwise(Plan):
             ("to_diameter_mm", self.slide.diameter_mm(to_steps)),
         ]
 
-    def join_cone(self, moves: CycleMoves, left_mm: Ratio, most_pull: Ratio) -> "Iterator[None]":
+    def join_cone(self, moves: CycleMoves, left_mm: Ratio, most_pull: Ratio) -> Iterator[None]:
         """From the pass's first step on, the cross-slide follows the carriage's steps."""
         x, exact = self.x, self.line_at(self.z.page.position_steps(), left_mm)
         if self.slope:

@@ -1,29 +1,25 @@
 """The moves that a cycle is made of. Each is a generator that yields until the next round."""
 
+from collections.abc import Callable, Iterator
+
 from els.errors import Refusal
 from els.exact.ratio import Ratio
-from els.mailbox.motor import pace_of
+from els.mailbox.motor import Pace, pace_of
 from els.motion import checks
 from els.motion.axis import Axis
 from els.motion.carriage import Carriage
 from els.motion.faults import Trip
 from els.motion.readiness import Retry
 from els.motion.slide import Slide
+from els.reporter import Pairs
 from els.tables import messages as m
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
-
-    from els.mailbox.motor import Pace
-    from els.reporter import Pairs
 
 _STEADY_US, _STEADY_PERCENT = 150_000, 4
 _UNSTEADY_US = 3_000_000  # a spindle that is cranked by hand never settles
 _MOST_LINE_UPS = 4
 
 
-def nearest_pace(axis: Axis, per_minute_mm: Ratio) -> "Pace":
+def nearest_pace(axis: Axis, per_minute_mm: Ratio) -> Pace:
     """That the motor can keep. A feed was checked for the slide that cuts, not for the infeed."""
     speed = per_minute_mm * axis.ruler.steps_per_mm / 60
     return pace_of(max(Ratio(1), min(speed, Ratio(axis.motor.top_speed))))
@@ -36,7 +32,7 @@ class Held(Exception):
 class CycleMoves:
     """One is made for each run. `hold` is why the pass must be given up, if it must."""
 
-    def __init__(self, carriage: Carriage, announce: "Callable[[Pairs], None]") -> None:
+    def __init__(self, carriage: Carriage, announce: Callable[[Pairs], None]) -> None:
         self._carriage, self.spindle, self.announce = carriage, carriage.axis.master, announce
         self.hold = ""
         self.is_lined_up = False  # for a pass, and until that is over
@@ -47,8 +43,8 @@ class CycleMoves:
             raise Held
 
     def line_up(
-        self, steps: int, heading: int, way: "int | None", stays: bool = False
-    ) -> "Iterator[None]":
+        self, steps: int, heading: int, way: int | None, stays: bool = False
+    ) -> Iterator[None]:
         """Have the carriage there, and the spindle turning that way; with None, standing.
 
         A hand may be on the lathe while the spindle is waited for. So the screw is seated last,
@@ -69,7 +65,7 @@ class CycleMoves:
 
     def make_ready(
         self, slide: Slide, heading: int, cutting: bool, stays: bool = False
-    ) -> "Iterator[None]":
+    ) -> Iterator[None]:
         """Wake the drivers and seat the screw, as for any move: see readiness.py."""
         readiness = slide.readiness
 
@@ -86,8 +82,8 @@ class CycleMoves:
             yield
 
     def move(
-        self, slide: Slide, steps: int, pace: "Pace | None" = None, approaching: bool = False
-    ) -> "Iterator[None]":
+        self, slide: Slide, steps: int, pace: Pace | None = None, approaching: bool = False
+    ) -> Iterator[None]:
         """With no pace, a rapid. A hold ends it only if it is `approaching` a cut."""
         page = slide.axis.page
         if steps != page.position_steps() and not (approaching and self.hold):
@@ -102,7 +98,7 @@ class CycleMoves:
 
     def plunge(
         self, slide: Slide, steps: int, feed_mm: Ratio, per_minute: bool = False
-    ) -> "Iterator[None]":
+    ) -> Iterator[None]:
         """A cut by the clock, at that feed. It slows and waits as the spindle does.
 
         It never goes faster than it set off, which is the speed that was checked. A feed per
@@ -117,7 +113,7 @@ class CycleMoves:
         most_rpm = max(1, most_rpm // 2 if per_minute else most_rpm)
         per_turn_mm = feed_mm / most_rpm if per_minute else feed_mm
 
-        def pace(rpm: int) -> "Pace":
+        def pace(rpm: int) -> Pace:
             return nearest_pace(axis, per_turn_mm * rpm)
 
         while axis.limits.clamp(steps) != axis.page.position_steps():
@@ -136,7 +132,7 @@ class CycleMoves:
                 yield
             self.raise_if_held()
 
-    def load(self, axis: Axis, heading: int) -> "Iterator[None]":
+    def load(self, axis: Axis, heading: int) -> Iterator[None]:
         """Take the backlash up."""
         if axis.page.slack_steps(heading):
             axis.page.set_stop(False)
@@ -144,7 +140,7 @@ class CycleMoves:
             while not axis.page.is_at_rest():
                 yield
 
-    def await_spindle(self, way: int) -> "Iterator[None]":
+    def await_spindle(self, way: int) -> Iterator[None]:
         """Until it turns steadily: that way, or with 0 either. No tool enters standing work."""
         spindle, self.state = self.spindle, "waiting"
         steady_us = turning_us = speed = 0
@@ -161,7 +157,7 @@ class CycleMoves:
         self.state = "moving"
         self.raise_if_held()
 
-    def dwell(self) -> "Iterator[None]":
+    def dwell(self) -> Iterator[None]:
         """For a turn, which squares the shoulder that a feed has left as a spiral."""
         spindle = self.spindle
         count = spindle.count()
@@ -170,7 +166,7 @@ class CycleMoves:
                 return
             yield
 
-    def trip_unless(self, check: "Callable[[], None]") -> None:
+    def trip_unless(self, check: Callable[[], None]) -> None:
         """Of the spindle's speed, before a pass. It is too late for a refusal, so it is a fault."""
         try:
             check()
@@ -178,7 +174,7 @@ class CycleMoves:
             name = "too_short" if refusal.name == "too_short" else "overspeed"
             raise Trip(name, refusal.message)
 
-    def come_to_rest(self) -> "Iterator[None]":
+    def come_to_rest(self) -> Iterator[None]:
         """The carriage first, as on a cone the cross-slide must follow it to the last step."""
         slide, self.state, self.is_lined_up = self._carriage.cross_slide, "moving", False
         assert slide

@@ -1,5 +1,7 @@
 """What all cycles share: where the work is, the way out of it, and the bounds of a plan."""
 
+from collections.abc import Iterator
+
 from els.cycles.moves import CycleMoves
 from els.errors import Message, Refusal
 from els.exact.ratio import Ratio
@@ -9,14 +11,9 @@ from els.motion.axis import Axis
 from els.motion.carriage import Carriage
 from els.motion.cross_slide import CrossSlide
 from els.motion.limits import LEFT, RIGHT
+from els.reporter import Pairs
 from els.tables import messages as m
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from els.reporter import Pairs
-    from els.threads.thread import Thread
+from els.threads.thread import Thread
 
 MOST_PASSES = 1000
 
@@ -34,10 +31,10 @@ class Plan:
     overrun_mm = 0  # by so much, on the diameter, the tool may pass the centre
     passes: int
     depth_mm: Ratio
-    heaviest_mm: "Ratio | None" = None  # of its cuts, unless it is one that feeds all the way
+    heaviest_mm: Ratio | None = None  # of its cuts, unless it is one that feeds all the way
 
     def __init__(
-        self, carriage: Carriage, slide: CrossSlide, to_mm: "Ratio | None", clear_mm: Ratio
+        self, carriage: Carriage, slide: CrossSlide, to_mm: Ratio | None, clear_mm: Ratio
     ) -> None:
         self.carriage, self.slide, self.z, self.x = carriage, slide, carriage.axis, slide.axis
         self.start_steps = self.end_steps = self.z.page.position_steps()
@@ -65,7 +62,7 @@ class Plan:
             return has_ended and self.slide.has_diameter
         return abs(x.position_mm(self.surface_steps) - self._surface_mm) > x.length_mm(2)
 
-    def feed(self) -> "Thread":
+    def feed(self) -> Thread:
         assert self.carriage.thread
         return self.carriage.thread
 
@@ -79,7 +76,7 @@ class Plan:
         if self.is_keyway and checks.is_turning(self.z.master):
             raise Refusal(m.KEYWAY_TURNING)
 
-    def line_up(self, moves: CycleMoves, steps: int, stays: bool = False) -> "Iterator[None]":
+    def line_up(self, moves: CycleMoves, steps: int, stays: bool = False) -> Iterator[None]:
         """For a feed, with which the spindle may turn either way."""
         return moves.line_up(steps, self.heading, None if self.is_keyway else 0, stays)
 
@@ -130,7 +127,7 @@ class Plan:
             return Message(m.MOST_AGAIN, self.spelt(room_mm, -1))
         return self.shallower(excess_mm)
 
-    def offer_diameter(self, asked_mm: Ratio, excess_mm: Ratio) -> "Message | None":
+    def offer_diameter(self, asked_mm: Ratio, excess_mm: Ratio) -> Message | None:
         """None beyond the surface, where it would make a bore of an outside, or the reverse."""
         diameter_mm = asked_mm + excess_mm * 2 * self.out
         if (self.x.ruler.position_steps(diameter_mm) - self.surface_steps) * self.out >= -1:
@@ -142,7 +139,7 @@ class Plan:
         unit_mm = MM_PER_INCH / 10_000 if self.z.ruler.inches else Ratio(1, 1000)
         return self.z.ruler.spelt(unit_mm * side * (length_mm * side / unit_mm).ceil())
 
-    def pairs(self) -> "Pairs":
+    def pairs(self) -> Pairs:
         ruler, (run_in, run_out) = self.z.ruler, self.ramp_steps()
         pairs: Pairs = [
             ("cycle", self.name),
@@ -182,7 +179,7 @@ class Plan:
     def leads_out(self, axis: Axis, heading: int) -> bool:
         return axis is self.x and heading == self.out
 
-    def withdraw(self, moves: CycleMoves) -> "Iterator[None]":
+    def withdraw(self, moves: CycleMoves) -> Iterator[None]:
         """Outside the work, a tool that is further out is left there. A bore has a back wall."""
         if self.out < 0 or self.x.page.position_steps() < self.clear_steps():
             yield from moves.move(self.slide, self.clear_steps())
@@ -199,11 +196,11 @@ class Plan:
         """What to type for a cut that goes so much less deep."""
         raise NotImplementedError
 
-    def ramp_steps(self) -> "tuple[int, int]":
+    def ramp_steps(self) -> tuple[int, int]:
         """The carriage's run-in and run-out, at the spindle's present speed."""
         return 0, 0
 
-    def cut(self, moves: CycleMoves, number: int, start: int) -> "Iterator[None]":
+    def cut(self, moves: CycleMoves, number: int, start: int) -> Iterator[None]:
         """One pass, from a tool that is clear. It may end with the tool in the work."""
         raise NotImplementedError
 

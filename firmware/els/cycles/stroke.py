@@ -1,5 +1,7 @@
 """The cutting stroke of a pass, in step with the spindle or by the minute, on either axis."""
 
+from collections.abc import Iterator
+
 from els.cycles.moves import CycleMoves, nearest_pace
 from els.exact.ratio import Ratio
 from els.mailbox.gear import Gear
@@ -10,10 +12,6 @@ from els.motion.helix import Helix
 from els.motion.ramps import Ramps
 from els.motion.slide import Slide
 from els.threads.thread import Thread
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
 
 _LEAST_RUN_BACK_DEG, _LEAST_RUN_BACK_DEG_PER_S = Ratio(1, 2), 30  # any less is a chuck that settles
 
@@ -77,7 +75,7 @@ def feed_speed(axis: Axis, feed: Thread) -> int:
 
 def feed_in(
     moves: CycleMoves, slide: Slide, feed: Thread, to_steps: int, is_keyway: bool
-) -> "Iterator[None]":
+) -> Iterator[None]:
     """A cut by the clock: by the minute, or too short for ramps in spindle angle."""
     if feed.per_minute_mm and is_keyway:
         return moves.move(slide, to_steps, nearest_pace(slide.axis, feed.per_minute_mm), True)
@@ -91,7 +89,7 @@ def feed_along(
     to_steps: int,
     is_keyway: bool,
     evenly: bool = False,
-) -> "Iterator[None]":
+) -> Iterator[None]:
     """The spindle may turn either way. On a hold the slide brakes where it is.
 
     Steps come `evenly` only by the clock.

@@ -1,5 +1,7 @@
 """`cycle thread`: every pass of every start, on the helix that `engage` uses."""
 
+from collections.abc import Iterator
+
 from els.cycles.lengthwise import FINE_GRAIN, Lengthwise
 from els.cycles.moves import CycleMoves, Held
 from els.cycles.pull_out import PullOut
@@ -10,14 +12,9 @@ from els.mailbox.gear import Gear
 from els.motion import checks
 from els.motion.helix import Helix
 from els.motion.ramps import Ramps
+from els.reporter import Pairs
 from els.tables import messages as m
 from els.threads.forms import Form
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from els.reporter import Pairs
 
 _PLUNGE_MM = Ratio(1, 10)  # a turn, as the start may be on the work
 
@@ -25,7 +22,7 @@ _PLUNGE_MM = Ratio(1, 10)  # a turn, as the start may be on the work
 class Threading(Lengthwise):
     name = "thread"
 
-    def lay_out(self, form: Form, cuts: int, spring: int, taper: Ratio, ways: "list[str]") -> None:
+    def lay_out(self, form: Form, cuts: int, spring: int, taper: Ratio, ways: list[str]) -> None:
         """`ways` may hold `inside`, `radial` and `groove`."""
         self._thread = thread = self._gear().thread
         self._form, self._cuts, self._ways = form, cuts, ways
@@ -91,12 +88,12 @@ class Threading(Lengthwise):
             groove = "" if "groove" in self._ways else Message(m.OR_A_RELIEF)
             raise Refusal(m.THREAD_TOO_SHORT, self.spelt(least_mm, 1), groove)
 
-    def ramp_steps(self) -> "tuple[int, int]":
+    def ramp_steps(self) -> tuple[int, int]:
         design_speed, ramp_steps = self._ramps.steps_for(self._speed())
         pull = PullOut(self, design_speed).length_steps(self.depth_mm + self.deeper_mm)
         return ramp_steps, ramp_steps + (0 if "groove" in self._ways else pull)
 
-    def pairs(self) -> "Pairs":
+    def pairs(self) -> Pairs:
         self._told_steps = self.ramp_steps()
         return super().pairs() + [
             ("spring", self.passes - self._cuts),
@@ -110,7 +107,7 @@ class Threading(Lengthwise):
             ("pitch_mm", self._thread.pitch_mm),
         ]
 
-    def _ramp_pairs(self) -> "Pairs":
+    def _ramp_pairs(self) -> Pairs:
         """For an event, after one of its own if they have grown."""
         steps, length_mm = self.ramp_steps(), self.z.ruler.length_mm
         pairs = [("run_in_mm", length_mm(steps[0])), ("run_out_mm", length_mm(steps[1]))]
@@ -121,7 +118,7 @@ class Threading(Lengthwise):
 
     # ---- A pass. ----
 
-    def cut(self, moves: CycleMoves, number: int, start: int) -> "Iterator[None]":
+    def cut(self, moves: CycleMoves, number: int, start: int) -> Iterator[None]:
         carriage, slide, form = self.carriage, self.slide, self._form
         depth_mm = form.depth_after(number, self._cuts) + self.deeper_mm
         before_mm = form.depth_after(number - 1, self._cuts)
@@ -151,7 +148,7 @@ class Threading(Lengthwise):
 
     def _follow(
         self, moves: CycleMoves, stroke: Stroke, pull: PullOut, depth_mm: Ratio
-    ) -> "Iterator[None]":
+    ) -> Iterator[None]:
         """On a hold the carriage keeps to the helix until the tool is out of the groove."""
         page, gear, spindle = self.z.page, self._gear(), moves.spindle
         out_by_steps = self._arm(pull, depth_mm)

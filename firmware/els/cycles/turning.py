@@ -1,5 +1,7 @@
 """`cycle turn`: a diameter, a bore or a taper, up to a shoulder."""
 
+from collections.abc import Iterator
+
 from els.cycles import stroke
 from els.cycles.lengthwise import FINE_GRAIN, Lengthwise
 from els.cycles.moves import CycleMoves
@@ -8,14 +10,9 @@ from els.errors import Message, Refusal
 from els.exact.ratio import Ratio, isqrt
 from els.mailbox.gear import Gear
 from els.motion.ramps import Ramps
+from els.reporter import Pairs
 from els.tables import messages as m
 from els.threads.thread import FINEST_FEED_MM, FeedPerMinute, Thread
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from els.reporter import Pairs
 
 _SHARE_PARTS = 256  # the feed is held to half of one, so a machine taper leaves its ratio alone
 
@@ -81,16 +78,16 @@ class Turning(Lengthwise):
         speed = (self.feed_share * stroke.feed_speed(self.z, self.feed())).floor()
         self.require_pace(speed, self._most_x_speed())
 
-    def ramp_steps(self) -> "tuple[int, int]":
+    def ramp_steps(self) -> tuple[int, int]:
         gear = self.carriage.gear
         speed = gear.speed(self.z.master.counts_per_s) if gear else 0
         steps = Ramps(self.z_motor, gear).steps_for((self.feed_share * speed).floor())[1]
         return steps, steps
 
-    def pairs(self) -> "Pairs":
+    def pairs(self) -> Pairs:
         return super().pairs() + [("max_rpm", self.most_rpm(self._most_x_speed()))]
 
-    def _in_the_stock(self, left_mm: Ratio) -> "tuple[int, int]":
+    def _in_the_stock(self, left_mm: Ratio) -> tuple[int, int]:
         """Where along the bed that pass has anything to cut."""
         first, last = self.start_steps, self.end_steps
         if not self.slope or (self.out > 0 and left_mm <= 0):
@@ -99,7 +96,7 @@ class Turning(Lengthwise):
         steps = max(min(first, last), min(max(first, last), crossing.round()))
         return (first, steps) if self.x_heading == self.out else (steps, last)
 
-    def cut(self, moves: CycleMoves, number: int, start: int) -> "Iterator[None]":
+    def cut(self, moves: CycleMoves, number: int, start: int) -> Iterator[None]:
         slide, z_feed, is_keyway = self.slide, self._z_feed(), self.is_keyway
         left_mm = self._roughing.left_mm(number) - self.deeper_mm
         before_mm = -self.was_deeper_mm if self.deeper_mm else self._roughing.left_mm(number - 1)

@@ -4,16 +4,15 @@ The board knows only the stretch of the work that the cycle cuts. For the rest i
 *lanes* that the tool has been along: each is the Z at which it was entered, and its X.
 """
 
+from typing import TypeAlias
+
 from els.cycles.plan import Plan
 from els.errors import Refusal
 from els.exact.ratio import Ratio
+from els.motion.slide import Slide
 from els.tables import messages as m
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.motion.slide import Slide
-
-    Lanes = list[tuple[int, int | None]]  # an X of None cannot be gone along again
+Lanes: TypeAlias = list[tuple[int, int | None]]  # an X of None cannot be gone along again
 
 _MOST_LANES = 6
 _THINNEST_WALL_MM = Ratio(1, 2)  # a tool that is only so far past the cut is still on its side
@@ -27,7 +26,7 @@ class WayBack:
         # Toward the chuck, on the wall's other side: outside a bored tube, or inside a turned one.
         self._behind: Lanes = []
 
-    def _ends(self) -> "list[int]":
+    def _ends(self) -> list[int]:
         return sorted((self._plan.start_steps, self._plan.furthest_steps()))
 
     def _is_past(self, line_steps: int) -> bool:
@@ -64,7 +63,7 @@ class WayBack:
             from_steps = from_steps if (from_steps - edge) * side > 0 else edge
             self._wide = _with(self._wide, from_steps, x_steps)
 
-    def moves(self) -> "list[tuple[Slide, int]]":
+    def moves(self) -> list[tuple[Slide, int]]:
         """After which the tool may go to its clear line, and along that. Refuses if in doubt."""
         self.note()
         plan, right = self._plan, self._ends()[1]
@@ -92,7 +91,7 @@ class WayBack:
         return Refusal(m.NO_WAY_BACK, place)
 
 
-def _with(lanes: "Lanes", z_steps: int, x_steps: "int | None") -> "Lanes":
+def _with(lanes: Lanes, z_steps: int, x_steps: int | None) -> Lanes:
     """Too many become one, which the operator must retrace."""
     if lanes and lanes[-1][1] == x_steps:
         return lanes

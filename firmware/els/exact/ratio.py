@@ -103,5 +103,5 @@ class Ratio:
         return f"Ratio({self.numerator}, {self.denominator})"
 
 
-def _terms(value: "Ratio | int") -> "tuple[int, int]":
+def _terms(value: Ratio | int) -> tuple[int, int]:
     return (value, 1) if isinstance(value, int) else (value.numerator, value.denominator)

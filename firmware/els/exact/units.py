@@ -47,7 +47,7 @@ def _is_plain(text: str) -> bool:
     return not text or 32 <= min(data) <= max(data) < 127
 
 
-def letters(text: str) -> "list[str]":
+def letters(text: str) -> list[str]:
     """MicroPython keeps for ever each letter that is got by an index or a loop, but not a slice."""
     return [text[at : at + 1] for at in range(len(text))]
 
@@ -73,7 +73,7 @@ def number(text: str, typed: str = "") -> Ratio:
     raise Refusal(m.BAD_NUMBER, (typed or text).strip())
 
 
-def _fraction(body: str) -> "Ratio | None":
+def _fraction(body: str) -> Ratio | None:
     top, _, bottom = body.partition("/")
     whole, gap, top = top.strip().replace("-", " ").rpartition(" ")
     whole, bottom = whole.strip() if gap else "0", bottom.strip()
@@ -83,7 +83,7 @@ def _fraction(body: str) -> "Ratio | None":
     return None if gap and part >= 1 else part + int(whole)
 
 
-def _decimal(body: str) -> "Ratio | None":
+def _decimal(body: str) -> Ratio | None:
     whole, _, part = body.replace(",", ".").partition(".")
     if not is_digits(whole + part):
         return None
@@ -97,7 +97,7 @@ def whole_number(text: str, what: str, least: int, most: int) -> int:
     raise Refusal(m.BAD_WHOLE_NUMBER, what, body, least, most)
 
 
-def split_unit(text: str) -> "tuple[str, str]":
+def split_unit(text: str) -> tuple[str, str]:
     """`4 1/2 TPI` gives `4 1/2` and `tpi`. Either may be empty."""
     body = tidy(text)
     unit = body.lstrip("0123456789.,/+- ")
@@ -106,7 +106,7 @@ def split_unit(text: str) -> "tuple[str, str]":
     return digits, _UNIT_ALIASES.get(unit, unit)
 
 
-def quantity(text: str, units: "dict[str, Ratio]") -> Ratio:
+def quantity(text: str, units: dict[str, Ratio]) -> Ratio:
     """A number with one of `units`, in the unit that the table is named for."""
     digits, unit = split_unit(text)
     value, text = number(digits, text), text.strip()

@@ -1,19 +1,20 @@
 """Fits and removes the optional parts as the settings change. Each is imported only if fitted."""
 
+from typing import TYPE_CHECKING
+
+from els.interface import Hardware
 from els.lathe.figures import Lathe
 from els.motion.carriage import Carriage
 from els.motion.moves import Moves
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
     from els.fittings.handwheel import Handwheel
     from els.fittings.scale import Scale
     from els.fittings.stop_switch import StopSwitch
-    from els.interface import Hardware
 
 
 class Fittings:
-    def __init__(self, carriage: Carriage, moves: Moves, hardware: "Hardware") -> None:
+    def __init__(self, carriage: Carriage, moves: Moves, hardware: Hardware) -> None:
         self._carriage, self._moves, self._hardware = carriage, moves, hardware
         self.x_moves: Moves | None = None
         self._switch: StopSwitch | None = None

@@ -3,6 +3,7 @@
 from els.errors import Refusal
 from els.exact.ratio import Ratio
 from els.fittings.clicks import Clicks
+from els.interface import Hardware
 from els.lathe.figures import Lathe
 from els.lathe.quadrature import WHEEL
 from els.mailbox.counts import Counts
@@ -11,13 +12,9 @@ from els.motion.fitting import Fitting
 from els.motion.moves import Moves
 from els.motion.readiness import Retry
 from els.phases import Phase
+from els.reporter import Pairs
 from els.tables import messages as m
 from els.tables.states import AT_REST
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.interface import Hardware
-    from els.reporter import Pairs
 
 _FILTER_NS = 20_480  # a wheel spun at 20 turns a second gives a count in 125 us
 _REACH_MS = 120  # core 1 is never given more than it would be braking for by then
@@ -45,7 +42,7 @@ class Handwheel(Fitting):
     dropped only while the hand itself is faster than the motor's top speed, or long after it.
     """
 
-    def __init__(self, moves: Moves, hardware: "Hardware") -> None:
+    def __init__(self, moves: Moves, hardware: Hardware) -> None:
         self._z_moves = moves
         self._turn(moves)
         hardware.start_counter(WHEEL, _FILTER_NS)
@@ -76,7 +73,7 @@ class Handwheel(Fitting):
             self.choose(None)
             self._slide.report.event("wheel_off")
 
-    def choose(self, click_mm: "Ratio | None", moves: "Moves | None" = None) -> None:
+    def choose(self, click_mm: Ratio | None, moves: Moves | None = None) -> None:
         """A move that it has begun is finished. `moves` are those of the axis to be turned."""
         moves, slide = moves or self.moves, self._slide
         if moves is not self.moves and slide.owner is self and slide.readiness.is_busy():
@@ -98,7 +95,7 @@ class Handwheel(Fitting):
         self.click_mm = click_mm
         self._owed = self._dropped = self._carry = self._lead_us = 0
 
-    def pairs(self) -> "Pairs":
+    def pairs(self) -> Pairs:
         if self.click_mm is None:
             return [("wheel", "off")]
         return [

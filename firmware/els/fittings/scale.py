@@ -1,20 +1,17 @@
 """The linear scale. It corrects the position at rest; in motion core 1 only watches it."""
 
+from collections.abc import Iterator
+
 from els.exact.ratio import Ratio
 from els.fittings.reading import Reading
 from els.fittings.seating import Seating
+from els.interface import Hardware
 from els.lathe import quadrature
 from els.lathe.figures import Lathe
 from els.motion.carriage import Carriage
 from els.motion.faults import Trip
 from els.motion.fitting import Fitting
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from els.interface import Hardware
-    from els.reporter import Pairs
+from els.reporter import Pairs
 
 _SETTLING_US = 20_000  # from the last step until the carriage is taken to stand
 _FASTEST_MM_S = 500  # that a hand may wind it, for the filter
@@ -22,7 +19,7 @@ _WOUND_MM = Ratio(1, 20)
 
 
 class Scale(Fitting):
-    def __init__(self, carriage: Carriage, hardware: "Hardware") -> None:
+    def __init__(self, carriage: Carriage, hardware: Hardware) -> None:
         self._carriage, self._axis, self._hardware = carriage, carriage.axis, hardware
         self._count_mm: Ratio | None = None
         self._on = True
@@ -88,13 +85,13 @@ class Scale(Fitting):
         self._rested_us, self._rest_count = 0, None
         self._seating.watch.cut_on(heading if cutting else 0)
 
-    def prepare(self, heading: int, cutting: bool, in_place: bool) -> "Iterator[None] | None":
+    def prepare(self, heading: int, cutting: bool, in_place: bool) -> Iterator[None] | None:
         """Before every cut, as the nut may have been opened with the carriage left standing."""
         if self._on and (cutting or not self._seating.is_seated):
             return self._seating.seat(heading, in_place)
         return None
 
-    def pairs(self) -> "Pairs":
+    def pairs(self) -> Pairs:
         return [("scale", "on" if self._on else "off"), ("scale_counts", self.reading.forward())]
 
     def _is_wound_off_the_limit(self, count: int, strayed: bool) -> bool:
@@ -107,7 +104,7 @@ class Scale(Fitting):
             self._limit_count = count
         return strayed or self._is_wound(count, self._limit_count)
 
-    def _is_wound(self, count: int, from_count: "int | None") -> bool:
+    def _is_wound(self, count: int, from_count: int | None) -> bool:
         wound = 0 if from_count is None else abs(count - from_count)
         return wound > 1 and abs(self.reading.count_mm) * wound > _WOUND_MM
 

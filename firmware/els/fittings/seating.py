@@ -1,5 +1,7 @@
 """Seating: the screw creeps until the scale moves, which proves the nut and finds the flank."""
 
+from collections.abc import Iterator
+
 from els.errors import Message, Refusal
 from els.exact.ratio import Ratio
 from els.fittings.reading import Reading
@@ -8,10 +10,6 @@ from els.mailbox.motor import pace_of
 from els.mailbox.watches import ScaleWatch
 from els.motion.carriage import Carriage
 from els.tables import messages as m
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
 
 _MOST_ERROR_MM = Ratio(1, 10)  # a tick at 100 mm/s makes it 0.2
 _FEED_SHAFT_PLAY_MM = 1  # an apron's gears and clutch have more than the nut
@@ -51,7 +49,7 @@ class Seating:
         elif not self._carriage.position_lost:
             self._carriage.position_lost, self._doubted_at = True, self._carriage.losses
 
-    def seat(self, heading: int, in_place: bool) -> "Iterator[None]":
+    def seat(self, heading: int, in_place: bool) -> Iterator[None]:
         try:
             yield from self._seat(heading, in_place)
         except GeneratorExit:  # a stop, and the position has counted steps that were only slack
@@ -60,7 +58,7 @@ class Seating:
                 self._reading.correct(exactly=not self.is_seated)
             raise
 
-    def _seat(self, heading: int, in_place: bool) -> "Iterator[None]":
+    def _seat(self, heading: int, in_place: bool) -> Iterator[None]:
         axis, page, reading = self._axis, self._axis.page, self._reading
         yield from self._await_standstill()
         was_seated = self.is_seated
@@ -106,7 +104,7 @@ class Seating:
             axis.orders.travel(heading, 0, axis.motor.rapid_pace)
             yield from self._await_rest()
 
-    def _await_standstill(self) -> "Iterator[None]":
+    def _await_standstill(self) -> Iterator[None]:
         for _ in range(_MOST_LOOKS):
             count = self._reading.count()
             yield from self._axis.wait(_STANDING_US)
@@ -136,7 +134,7 @@ class Seating:
 
     def _undo(
         self, from_steps: int, way: int, slack_steps: int, behind_steps: int
-    ) -> "Iterator[None]":
+    ) -> Iterator[None]:
         """Turn the screw back to where it was, or each try would move an unseen carriage on."""
         page = self._axis.page
         page.place_at(page.position_steps() + way * slack_steps)
@@ -145,11 +143,11 @@ class Seating:
         page.bear_on(way)
         yield from self._move_to(from_steps)
 
-    def _move_to(self, steps: int) -> "Iterator[None]":
+    def _move_to(self, steps: int) -> Iterator[None]:
         self._axis.move_to(steps)
         yield from self._await_rest()
 
-    def _await_rest(self) -> "Iterator[None]":
+    def _await_rest(self) -> Iterator[None]:
         while not self._axis.page.is_at_rest():
             yield
 

@@ -1,17 +1,14 @@
 """The stop switch on the bed. Core 1 brakes for it; this says which way the carriage may leave."""
 
 from els.errors import Refusal
+from els.interface import Hardware
 from els.lathe.figures import Lathe
 from els.mailbox.watches import SwitchWatch
 from els.motion.carriage import Carriage
 from els.motion.fitting import Fitting
 from els.motion.limits import SIDE_NAMES
+from els.reporter import Pairs
 from els.tables import messages as m
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.interface import Hardware
-    from els.reporter import Pairs
 
 _BOUNCE_US = 50_000
 
@@ -19,7 +16,7 @@ _BOUNCE_US = 50_000
 class StopSwitch(Fitting):
     """The switch has no side of its own: it lies the way that the carriage ran onto it."""
 
-    def __init__(self, carriage: Carriage, hardware: "Hardware") -> None:
+    def __init__(self, carriage: Carriage, hardware: Hardware) -> None:
         self._carriage, self._page, self._hardware = carriage, carriage.axis.page, hardware
         self._watch, self._gpio = (
             SwitchWatch(carriage.axis.words),
@@ -62,7 +59,7 @@ class StopSwitch(Fitting):
             raise Refusal(m.SWITCH_IS_ON)
         self._watch.let_pass(heading)
 
-    def pairs(self) -> "Pairs":
+    def pairs(self) -> Pairs:
         return [("stop_switch", "on" if self._is_pressed() else "off")]
 
     def _side_met_unseen(self) -> int:

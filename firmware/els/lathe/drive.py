@@ -27,7 +27,7 @@ class Drive:
 
     feed_gearing = Ratio(1)
 
-    def __init__(self, values: "dict[str, str]", screw: str, motor: str, driver: str) -> None:
+    def __init__(self, values: dict[str, str], screw: str, motor: str, driver: str) -> None:
         self.values = values
         self._read_spindle()
         self.steps_per_rev = int(values[motor + ".steps_per_rev"])
@@ -99,7 +99,7 @@ class Drive:
         """How far the power feed moves the slide, for a move of 1 by the screw's own nut."""
         return self.feed_gearing
 
-    def travel(self, thread: "Thread | None") -> Ratio:
+    def travel(self, thread: Thread | None) -> Ratio:
         """The same for whichever of the two drives `thread`."""
         return self.feed_travel() if thread and thread.is_feed else Ratio(1)
 

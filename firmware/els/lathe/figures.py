@@ -12,7 +12,7 @@ from els.tables import messages as m
 class Lathe(Drive):
     """Built from checked settings; refuses those that disagree with one another."""
 
-    def __init__(self, given: "dict[str, str]") -> None:
+    def __init__(self, given: dict[str, str]) -> None:
         from els.lathe import settings  # only while it is needed, to spare RAM
 
         values = settings.complete(given)
@@ -32,7 +32,7 @@ class Lathe(Drive):
             self.cross_slide = Drive(values, "cross_slide", "cross_slide", "cross_slide")
 
     @staticmethod
-    def checked(given: "dict[str, str]") -> "Lathe":
+    def checked(given: dict[str, str]) -> "Lathe":
         """From settings as they were typed or stored."""
         from els.lathe import settings
 

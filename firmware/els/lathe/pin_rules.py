@@ -9,7 +9,7 @@ from els.tables import messages as m
 _HIGHEST_GPIO = 29
 
 
-def stored_map(data: "bytes | None") -> "dict[str, int]":
+def stored_map(data: bytes | None) -> dict[str, int]:
     """An empty one if it is missing or damaged."""
     try:
         return check(json.loads(data or b"{}"))
@@ -17,7 +17,7 @@ def stored_map(data: "bytes | None") -> "dict[str, int]":
         return {}
 
 
-def check(pins: "dict[str, int]") -> "dict[str, int]":
+def check(pins: dict[str, int]) -> dict[str, int]:
     for signal in REQUIRED + (X_SIGNALS if any(name in pins for name in X_SIGNALS) else ()):
         if signal not in pins:
             raise Refusal(m.PIN_MISSING, signal)

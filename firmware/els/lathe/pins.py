@@ -16,6 +16,6 @@ X_SIGNALS = ("x_step", "x_dir", "x_enable", "x_alarm")
 OPTIONAL = ("panel_stb", "panel_clk", "panel_dio") + PART_SIGNALS + X_SIGNALS
 
 
-def unwired(fitted: "list[str]", pins: "dict[str, int]") -> "list[str]":
+def unwired(fitted: list[str], pins: dict[str, int]) -> list[str]:
     """Those of the fitted parts for which the map has no pins."""
     return [part for part in fitted if PARTS[part][1] not in pins]

@@ -76,7 +76,7 @@ def check(key: str, text: str) -> str:
     return _quantity(key, text, "time", "0us", "50us")
 
 
-def complete(given: "dict[str, str]") -> "dict[str, str]":
+def complete(given: dict[str, str]) -> dict[str, str]:
     """Every setting: the checked ones that are `given`, and defaults for the rest."""
     values = {}
     for key in KEYS:

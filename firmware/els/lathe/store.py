@@ -15,12 +15,12 @@ JOB_PATH = "job.els"
 FORMAT_VERSION = 1
 
 
-def encode(values: "dict[str, str]") -> bytes:
+def encode(values: dict[str, str]) -> bytes:
     body = "".join(f"{key}={values[key]}\n" for key in sorted(values)).encode()
     return f"els {FORMAT_VERSION} {crc32(body):08x}\n".encode() + body
 
 
-def decode(data: bytes) -> "dict[str, str]":
+def decode(data: bytes) -> dict[str, str]:
     header, _, body = data.partition(b"\n")
     words = header.split(b" ")
     if len(words) != 3 or words[0] != b"els" or words[2] != f"{crc32(body):08x}".encode():
@@ -37,7 +37,7 @@ class Files:
     def __init__(self, root: str = "/") -> None:
         self._root = root
 
-    def read(self, path: str) -> "bytes | None":
+    def read(self, path: str) -> bytes | None:
         try:
             with open(self._root + path, "rb") as file:
                 return bytes(file.read())

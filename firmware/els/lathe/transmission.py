@@ -47,7 +47,7 @@ def _figure(text: str) -> str:
     return shortest if value and value <= _MOST_TEETH and "/" not in shortest else ""
 
 
-def doubt(key: str, value: str) -> "Message | None":
+def doubt(key: str, value: str) -> Message | None:
     """A warning about a checked setting, or nothing.
 
     A gearbox's label says 3:1 for a reduction, and here that is a step-up. Real teeth pass.

@@ -1,10 +1,8 @@
 """The counters' words of the mailbox. DMA writes the counts, and core 1 the spindle's time."""
 
-from els.core1 import layout as f
+from array import array
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from array import array
+from els.core1 import layout as f
 
 # In bytes, for the DMA. The counters are numbered in lathe/quadrature.py.
 COUNT_OFFSETS = (4 * f.COUNT, 4 * f.SCALE_COUNT, 4 * f.WHEEL_COUNT)
@@ -20,7 +18,7 @@ class Counts:
     def count(self, counter: int = 0) -> int:
         return self._words[COUNT_OFFSETS[counter] >> 2]
 
-    def last_edge(self) -> "tuple[int, int]":
+    def last_edge(self) -> tuple[int, int]:
         """The spindle's count, and the time at which it came."""
         words = self._words
         for _ in range(3):  # if edges come too fast for this, one more or less hardly matters

@@ -50,7 +50,7 @@ class Gear:
         """The carriage's speed on the helix, in steps a second."""
         return abs(counts_per_s) * self.gain // self.step_cost
 
-    def words(self, creep_speed: int, gain: "int | None" = None) -> "dict[int, int]":
+    def words(self, creep_speed: int, gain: int | None = None) -> dict[int, int]:
         """The mailbox's gear, for `gain` or any gain between that and our own."""
         gain = self.gain if gain is None else gain
         in_hand = gain // 2 if self.is_coarse else 0
@@ -59,7 +59,7 @@ class Gear:
 
 def ratio_words(
     gain: int, cost: int, peak: int, creep_speed: int, in_hand: int = 0
-) -> "dict[int, int]":
+) -> dict[int, int]:
     """For `gain / cost` steps a count of any master, where no count earns more than `peak`."""
     shift = 0
     while cost >> shift >= _PACE_UNIT:

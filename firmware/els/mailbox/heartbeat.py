@@ -2,10 +2,7 @@
 
 from els.core1 import layout as f
 from els.exact.clock import since
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.interface import Hardware
+from els.interface import Hardware
 
 LEASE_TICKS = 500  # for one command, or for the rest of a round
 _SILENT_US = 100_000
@@ -16,7 +13,7 @@ class CoreSilent(Exception):
 
 
 class Heartbeat:
-    def __init__(self, hardware: "Hardware") -> None:
+    def __init__(self, hardware: Hardware) -> None:
         self._hardware, self._words = hardware, hardware.words
 
     def extend_lease(self) -> None:

@@ -1,13 +1,13 @@
 """The motor's and the driver's limits, as the plain integers that core 1 and the PIO work in."""
 
+from typing import TypeAlias
+
 from els.core1 import layout as f
 from els.exact.clock import CLOCK_MHZ
 from els.exact.ratio import Ratio, isqrt
 from els.lathe.drive import PULSE_HEADROOM, Drive
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    Pace = tuple[int, int]  # a timed move's CRUISE and PACE_COST
+Pace: TypeAlias = tuple[int, int]  # a timed move's CRUISE and PACE_COST
 
 # Shares of the lathe's acceleration. Plans use less than braking may, so braking can catch up.
 _PLANNED_PERCENT = 72
@@ -34,7 +34,7 @@ def per_tick(steps_per_s: Ratio) -> int:
     return (steps_per_s * (f.TICK_US << f.FRACTION_BITS) / 1_000_000).floor()
 
 
-def pace_of(steps_per_s: Ratio) -> "Pace":
+def pace_of(steps_per_s: Ratio) -> Pace:
     """The follower's speeds are a step a second apart, so the cost of a step trims the nearest."""
     cruise = max(4, per_tick(steps_per_s))
     return cruise, (Ratio((cruise >> 2) * 1_000_000) / steps_per_s).round()
@@ -61,7 +61,7 @@ def _ramp(acceleration: int) -> int:
     return max(1, acceleration * _RAMP_PERCENT // 100)
 
 
-def _rotor(acceleration: int, grace: int, start_speed: int, top_speed: int) -> "dict[int, int]":
+def _rotor(acceleration: int, grace: int, start_speed: int, top_speed: int) -> dict[int, int]:
     """A spring that `acceleration` stretches by `grace`, damped to 0.7 of critical."""
     stiffness = max(_SOFTEST, min(_STIFFEST, 4096 * acceleration // grace + 1))
     root = isqrt(stiffness << 8)  # 1024 / the time constant in ticks
@@ -83,7 +83,7 @@ class Motor:
     """Speeds here are whole steps a second. Its ramps may be held below what the drive can do."""
 
     def __init__(
-        self, drive: Drive, most_steps_s2: "Ratio | None" = None, most_creep: "int | None" = None
+        self, drive: Drive, most_steps_s2: Ratio | None = None, most_creep: int | None = None
     ) -> None:
         self._drive = drive
         steps_s2 = min(drive.acceleration_steps_s2, most_steps_s2 or drive.acceleration_steps_s2)
@@ -113,7 +113,7 @@ class Motor:
         """How much speed a changing feed may gain or lose at once."""
         return max(1, min(self.creep_speed, self.planned_steps_s2 * elapsed_us // 2_000_000))
 
-    def words(self) -> "dict[int, int]":
+    def words(self) -> dict[int, int]:
         """The mailbox's words for this machine."""
         drive, words = self._drive, self.ramp_words()
         top, start = per_tick(drive.max_steps_per_s), per_tick(drive.start_steps_per_s)
@@ -127,7 +127,7 @@ class Motor:
         words[f.BRAKE_GRACE] = grace.floor() + 1
         return words
 
-    def ramp_words(self) -> "dict[int, int]":
+    def ramp_words(self) -> dict[int, int]:
         """Those of them that say how it gains and loses speed."""
         top, shift = per_tick(self._drive.max_steps_per_s), 0
         while top >> shift >= f.BRAKE_ROWS:

@@ -3,25 +3,23 @@
 A method that sends one waits for the next tick, and says whether core 1 took it.
 """
 
+from array import array
+from typing import TypeAlias
+
 from els.core1 import layout as f
 from els.mailbox.gear import Gear
 from els.mailbox.heartbeat import LEASE_TICKS, Heartbeat
+from els.mailbox.motor import Pace
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from array import array
-
-    from els.mailbox.motor import Pace
-
-    Order = dict[int, int]  # new values, by word. Those that it leaves out become 0
+Order: TypeAlias = dict[int, int]  # new values, by word. Those that it leaves out become 0
 
 
-def lock(gear: Gear, heading: int, owed: int) -> "Order":
+def lock(gear: Gear, heading: int, owed: int) -> Order:
     """Follow the spindle from now on."""
     return {f.MODE: f.LOCKED, f.HEADING: heading, f.WAY: heading * gear.sense, f.OWED: owed}
 
 
-def run_in(gear: Gear, heading: int, owed: int, ramp_steps: int, wait_steps: int) -> "Order":
+def run_in(gear: Gear, heading: int, owed: int, ramp_steps: int, wait_steps: int) -> Order:
     """Stand while the helix comes on by `wait_steps`, then ramp onto it."""
     move = lock(gear, heading, owed)
     move[f.MODE] = f.CORNERING
@@ -37,8 +35,8 @@ class Orders:
         self._words, self._heartbeat = words, heartbeat
 
     def fit_gear(
-        self, gear: Gear, creep_speed: int, counts_per_s: int, gain: "int | None" = None
-    ) -> "Order":
+        self, gear: Gear, creep_speed: int, counts_per_s: int, gain: int | None = None
+    ) -> Order:
         """Make the page ready for a gear, and give the gear's part of an order."""
         order = gear.words(creep_speed, gain)
         if gear.is_coarse:  # its pacing needs a line to begin with
@@ -53,7 +51,7 @@ class Orders:
         return self._words[f.BRAKE_GRACE] * gear.step_cost // (2 * gear.gain)
 
     def follow(
-        self, order: "Order", position_steps: int, count: int, counts: "tuple[int, int]"
+        self, order: Order, position_steps: int, count: int, counts: tuple[int, int]
     ) -> bool:
         """Start a move planned at `count`, if the spindle is still within `counts` of that."""
         words = self._words
@@ -69,7 +67,7 @@ class Orders:
             order, f.CRUISE + 1 - f.GAIN, mode, position_steps, count + first, last - first
         )
 
-    def travel(self, heading: int, distance_steps: int, pace: "Pace", flank: int = 0) -> bool:
+    def travel(self, heading: int, distance_steps: int, pace: Pace, flank: int = 0) -> bool:
         """Start a timed move from rest. With no distance, it only takes up the backlash.
 
         If the other `flank` is to stay the loaded one, the distance must include the backlash.
@@ -88,7 +86,7 @@ class Orders:
         }
         return self.follow(move, words[f.POSITION], words[f.COUNT], (0, f.WRAP_MASK))
 
-    def keep_to(self, pace: "Pace") -> None:
+    def keep_to(self, pace: Pace) -> None:
         """Each round, for a timed move whose speed may have changed. Core 1 ramps to it."""
         words = self._words
         if not words[f.STOP] | words[f.TRIPPED]:
@@ -96,7 +94,7 @@ class Orders:
             if words[f.SPEED] <= pace[0]:  # any sooner, a slow pace's trim would be a jolt
                 words[f.PACE_COST] = pace[1]
 
-    def regear(self, gear: "Order") -> bool:
+    def regear(self, gear: Order) -> bool:
         """Change the ratio under a locked axis."""
         return self._submit(gear, f.SEEN - f.GAIN, f.LOCKED, 0, 0, f.WRAP_MASK)
 
@@ -105,7 +103,7 @@ class Orders:
         return self._submit({f.GAIN: gain}, 1, f.LOCKED, 0, 0, f.WRAP_MASK)
 
     def _submit(
-        self, order: "Order", size: int, mode: int, position: int, count: int, span: int
+        self, order: Order, size: int, mode: int, position: int, count: int, span: int
     ) -> bool:
         words = self._words
         for index in range(size):

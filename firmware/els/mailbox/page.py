@@ -44,7 +44,7 @@ class Page:
     def __init__(self, words: "array[int]") -> None:
         self._words = words
 
-    def configure(self, motor: Motor, pins: "dict[str, int]", alarm_level: str) -> None:
+    def configure(self, motor: Motor, pins: dict[str, int], alarm_level: str) -> None:
         """Only at rest."""
         words = self._words
         for index, value in motor.words().items():
@@ -102,7 +102,7 @@ class Page:
         behind = words[f.SPREAD] and words[f.OWED] > words[f.BEHIND]
         return bool(behind or words[f.IN_BACKLASH] or words[f.GLIDING])
 
-    def ramp_steps(self) -> "int | None":
+    def ramp_steps(self) -> int | None:
         """The length of the last ramp in spindle angle; None once the clock has taken over."""
         return None if self._words[f.MODE] & f.TIMED else self._words[f.CORNER] // 4
 
@@ -129,7 +129,7 @@ class Page:
         """The screw has turned back within its slack."""
         return bool(self._words[f.ROCKED])
 
-    def trips(self) -> "list[str]":
+    def trips(self) -> list[str]:
         """The faults that core 1 has raised."""
         tripped = self._words[f.TRIPPED]
         return [name for bit, name in _TRIPS if tripped & bit] if tripped else []

@@ -1,14 +1,12 @@
 """The cross-slide's ties to the carriage: its turn in the loop, the cone, and the pull-out."""
 
+from array import array
+
 from els.core1 import layout as f
 from els.exact.ratio import Ratio
 from els.mailbox.gear import LARGEST_TERM, ratio_words
 from els.mailbox.orders import Orders
 from els.mailbox.page import x_words
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from array import array
 
 
 class Pair:

@@ -1,11 +1,9 @@
 """What core 1 watches for an optional part: the stop switch's pin, and the scale's count."""
 
+from array import array
+
 from els.core1 import layout as f
 from els.exact.ratio import Ratio
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from array import array
 
 
 class Watch:

@@ -1,7 +1,10 @@
 """The settings in force: loading them, changing them all or not at all, and saving them."""
 
+from collections.abc import Callable
+
 from els import modules
 from els.errors import Refusal
+from els.interface import Hardware
 from els.lathe import pins, store
 from els.lathe.figures import Lathe
 from els.motion.carriage import Carriage
@@ -11,18 +14,12 @@ from els.tables.overlays import PART_MODULES
 from els.tables.settings import DEFAULTS, KEY_COUNT
 from els.tables.states import IDLE_OR_FAULT
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from els.interface import Hardware
-
 
 class Config:
     """`on_change` hears of each new lathe, once the carriage and the hardware have it."""
 
     def __init__(
-        self, hardware: "Hardware", carriage: Carriage, on_change: "Callable[[Lathe], None]"
+        self, hardware: Hardware, carriage: Carriage, on_change: Callable[[Lathe], None]
     ) -> None:
         self._hardware, self._carriage, self._on_change = hardware, carriage, on_change
         self.files = hardware.files
@@ -54,7 +51,7 @@ class Config:
         except Refusal as refusal:
             raise Trip("no_pins", refusal.message)
 
-    def change(self, changes: "dict[str, str]") -> None:
+    def change(self, changes: dict[str, str]) -> None:
         """Apply all of some checked settings, or none."""
         self._carriage.require(IDLE_OR_FAULT)
         values = dict(self.values)

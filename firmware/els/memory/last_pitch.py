@@ -1,17 +1,14 @@
 """The last pitch or feed, and the units, kept over a restart. Losing them costs two commands."""
 
 from els.errors import Refusal
+from els.interface import Files
 from els.lathe import store
 from els.motion.carriage import Carriage
 from els.threads.pitch import parse_feed, parse_thread
 from els.threads.thread import Thread, as_typed
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.interface import Files
 
-
-def encode(thread: "Thread | None", inches: bool = False) -> bytes:
+def encode(thread: Thread | None, inches: bool = False) -> bytes:
     job = {"units": "in"} if inches else {}
     if thread and thread.is_feed:
         job["feed"] = as_typed(thread.name, thread.left_hand)
@@ -20,7 +17,7 @@ def encode(thread: "Thread | None", inches: bool = False) -> bytes:
     return store.encode(job)
 
 
-def decode(data: bytes) -> "Thread | None":
+def decode(data: bytes) -> Thread | None:
     job = store.decode(data)
     if "pitch" in job:
         try:
@@ -31,7 +28,7 @@ def decode(data: bytes) -> "Thread | None":
 
 
 class LastPitch:
-    def __init__(self, files: "Files", carriage: Carriage) -> None:
+    def __init__(self, files: Files, carriage: Carriage) -> None:
         self._files, self._carriage = files, carriage
         self._stored = b""
         self._thread: Thread | None = None  # as last stored

@@ -1,26 +1,21 @@
 """An axis: all that one screw has of its own, and the moves that need no spindle."""
 
+from array import array
+from collections.abc import Callable, Iterator
+
 from els.errors import Refusal
 from els.exact.clock import since
 from els.exact.ratio import Ratio
 from els.lathe.drive import Drive
 from els.mailbox.gear import Gear
 from els.mailbox.heartbeat import Heartbeat
-from els.mailbox.motor import Motor, pace_of
-from els.mailbox.orders import Orders
+from els.mailbox.motor import Motor, Pace, pace_of
+from els.mailbox.orders import Order, Orders
 from els.mailbox.page import Page
 from els.motion.limits import LEFT, RIGHT, SIDE_NAMES, X_SIDE_NAMES, Limits
 from els.motion.ruler import Ruler
 from els.motion.spindle import Spindle
 from els.tables import messages as m
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from array import array
-    from collections.abc import Callable, Iterator
-
-    from els.mailbox.motor import Pace
-    from els.mailbox.orders import Order
 
 _WAKING_US = 200_000  # the slowest common drivers ask for this, from `enable` to a step
 
@@ -28,7 +23,7 @@ _WAKING_US = 200_000  # the slowest common drivers ask for this, from `enable` t
 class Power:
     """Both axes' drivers are switched together."""
 
-    def __init__(self, enable: "Callable[[bool], None]") -> None:
+    def __init__(self, enable: Callable[[bool], None]) -> None:
         self.enable, self.released = enable, False
         self.was_cut = False  # by the emergency stop that is latched
 
@@ -43,7 +38,7 @@ class Axis:
     def __init__(
         self,
         words: "array[int]",
-        pins: "dict[str, int]",
+        pins: dict[str, int],
         master: Spindle,
         heartbeat: Heartbeat,
         power: Power,
@@ -72,7 +67,7 @@ class Axis:
     def position_mm(self) -> Ratio:
         return self.ruler.position_mm(self.page.position_steps())
 
-    def change_drive(self, travel: Ratio) -> "Callable[[int], int]":
+    def change_drive(self, travel: Ratio) -> Callable[[int], int]:
         """As `Ruler.regear`, with the limits kept in their places."""
         if (travel < 0) != (self.travel < 0):
             self.page.swap_ways()
@@ -84,10 +79,10 @@ class Axis:
             self.limits.set(side, None if limit is None else moved(limit))
         return moved
 
-    def fit_gear(self, gear: Gear, gain: "int | None" = None) -> "Order":
+    def fit_gear(self, gear: Gear, gain: int | None = None) -> Order:
         return self.orders.fit_gear(gear, self.motor.creep_speed, self.master.counts_per_s, gain)
 
-    def pace(self, per_minute_mm: Ratio, travel: Ratio) -> "Pace":
+    def pace(self, per_minute_mm: Ratio, travel: Ratio) -> Pace:
         """A speed that the motor can keep, through that drive."""
         steps_per_mm = self.ruler.steps_per_mm * abs(self.travel / travel)
         speed, most = per_minute_mm * steps_per_mm / 60, self.motor.top_speed
@@ -103,7 +98,7 @@ class Axis:
             if not self.page.is_at_rest():
                 self.heartbeat.await_tick()
 
-    def move_to(self, target_steps: int, pace: "Pace | None" = None) -> None:
+    def move_to(self, target_steps: int, pace: Pace | None = None) -> None:
         """From rest. With no pace, a rapid."""
         distance_steps = target_steps - self.page.position_steps()
         heading, pace = 1 if distance_steps > 0 else -1, pace or self.motor.rapid_pace
@@ -120,7 +115,7 @@ class Axis:
 
     # ---- These take time, and yield until the next round. ----
 
-    def wake(self) -> "Iterator[None]":
+    def wake(self) -> Iterator[None]:
         self.power.enable(True)
         try:
             yield from self.wait(_WAKING_US)
@@ -128,7 +123,7 @@ class Axis:
         finally:
             self.power.enable(not self.released)
 
-    def wait(self, time_us: int) -> "Iterator[None]":
+    def wait(self, time_us: int) -> Iterator[None]:
         began_us = self.heartbeat.ticked_at_us()
         while since(self.heartbeat.ticked_at_us(), began_us) < time_us:
             yield

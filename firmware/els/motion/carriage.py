@@ -1,10 +1,14 @@
 """The carriage: the slide that cuts threads. Its state and its stop are the whole lathe's."""
 
+from typing import TYPE_CHECKING, Protocol
+
 from els.errors import Message, Refusal
 from els.lathe.figures import Lathe
 from els.mailbox.gear import Gear
+from els.mailbox.motor import Pace
 from els.motion import checks, faults
 from els.motion.axis import Axis
+from els.motion.cross_slide import CrossSlide
 from els.motion.cut_events import CutEvents
 from els.motion.engagement import Engagement
 from els.motion.grooves import Grooves
@@ -17,20 +21,16 @@ from els.tables.faults import ALL
 from els.tables.states import IDLE
 from els.threads.thread import Thread
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Protocol
-
-    from els.mailbox.motor import Pace
-    from els.motion.cross_slide import CrossSlide
     from els.motion.timed_feed import TimedFeed
 
-    class RunningCycle(Protocol):
-        def state(self) -> str: ...
-        def is_braking(self) -> bool: ...
-        def is_waiting_clear(self) -> bool: ...
-        def is_in_a_pass(self) -> bool: ...
-        def give_up_pass(self, cause: str) -> None: ...
+
+class RunningCycle(Protocol):
+    def state(self) -> str: ...
+    def is_braking(self) -> bool: ...
+    def is_waiting_clear(self) -> bool: ...
+    def is_in_a_pass(self) -> bool: ...
+    def give_up_pass(self, cause: str) -> None: ...
 
 
 class Carriage(Slide):
@@ -62,7 +62,7 @@ class Carriage(Slide):
         else:
             self.helix, self.ramps = None, Ramps(self.axis.motor, self.gear)
 
-    def slides(self) -> "tuple[Slide, ...]":
+    def slides(self) -> tuple[Slide, ...]:
         return (self, self.cross_slide) if self.cross_slide else (self,)
 
     @property
@@ -70,7 +70,7 @@ class Carriage(Slide):
         return self.owner if self.use == CUT else None
 
     @property
-    def cycle(self) -> "RunningCycle | None":
+    def cycle(self) -> RunningCycle | None:
         return self.owner if self.use == CYCLE else None
 
     def is_cutting(self) -> bool:
@@ -100,7 +100,7 @@ class Carriage(Slide):
     def _slides_across(self) -> bool:
         return self.cross_slide is not None and not self.cross_slide.at_rest()
 
-    def hindrance(self) -> "Refusal | None":
+    def hindrance(self) -> Refusal | None:
         """Why the cross-slide may not move now: it would be fed in as the carriage returns."""
         if self.cycle or not (self.engagement or super().at_rest()):
             return self.refusal("moving")
@@ -110,7 +110,7 @@ class Carriage(Slide):
         """A feed has a helix too, but nothing is lost with it."""
         return self.helix is not None and not self.helix.gear.thread.is_feed
 
-    def old_groove(self) -> "Helix | None":
+    def old_groove(self) -> Helix | None:
         """That of this same thread, if it was cut earlier and no other has been fixed since."""
         return None if self.helix else self.grooves.find(self.gear)
 
@@ -126,7 +126,7 @@ class Carriage(Slide):
             return 0
         return self.ramps.steps_for(self.gear.speed(self.axis.master.counts_per_s))[1]
 
-    def require(self, allowed: "tuple[str, ...]") -> str:
+    def require(self, allowed: tuple[str, ...]) -> str:
         if self.cycle and not self.faults:
             raise self.refusal("moving")
         return super().require(allowed)
@@ -254,19 +254,19 @@ class Carriage(Slide):
             self._groove_is_kept = True
             self.grooves.keep(self.helix)
 
-    def _gear_for(self, thread: Thread) -> "Gear | None":
+    def _gear_for(self, thread: Thread) -> Gear | None:
         """Refuses what this lathe cannot cut."""
         if thread.per_minute_mm:
             self._pace(thread)
             return None
         return Gear(thread, self.axis.drive)
 
-    def _pace(self, feed: Thread) -> "Pace":
+    def _pace(self, feed: Thread) -> Pace:
         assert feed.per_minute_mm
         return self.axis.pace(feed.per_minute_mm, self.axis.drive.travel(feed))
 
     def _change_feed(
-        self, engagement: "Engagement | TimedFeed", feed: Thread, gear: "Gear | None"
+        self, engagement: "Engagement | TimedFeed", feed: Thread, gear: Gear | None
     ) -> None:
         if isinstance(engagement, Engagement) and gear:
             checks.require_speed(gear, self.axis.master)
@@ -282,7 +282,7 @@ class Carriage(Slide):
     def _helix_here(self, gear: Gear) -> Helix:
         return Helix(gear, self.axis.master.count(), self.axis.page.position_steps())
 
-    def _drive(self, thread: "Thread | None") -> None:
+    def _drive(self, thread: Thread | None) -> None:
         """Between half-nut and feed shaft a step changes; every mark keeps its place."""
         self.thread, travel = thread, self.axis.drive.travel(thread)
         if travel != self.axis.travel:
@@ -300,7 +300,7 @@ class Carriage(Slide):
         if self.cross_slide:
             self.cross_slide.stop()
 
-    def latch(self, fault: str, cause: "Message | None") -> Message:
+    def latch(self, fault: str, cause: Message | None) -> Message:
         if faults.survives(fault, self.axis.has_scale) < ALL:
             self.forget_grooves()
         if fault == "overspeed" and self.gear:

@@ -1,5 +1,7 @@
 """The cross-slide. Its positions are diameters, and mean nothing until one has been given."""
 
+from collections.abc import Callable
+
 from els.errors import Message, Refusal
 from els.exact.ratio import Ratio
 from els.lathe.drive import Drive
@@ -10,15 +12,11 @@ from els.motion.axis import Axis
 from els.motion.slide import Slide
 from els.tables import messages as m
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
 
 class CrossSlide(Slide):
     """It may move in a cut that the operator has engaged. `hindrance` says when else it may not."""
 
-    def __init__(self, carriage: Slide, hindrance: "Callable[[], Refusal | None]") -> None:
+    def __init__(self, carriage: Slide, hindrance: Callable[[], Refusal | None]) -> None:
         z = carriage.axis
         pins = {"alarm": z.pins["x_alarm"]}  # it hears of the emergency stop from the carriage
         axis = Axis(x_words(z.words), pins, z.master, z.heartbeat, z.power, True)
@@ -47,7 +45,7 @@ class CrossSlide(Slide):
         if not self.has_diameter:
             raise Refusal(m.NO_DIAMETER)
 
-    def diameter_mm(self, steps: int) -> "Ratio | None":
+    def diameter_mm(self, steps: int) -> Ratio | None:
         return self.axis.ruler.position_mm(steps) if self.has_diameter else None
 
     def announce_limit(self) -> None:
@@ -59,7 +57,7 @@ class CrossSlide(Slide):
         if not self.pair.is_on_the_cone():
             super().disengage()
 
-    def latch(self, fault: str, cause: "Message | None") -> Message:
+    def latch(self, fault: str, cause: Message | None) -> Message:
         super().latch(fault, cause)
         return faults.of_the_cross_slide(fault)
 

@@ -4,6 +4,7 @@ Nothing here is urgent. If core 0 is late, the carriage waits a turn longer, or 
 """
 
 from els.errors import Refusal
+from els.mailbox.orders import Order
 from els.motion import glide
 from els.motion.axis import Axis
 from els.motion.faults import Trip
@@ -12,10 +13,6 @@ from els.motion.ramps import Ramps
 from els.motion.reversal import ReversalDetector
 from els.phases import Phase
 from els.tables import messages as m
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.mailbox.orders import Order
 
 _HANDOVER_MS = 30  # a ramp begins no sooner than this after it is planned
 _STEADY_MS = 100  # nor until the spindle has kept its speed for this long
@@ -179,7 +176,7 @@ class Engagement:
             self._plan_heading = heading
             self._safe_speed = max(axis.motor.creep_speed, speed * 11 // 10)
 
-    def _order(self, move: "Order", position: int, count: int, counts: "tuple[int, int]") -> bool:
+    def _order(self, move: Order, position: int, count: int, counts: tuple[int, int]) -> bool:
         axis = self._axis
         order = axis.fit_gear(self._helix.gear)
         order.update(move)

@@ -10,7 +10,7 @@ _SURVIVES = (m.ALL_LOST, m.HELIX_LOST, m.ALL_KEPT)
 class Trip(Exception):
     """A fault that core 0 has found. `cause` replaces the table's, if it is given."""
 
-    def __init__(self, name: str, cause: "Message | None" = None) -> None:
+    def __init__(self, name: str, cause: Message | None = None) -> None:
         super().__init__(name)
         self.name, self.cause = name, cause
 
@@ -31,7 +31,7 @@ def _whole(cause: Message, kept: Message, remedy: Message) -> Message:
     return Message(m.FAULT, cause, kept, Message(m.THEN_CLEAR, remedy))
 
 
-def of_the_carriage(name: str, cause: "Message | None" = None, has_scale: bool = False) -> Message:
+def of_the_carriage(name: str, cause: Message | None = None, has_scale: bool = False) -> Message:
     return _whole(cause or usual(name), Message(_SURVIVES[survives(name, has_scale)]), usual(name))
 
 

@@ -1,10 +1,8 @@
 """How an optional part joins a slide. Each hook does nothing unless the part needs it."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
+from collections.abc import Iterator
 
-    from els.reporter import Pairs
+from els.reporter import Pairs
 
 
 class Fitting:
@@ -20,13 +18,13 @@ class Fitting:
     def permit(self, heading: int, cutting: bool) -> None:
         """The slide is about to set off. Raise Refusal if it may not."""
 
-    def prepare(self, heading: int, cutting: bool, in_place: bool) -> "Iterator[None] | None":
+    def prepare(self, heading: int, cutting: bool, in_place: bool) -> Iterator[None] | None:
         """What must be done first, if anything: see readiness.py.
 
         With `in_place`, it must leave the slide on the step where it found it, ready to go.
         """
         return None
 
-    def pairs(self) -> "Pairs":
+    def pairs(self) -> Pairs:
         """For `status`."""
         return []

@@ -2,12 +2,8 @@
 
 from els.exact.ratio import Ratio
 from els.mailbox.gear import Gear
-from els.motion.helix import Helix
+from els.motion.helix import Helix, Record
 from els.threads.thread import Thread
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.motion.helix import Record
 
 _MOST_GROOVES = 4  # few parts have more threads, and each costs RAM
 
@@ -29,7 +25,7 @@ class Grooves:
             : _MOST_GROOVES - 1
         ]
 
-    def find(self, gear: "Gear | None") -> "Helix | None":
+    def find(self, gear: Gear | None) -> Helix | None:
         if gear and self._cut and not gear.thread.is_feed:
             helix = Helix(gear, 0, 0)
             for record in self._cut:

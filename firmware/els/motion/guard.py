@@ -28,7 +28,7 @@ class Guard:
         except faults.Trip as trip:
             self.trip(trip.name, trip.cause)
 
-    def trip(self, name: str, cause: "Message | None" = None, slide: "Slide | None" = None) -> None:
+    def trip(self, name: str, cause: Message | None = None, slide: Slide | None = None) -> None:
         slide = slide or self._carriage
         self._carriage.stop()
         if not any(old[:2] == (name, slide) for old in self.latched):

@@ -1,6 +1,7 @@
 """`run`: a move that lasts for as long as it is asked for again and again."""
 
 from els.errors import Message, Refusal
+from els.mailbox.motor import Pace
 from els.motion.fitting import Fitting
 from els.motion.moves import Moves
 from els.motion.readiness import Retry
@@ -8,10 +9,6 @@ from els.motion.slide import CUT
 from els.phases import Phase
 from els.tables import messages as m
 from els.tables.states import AT_REST
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.mailbox.motor import Pace
 
 _LAPSE_US = 300_000
 
@@ -45,7 +42,7 @@ class HeldJog(Fitting):
         self._unasked_us: int | None = None  # None in the round of a line, which may be a long one
         moves.slide.readiness.fittings.append(self)
 
-    def ask(self, caller: object, side: int, pace: "Pace") -> None:
+    def ask(self, caller: object, side: int, pace: Pace) -> None:
         slide, limits = self._slide, self._slide.axis.limits
         is_the_stream = caller is self._caller and self._phase.now != _OFF
         if is_the_stream:

@@ -1,14 +1,14 @@
 """The helix that every pass of a thread comes back to, and the exact moves that join it."""
 
+from typing import TypeAlias
+
 from els.exact.ratio import Ratio
 from els.mailbox import orders
 from els.mailbox.gear import Gear
+from els.mailbox.orders import Order
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.mailbox.orders import Order
-
-    Record = tuple[tuple[int, ...], int, int]  # its shape, a step's length first; origin; way
+# Its shape, a step's length first; its origin; its way.
+Record: TypeAlias = tuple[tuple[int, ...], int, int]
 
 
 class Helix:
@@ -26,11 +26,11 @@ class Helix:
         self._gain = gear.sense * gear.gain * self._fineness
         self._origin = position_steps * self._step - count * self._gain
 
-    def record(self) -> "Record":
+    def record(self) -> Record:
         """All that there is to keep of it, without its gear."""
         return (self._step, self._lead, self._gain, self.gear.thread.starts), self._origin, self.way
 
-    def take_up(self, record: "Record") -> bool:
+    def take_up(self, record: Record) -> bool:
         """Lie in that groove, if it is of the same thread."""
         if record[0] == self.record()[0]:
             _, self._origin, self.way = record
@@ -51,7 +51,7 @@ class Helix:
         """The follower's OWED, for an error along `heading`."""
         return error // self._fineness - self.gear.step_cost // 2 - (heading < 0)
 
-    def lock(self, count: int, position_steps: int, start: int) -> "Order | None":
+    def lock(self, count: int, position_steps: int, start: int) -> Order | None:
         """The move that locks at once, if the carriage stands on the helix."""
         half_lead = self._lead // 2
         error = (self._beyond(count, position_steps, start) + half_lead) % self._lead - half_lead
@@ -64,7 +64,7 @@ class Helix:
 
     def run_in(
         self, count: int, position_steps: int, start: int, heading: int, ramp_steps: int, wait: int
-    ) -> "tuple[Order, int]":
+    ) -> tuple[Order, int]:
         """The move that ramps onto the first turn of the helix that is `wait` steps or more
         away, and the counts until it begins.
 

@@ -15,9 +15,7 @@ class IndexCheck:
         self._way = 0
         self._been_away = False
 
-    def error(
-        self, count: int, pulse_count: "int | None", counts_per_turn: int
-    ) -> "Message | None":
+    def error(self, count: int, pulse_count: int | None, counts_per_turn: int) -> Message | None:
         """What is wrong, if anything. `pulse_count` is where a pulse has begun since last time."""
         before, self._count = self._count, count
         onward = (count if pulse_count is None else pulse_count) - before

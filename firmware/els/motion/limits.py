@@ -14,17 +14,17 @@ X_SIDE_NAMES = {LEFT: "in", RIGHT: "out"}
 class Limits:
     """While a cycle's fence stands in for one, all but `steps` speak of the fence."""
 
-    def __init__(self, page: Page, ruler: Ruler, slide: str, names: "dict[int, str]") -> None:
+    def __init__(self, page: Page, ruler: Ruler, slide: str, names: dict[int, str]) -> None:
         self._page, self._ruler, self._slide, self.names = page, ruler, slide, names
         self._steps: dict[int, int | None] = {LEFT: None, RIGHT: None}
 
-    def steps(self, side: int) -> "int | None":
+    def steps(self, side: int) -> int | None:
         return self._steps[side]
 
     def any_set(self) -> bool:
         return self.steps(LEFT) is not None or self.steps(RIGHT) is not None
 
-    def set(self, side: int, steps: "int | None") -> None:
+    def set(self, side: int, steps: int | None) -> None:
         self._steps[side] = steps
         self.fence(side, side * END_OF_TRAVEL if steps is None else steps)
 

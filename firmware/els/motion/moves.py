@@ -2,13 +2,10 @@
 
 from els.errors import Refusal
 from els.exact.ratio import Ratio
+from els.mailbox.motor import Pace
 from els.motion.slide import Slide
 from els.tables import messages as m
 from els.tables.states import NOT_ON_A_RAMP
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.mailbox.motor import Pace
 
 
 class Moves:
@@ -43,7 +40,7 @@ class Moves:
         self._jogged_to = exact_steps
         return target_steps
 
-    def travel(self, target_steps: int, pace: "Pace | None" = None, owner: object = None) -> int:
+    def travel(self, target_steps: int, pace: Pace | None = None, owner: object = None) -> int:
         """To a step within the limits, from a state that allows a move."""
         slide, readiness = self.slide, self.slide.readiness
         from_steps = readiness.from_steps()
@@ -61,7 +58,7 @@ class Moves:
         slide.stands_in_a_cut = slide.stands_in_a_cut and not heading
         return target_steps
 
-    def release(self, slides: "tuple[Slide, ...]") -> None:
+    def release(self, slides: tuple[Slide, ...]) -> None:
         """Ask it of the carriage, for all of the `slides`."""
         self._come_to_rest()
         self.slide.stop()  # or a hand on the wheel would switch it on again
@@ -70,7 +67,7 @@ class Moves:
             if not slide.axis.has_scale:
                 slide.lose_position()
 
-    def set_limit(self, side: int, position_mm: "Ratio | None") -> None:
+    def set_limit(self, side: int, position_mm: Ratio | None) -> None:
         """With no position: here."""
         slide, axis = self.slide, self._axis
         state = slide.require(NOT_ON_A_RAMP)
@@ -85,7 +82,7 @@ class Moves:
         axis.limits.set(side, steps)
         slide.position_lost = False
 
-    def clear_limits(self, sides: "tuple[int, ...]") -> None:
+    def clear_limits(self, sides: tuple[int, ...]) -> None:
         if self.slide.require(NOT_ON_A_RAMP) != "following":
             self._come_to_rest()
         for side in sides:

@@ -16,7 +16,7 @@ class Protractor:
     def angle_deg(self, count: int) -> Ratio:
         return Ratio((self._turns(count) * _MILLIDEGREES).round() % _MILLIDEGREES, 1000)
 
-    def nearest_division(self, count: int) -> "tuple[int, Ratio]":
+    def nearest_division(self, count: int) -> tuple[int, Ratio]:
         """Its number, from 0 at the zero; and by how many degrees the spindle is past it."""
         parts = self._turns(count) * self.divisions
         nearest = parts.round()

@@ -7,7 +7,7 @@ from els.mailbox.motor import Motor
 class Ramps:
     """The ramps only grow, so that every pass cuts the same run-out."""
 
-    def __init__(self, motor: Motor, gear: "Gear | None") -> None:
+    def __init__(self, motor: Motor, gear: Gear | None) -> None:
         self._motor, self._percent = motor, gear.ramp_percent if gear else 100
         self._design_speed = motor.creep_speed
         self.ramp_steps = 0
@@ -26,7 +26,7 @@ class Ramps:
     def top_speed(self) -> int:
         return max(self._motor.creep_speed, self._design_speed * 10 // 11)
 
-    def steps_for(self, speed: int) -> "tuple[int, int]":
+    def steps_for(self, speed: int) -> tuple[int, int]:
         """The design speed and ramp length that `speed` calls for."""
         design = self._design_speed
         if speed <= self.top_speed():

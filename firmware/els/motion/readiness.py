@@ -4,19 +4,16 @@ That takes many rounds, and a stop must be heard in each. So the move raises Not
 changed anything, and whoever asked for it asks again, through `Retry`, until it can be made.
 """
 
+from collections.abc import Callable, Generator, Iterator
+from typing import TypeVar
+
 from els.errors import Refusal
 from els.motion.axis import Axis
+from els.motion.fitting import Fitting
 from els.reporter import Reporter
 from els.tables import messages as m
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Generator, Iterator
-    from typing import TypeVar
-
-    from els.motion.fitting import Fitting
-
-    T = TypeVar("T")
+T = TypeVar("T")
 
 _NEWS_US = 1_000_000
 
@@ -32,12 +29,12 @@ class NotYet(Exception):
 class Preparation:
     """Each of the `tasks` yields until the next round, and may raise Refusal."""
 
-    def __init__(self, tasks: "list[Iterator[None]]", from_steps: int) -> None:
+    def __init__(self, tasks: list[Iterator[None]], from_steps: int) -> None:
         self.work: Generator[None] | None = self._do(tasks)
         self.from_steps = from_steps  # where the slide stood; seating moves it a little
         self.refusal: Refusal | None = None
 
-    def _do(self, tasks: "list[Iterator[None]]") -> "Generator[None]":
+    def _do(self, tasks: list[Iterator[None]]) -> Generator[None]:
         try:
             for task in tasks:
                 yield from task
@@ -104,7 +101,7 @@ class Retry:
     def __init__(self) -> None:
         self.awaited: Preparation | None = None
 
-    def attempt(self, move: "Callable[[], T]") -> "T | None":
+    def attempt(self, move: Callable[[], T]) -> T | None:
         """None means not yet: attempt the same again in each round."""
         awaited = self.awaited
         if awaited:

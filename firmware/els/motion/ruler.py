@@ -1,14 +1,12 @@
 """The ruler along an axis: millimetres against steps, and where zero is."""
 
+from collections.abc import Callable
+
 from els.errors import Refusal
 from els.exact.ratio import Ratio
 from els.exact.units import MM_PER_INCH
 from els.mailbox.page import END_OF_TRAVEL
 from els.tables import messages as m
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 _LONGEST_BED_MM = 5000
 
@@ -47,7 +45,7 @@ class Ruler:
             raise Refusal(m.LONGER_THAN_A_BED)
         return steps
 
-    def regear(self, steps_per_mm: Ratio, here_steps: int) -> "Callable[[int], int]":
+    def regear(self, steps_per_mm: Ratio, here_steps: int) -> Callable[[int], int]:
         """Change the size of a step. Gives where a mark must go to keep its place on the bed."""
         growth = steps_per_mm / self.steps_per_mm
 

@@ -1,5 +1,7 @@
 """A slide is an axis with the operator's rules around it: the carriage, or the cross-slide."""
 
+from typing import Any
+
 from els.errors import Message, Refusal
 from els.motion import faults
 from els.motion.axis import Axis
@@ -8,10 +10,6 @@ from els.motion.readiness import Readiness
 from els.reporter import Reporter
 from els.tables import messages as m
 from els.tables.faults import POSITION
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
 
 # What an owner has a slide for. It has one at a time, and `give_to` is the only way to change it.
 #   use    the owner                    has it until
@@ -25,7 +23,7 @@ FREE, HAND, CUT, CYCLE = 0, 1, 2, 3
 class Slide:
     """The list of `faults` is the whole lathe's. moves.py has all that is done between cuts."""
 
-    def __init__(self, axis: Axis, report: Reporter, faults: "list[str]") -> None:
+    def __init__(self, axis: Axis, report: Reporter, faults: list[str]) -> None:
         self.axis, self.report, self.faults = axis, report, faults
         self.readiness, self.last_pass = Readiness(axis, report), LastPass()
         self.position_lost = False
@@ -33,7 +31,7 @@ class Slide:
         self.losses = 0  # how often a step has ceased to lead to where it did
         self.give_to(None)
 
-    def give_to(self, owner: "Any", use: int = HAND) -> None:
+    def give_to(self, owner: Any, use: int = HAND) -> None:
         self.owner, self.use = owner, use if owner else FREE
 
     def state(self) -> str:
@@ -47,7 +45,7 @@ class Slide:
         page = self.axis.page
         return page.is_stopped() and not (page.is_at_rest() or self.readiness.is_busy())
 
-    def require(self, allowed: "tuple[str, ...]") -> str:
+    def require(self, allowed: tuple[str, ...]) -> str:
         """One of those of tables/states.py. Gives the state, read once, as core 1 may change it."""
         state = self.state()
         if state == "fault" and state not in allowed:
@@ -77,7 +75,7 @@ class Slide:
         for fitting in self.readiness.fittings:
             fitting.stop()
 
-    def latch(self, fault: str, cause: "Message | None") -> Message:
+    def latch(self, fault: str, cause: Message | None) -> Message:
         """Give up what does not survive a new fault, and give the message that tells of it."""
         if faults.survives(fault, self.axis.has_scale) < POSITION:
             self.lose_position()

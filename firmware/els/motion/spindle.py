@@ -98,7 +98,7 @@ class Spindle:
         self._index_raw = self._counts.index_count()
         self._index = IndexCheck(self.count())
 
-    def index_error(self) -> "Message | None":
+    def index_error(self) -> Message | None:
         """What is wrong, if the index pulse and the count disagree."""
         if not (self._lathe and self._lathe.has_index):
             return None
@@ -112,7 +112,7 @@ class Spindle:
         before, self._measured_count = self._measured_count, self.count()
         return self.forward(self._measured_count - before)
 
-    def take_dead_line(self) -> "str | None":
+    def take_dead_line(self) -> str | None:
         """The line that has stood still since the last call, while the other kept changing."""
         least, most, changes = self._least_count, self._most_count, self._changes
         self._least_count = self._most_count = self.count()

@@ -1,16 +1,13 @@
 """An engagement at a feed per minute: one timed move, to the limit."""
 
+from els.mailbox.motor import Pace
 from els.motion.axis import Axis
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.mailbox.motor import Pace
 
 
 class TimedFeed:
     """`pace` may be changed in the cut."""
 
-    def __init__(self, axis: Axis, heading: int, pace: "Pace") -> None:
+    def __init__(self, axis: Axis, heading: int, pace: Pace) -> None:
         self._axis, self._heading, self.pace = axis, heading, pace
         axis.move_to(axis.limits.end_steps(heading), pace)
 

@@ -41,7 +41,7 @@ class CutChoices:
         if name:
             self._select(key, name, kind_of(thread), thread.left_hand)
 
-    def change_kind(self, key: str, kind: "int | None" = None) -> None:
+    def change_kind(self, key: str, kind: int | None = None) -> None:
         """As `units`, `mode` or `hand` asks; or to that kind."""
         thread, left_hand = self._carriage.thread, False
         if thread:

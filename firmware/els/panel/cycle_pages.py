@@ -36,7 +36,7 @@ class CyclePages:
         self._passes = self._taper = self._step = 0  # places in their lists
         self._to_mm: Ratio | None = None
 
-    def _pages(self, begun: bool) -> "tuple[str, ...]":
+    def _pages(self, begun: bool) -> tuple[str, ...]:
         thread = self._els.carriage.thread
         if thread is not self._thread:  # so few passes may be too few for another pitch
             self._thread, self._passes = thread, 0
@@ -57,7 +57,7 @@ class CyclePages:
     def open(self, page: str) -> None:
         self.page, self._step = page, 0
 
-    def _diameter_mm(self) -> "Ratio | None":
+    def _diameter_mm(self) -> Ratio | None:
         """That of this page. The finished one starts from the tool's."""
         if self.page == "to" and self._to_mm is not None:
             return self._to_mm

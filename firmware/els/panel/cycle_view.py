@@ -8,6 +8,9 @@ donE, Add, rEPEAt   asks, then again, or for the last go
 In Cut              does nothing: the tool must come out first
 """
 
+from typing import TYPE_CHECKING
+
+from els.cycles.cycle import Cycle
 from els.exact.units import MM_PER_INCH, length_mm
 from els.motion import checks
 from els.panel.choices import CutChoices
@@ -17,9 +20,7 @@ from els.panel.readout import labelled, length
 from els.panel.sender import LineSender
 from els.tables.messages import PANEL_WORDS
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from els.cycles.cycle import Cycle
     from els.panel.cycle_pages import CyclePages
 
 _BEAT_SCANS = 50  # for each of the texts that take turns
@@ -58,7 +59,7 @@ class CycleView:
         if self._sender.asked:
             self._sender.flash("")
 
-    def _cycle(self) -> "Cycle | None":
+    def _cycle(self) -> Cycle | None:
         """The board's, unless the operator has since changed what it was planned from."""
         cycle, z = self._els.cycle, self._els.axis
         if cycle is None or self._els.carriage.cycle or cycle.is_stuck():
@@ -149,7 +150,7 @@ class CycleView:
         texts = self._texts(cycle) if cycle else [self._load_pages().lack() or "touch"]
         return texts[self._scans // _BEAT_SCANS % len(texts)]
 
-    def _texts(self, cycle: "Cycle") -> "list[str]":
+    def _texts(self, cycle: Cycle) -> list[str]:
         plan = cycle.plan
         if cycle.stage() == "planned":
             return self._gist(cycle)
@@ -172,7 +173,7 @@ class CycleView:
         waits = not (checks.is_turning(self._els.spindle) or plan.is_keyway)
         return ["SPIndLE", progress] if waits else [progress]
 
-    def _gist(self, cycle: "Cycle") -> "list[str]":
+    def _gist(self, cycle: Cycle) -> list[str]:
         plan, ruler, inches = cycle.plan, self._els.axis.ruler, self._choices.inches()
         texts = [
             labelled("PASS", plan.passes),

@@ -13,23 +13,20 @@ A key that would lose the groove or a limit, or start a cycle, only asks. Yes is
 held.
 """
 
+from collections.abc import Callable
+
 from els.console.context import Context
 from els.exact.clock import since
+from els.interface import Hardware
+from els.motion.moves import Moves
 from els.panel import keypad
 from els.panel.keypad import WAYS
 from els.panel.sender import LineSender
 from els.panel.tm1638 import Tm1638
 from els.panel.views import Views
 from els.phases import Phase
+from els.reporter import Pairs
 from els.tables.messages import PANEL_WORDS
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from els.interface import Hardware
-    from els.motion.moves import Moves
-    from els.reporter import Pairs
 
 _SCAN_US = 20_000  # all other times here are counted in scans
 _CALM_SCANS = 25
@@ -52,7 +49,7 @@ _TRANSITIONS = {
 }
 
 
-def fit(old: "Panel | None", wanted: bool, els: Context, hardware: "Hardware") -> "Panel | None":
+def fit(old: "Panel | None", wanted: bool, els: Context, hardware: Hardware) -> "Panel | None":
     """The panel to have from now on."""
     if old and not wanted:
         old.chip.switch_off()
@@ -66,7 +63,7 @@ def fit(old: "Panel | None", wanted: bool, els: Context, hardware: "Hardware") -
 
 
 class Panel:
-    def __init__(self, els: Context, hardware: "Hardware") -> None:
+    def __init__(self, els: Context, hardware: Hardware) -> None:
         self._els, self._carriage = els, els.carriage
         stb, clk, dio = (els.axis.pins[signal] for signal in _SIGNALS)
         pin = hardware.pin
@@ -93,7 +90,7 @@ class Panel:
         else:
             self._views = Views(sender)
 
-    def hear(self, event: str, pairs: "Pairs") -> None:
+    def hear(self, event: str, pairs: Pairs) -> None:
         self._views.hear(event, pairs)
 
     def poll(self, now_us: int) -> None:
@@ -112,7 +109,7 @@ class Panel:
         else:
             self.chip.paint()
 
-    def _if_there_is_room(self, work: "Callable[[], None]") -> None:
+    def _if_there_is_room(self, work: Callable[[], None]) -> None:
         """A view may have to be loaded. One that cannot be must not keep the keys from stopping."""
         try:
             work()

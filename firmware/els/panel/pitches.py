@@ -10,7 +10,7 @@ THREAD, FEED, PER_MINUTE = 0, 1, 2
 class PitchList:
     """`figures` rise, and are in `1 / per` of the unit."""
 
-    def __init__(self, unit: str, usual: str, per: int, figures: "tuple[int, ...]") -> None:
+    def __init__(self, unit: str, usual: str, per: int, figures: tuple[int, ...]) -> None:
         self._unit, self._per, self._figures = unit, per, figures
         self.usual = usual + unit
 
@@ -21,7 +21,7 @@ class PitchList:
         figure = thread.per_minute_mm or thread.lead_mm
         return figure / MM_PER_INCH if self._unit in ("in", "ipm") else figure
 
-    def next_to(self, now: Ratio, way: int) -> "str | None":
+    def next_to(self, now: Ratio, way: int) -> str | None:
         """The next entry above (1) or below (-1) a figure, which need not be listed."""
         now = now * self._per
         if way > 0:
@@ -57,13 +57,13 @@ LISTS = {  # by (kind, is in inches)
 # fmt: on
 
 
-def kind_of(thread: "Thread | None") -> int:
+def kind_of(thread: Thread | None) -> int:
     if thread is None or not thread.is_feed:
         return THREAD
     return PER_MINUTE if thread.per_minute_mm else FEED
 
 
-def in_inches(thread: "Thread | None") -> bool:
+def in_inches(thread: Thread | None) -> bool:
     """An inch is 127/5 mm, so every inch lead holds that prime, however it was named."""
     if thread is None:
         return False

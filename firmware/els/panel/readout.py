@@ -3,15 +3,11 @@
 from els.exact.ratio import Ratio
 from els.exact.units import MM_PER_INCH
 from els.motion import faults
-from els.motion.limits import LEFT, RIGHT
+from els.motion.carriage import Carriage
+from els.motion.limits import LEFT, RIGHT, Limits
 from els.panel.pitches import list_of
 from els.tables.faults import ALL, NOTHING, POSITION
 from els.tables.messages import PANEL_WORDS
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.motion.carriage import Carriage
-    from els.motion.limits import Limits
 
 _DIGITS = 8
 _POINT = 0x80
@@ -30,7 +26,7 @@ def refusal(name: str) -> str:
     return PANEL_WORDS.get(name, "rEFUSEd")
 
 
-def fault(carriage: "Carriage", second_page: bool) -> str:
+def fault(carriage: Carriage, second_page: bool) -> str:
     name = carriage.faults[0]
     word = PANEL_WORDS.get(name, "FAULt")
     kept = faults.survives(name, carriage.axis.has_scale)
@@ -45,7 +41,7 @@ def fault(carriage: "Carriage", second_page: bool) -> str:
     return _LOST.get(kept, word) if second_page else word
 
 
-def rpm_and_pitch(carriage: "Carriage") -> str:
+def rpm_and_pitch(carriage: Carriage) -> str:
     rpm, thread = carriage.axis.master.rpm(), carriage.thread
     speed = f"{rpm if -1000 < rpm < 10_000 else min(abs(rpm), 9999):4d}"
     if thread is None:
@@ -76,7 +72,7 @@ def labelled(label: str, value: object) -> str:
     return label + " " * (_DIGITS - len(label) - len(text) + text.count(".")) + text
 
 
-def leds(carriage: "Carriage", limits: "Limits", inches: bool) -> "tuple[bool, ...]":
+def leds(carriage: Carriage, limits: Limits, inches: bool) -> tuple[bool, ...]:
     if carriage.faults:
         return (True,) * _DIGITS
     state, thread = carriage.state(), carriage.thread
@@ -93,7 +89,7 @@ def leds(carriage: "Carriage", limits: "Limits", inches: bool) -> "tuple[bool, .
     )
 
 
-def draw(cells: bytearray, text: str, lit: "tuple[bool, ...]") -> None:
+def draw(cells: bytearray, text: str, lit: tuple[bool, ...]) -> None:
     for digit in range(_DIGITS):
         cells[2 * digit], cells[2 * digit + 1] = 0, lit[digit]
     digit = 0

@@ -3,11 +3,8 @@
 from els.console.caller import Caller
 from els.console.context import Context
 from els.panel import readout
+from els.reporter import Pairs
 from els.tables.messages import PANEL_WORDS
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.reporter import Pairs
 
 _WORD_SCANS, _STOP_SCANS = 75, 25
 
@@ -63,7 +60,7 @@ class LineSender:
             self.offer()
         self.send(key, "stop", done)
 
-    def hear(self, event: str, pairs: "Pairs") -> None:
+    def hear(self, event: str, pairs: Pairs) -> None:
         """Show it, if it has a word."""
         word = PANEL_WORDS.get(dict(pairs)["error"] if event == "wheel_refused" else event)
         if word:

@@ -4,9 +4,7 @@ Bytes go lowest bit first, and count at the clock's rising edge. There are no de
 chip's longest wait is 2 us, and the interpreter is slower than that. The board tests check it.
 """
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from els.interface import Pin
+from els.interface import Pin
 
 CELLS = 16  # of display memory: a digit's segments, then the LED above it, from the left
 NOISE = -1
@@ -20,7 +18,7 @@ _CELLS_A_ROUND = 2
 class Tm1638:
     """Put what is to be shown in `cells`, and call `paint` often."""
 
-    def __init__(self, stb: "Pin", clk: "Pin", dio: "Pin") -> None:
+    def __init__(self, stb: Pin, clk: Pin, dio: Pin) -> None:
         self._stb, self._clk, self._dio = stb, clk, dio
         self.cells = bytearray(CELLS)
         self._sent = bytearray(CELLS)

@@ -1,18 +1,19 @@
 """The views of a lathe with a cross-slide: the choice of slide, and the way to the cycle view."""
 
+from typing import TYPE_CHECKING
+
 from els.motion import faults
 from els.panel import readout
 from els.panel.keypad import WAYS
 from els.panel.sender import LineSender
 from els.panel.views import Views
+from els.reporter import Pairs
 from els.tables.faults import POSITION
 from els.tables.messages import PANEL_WORDS
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
     from els.panel.cycle_view import CycleView
     from els.panel.jog import Jog
-    from els.reporter import Pairs
 
 _X_ENDS = ("In End", "out End")
 
@@ -162,7 +163,7 @@ class TwoAxes(Views):
 
     # ---- The display. ----
 
-    def hear(self, event: str, pairs: "Pairs") -> None:
+    def hear(self, event: str, pairs: Pairs) -> None:
         super().hear(event, pairs)
         if event == "cycle_held" and self._cycle:
             cause = dict(pairs)["cause"]

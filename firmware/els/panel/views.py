@@ -1,16 +1,17 @@
 """The usual view, the jog view and the pages: what each shows, and what a key means in it."""
 
+from typing import TYPE_CHECKING
+
 from els.panel import readout
 from els.panel.choices import CutChoices
 from els.panel.keypad import WAYS
 from els.panel.pitches import in_inches
 from els.panel.sender import LineSender
+from els.reporter import Pairs
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
     from els.panel.jog import Jog
     from els.panel.pages import Pages
-    from els.reporter import Pairs
 
 _DRAW_SCANS = 10
 _BLINK_SCANS = 50
@@ -28,7 +29,7 @@ class Views:
     def is_usual(self) -> bool:
         return not (self.jog or self.pages)
 
-    def hear(self, event: str, pairs: "Pairs") -> None:
+    def hear(self, event: str, pairs: Pairs) -> None:
         self._sender.hear(event, pairs)
 
     def engage(self) -> None:

@@ -25,8 +25,8 @@ class Command(NamedTuple):
     module: str  # of console/, which has its function: do_NAME
     help: str  # its purpose, and then more. With "# " before it, a line fits 80 columns
     needs: int = 0
-    allowed_in: "tuple[str, ...]" = ANY  # where its forms differ in this, its function asks more
-    across: "tuple[str, ...]" = ()  # what follows the name, if the state is the cross-slide's
+    allowed_in: tuple[str, ...] = ANY  # where its forms differ in this, its function asks more
+    across: tuple[str, ...] = ()  # what follows the name, if the state is the cross-slide's
     reads_first: bool = False  # its function asks for that state, once the line is known to be good
     moves: str = ""
     on_page: bool = False  # els ui's page may send it as it is

@@ -9,8 +9,8 @@ import re
 
 CONSOLE, PAGE = 0, 1
 # By number: its name in a refusal, its key, its figures' names, and its halves for each audience.
-MESSAGES: "dict[int, tuple[str, str, list[str], list[tuple[str, str]]]]" = {}
-_written: "list[tuple[str, str]]" = []
+MESSAGES: dict[int, tuple[str, str, list[str], list[tuple[str, str]]]] = {}
+_written: list[tuple[str, str]] = []
 
 
 def worded(text: str, audience: int) -> str:

@@ -7,7 +7,7 @@ _PLANNING = "console.cycling threads.tapers threads.profiles exact.angles"
 _NAMING = "threads.designation threads.naming threads.tables"
 
 
-def _modules(names: str) -> "list[str]":
+def _modules(names: str) -> list[str]:
     return ["els." + name for name in names.split()]
 
 

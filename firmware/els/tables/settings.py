@@ -10,7 +10,7 @@ _PULSE, _DIR_TIME = ("time", "0.1us", "60us"), ("time", "0us", "60us")
 
 # By key: its default, or None if it must be given; and its rule. A default is always allowed, so
 # it may be a word for "not fitted". They are slow enough for any common stepper.
-SETTINGS: "dict[str, tuple[str | None, tuple[Any, ...]]]" = {
+SETTINGS: dict[str, tuple[str | None, tuple[Any, ...]]] = {
     "name": ("lathe", ("name",)),
     "board": ("pico", ("board",)),
     "spindle.encoder_ppr": (None, ("whole", 1, 100_000)),

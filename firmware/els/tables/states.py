@@ -12,7 +12,7 @@ From any state, `stop` leads to idle (by way of moving), and a fault to fault. C
 changes, so the state is read from its page, and is never stored.
 """
 
-ANY: "tuple[str, ...]" = ()
+ANY: tuple[str, ...] = ()
 IDLE = ("idle",)
 AT_REST = ("idle", "at_limit")
 AT_REST_OR_FAULT = ("idle", "at_limit", "fault")

@@ -58,7 +58,7 @@ def _read(body: str, typed: str) -> Thread:
     return thread
 
 
-def _read_name(body: str, typed: str) -> "Thread | None":
+def _read_name(body: str, typed: str) -> Thread | None:
     """The readers get tidied pieces of the name, so a refusal quotes `typed` instead."""
     words = body.split()
     is_worm = "worm" in words
@@ -96,7 +96,7 @@ def _refuse_a_lost_space(body: str, typed: str) -> None:
             raise ambiguous(typed, ([] if "/" in after else _names(texts)) or texts)
 
 
-def _names(texts: "list[str]") -> "list[str]":
+def _names(texts: list[str]) -> list[str]:
     """Of those that are threads."""
     names = []
     for text in texts:
@@ -107,7 +107,7 @@ def _names(texts: "list[str]") -> "list[str]":
     return names
 
 
-def _series_and_size(text: str) -> "tuple[str, str]":
+def _series_and_size(text: str) -> tuple[str, str]:
     from els.threads import series_names  # here, so that it can go before a reader comes
 
     return series_names.take(text)

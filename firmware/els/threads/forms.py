@@ -23,7 +23,7 @@ class Form:
     `crest_mm` is the part of it that lies above the pitch line.
     """
 
-    def __init__(self, thread: Thread, internal: bool, name: "str | None" = None) -> None:
+    def __init__(self, thread: Thread, internal: bool, name: str | None = None) -> None:
         from els.threads import profiles  # which a plan, once it is made, does without
 
         own = [row[0] for row in profiles.rows() if thread.series in row[2:]]

@@ -22,7 +22,7 @@ _LAST_NUMBER, _LAST_WHITWORTH_IN, _COARSEST_METRIC_MM = 14, 6, 8
 _LEAST_PITCHES = 4  # in any screw's diameter
 
 
-def read(series: str, text: str, typed: str) -> "Thread | None":
+def read(series: str, text: str, typed: str) -> Thread | None:
     """`1/4-20`, `#10-32`, `1 1/2 x 8 tpi`, or with a series a size alone. With none, Unified."""
     mark, text = _take_mark(_without_customs(series, text))
     size, tpi = _size_and_count(text)
@@ -51,7 +51,7 @@ def read(series: str, text: str, typed: str) -> "Thread | None":
     return _thread(series, form, mark, size, tpi)
 
 
-def screws(key: str) -> "list[str]":
+def screws(key: str) -> list[str]:
     """The names of the common threads of that size."""
     return [
         _name(series, key, count)
@@ -103,7 +103,7 @@ def _without_customs(series: str, text: str) -> str:
     return "3/4" if series == "GHT" and not text else text
 
 
-def _take_mark(text: str) -> "tuple[str, str]":
+def _take_mark(text: str) -> tuple[str, str]:
     """Whether the size is marked as a screw number (#), inches (in) or mm, and the rest."""
     for mark in ("#", "no.", "no"):
         if text.startswith(mark):
@@ -114,7 +114,7 @@ def _take_mark(text: str) -> "tuple[str, str]":
     return "", text
 
 
-def _size_and_count(text: str) -> "tuple[Ratio | None, Ratio | None]":
+def _size_and_count(text: str) -> tuple[Ratio | None, Ratio | None]:
     counted = text.endswith("tpi")
     if counted:
         text = text[:-3].strip()
@@ -129,7 +129,7 @@ def _size_and_count(text: str) -> "tuple[Ratio | None, Ratio | None]":
     return None, None
 
 
-def _size(text: str) -> "Ratio | None":
+def _size(text: str) -> Ratio | None:
     return Ratio(0) if text.strip() == "0" else positive(text)
 
 
@@ -145,7 +145,7 @@ def _is_unified(series: str) -> bool:
     return series[:2] in ("", "UN")
 
 
-def _usual_mark(form: str, size: Ratio, tpi: "Ratio | None") -> str:
+def _usual_mark(form: str, size: Ratio, tpi: Ratio | None) -> str:
     """Is an unmarked 4 a #4 screw, or four inches? Empty where it might well be metric."""
     if _is_unified(form) and _is_screw_number(size):
         if tpi is None:  # the inch sizes end at 4

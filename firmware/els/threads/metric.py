@@ -43,11 +43,11 @@ def read_ba(text: str, typed: str) -> Thread:
     return sized(size + "BA", "BA", pitches[0], None)
 
 
-def _pitches(table: str, size: str) -> "list[Ratio]":
+def _pitches(table: str, size: str) -> list[Ratio]:
     return [units.number(pitch) for pitch in tables.listed(table, size)]
 
 
-def _listed_pitch(prefix: str, size: str, tables: "tuple[str, ...]") -> Ratio:
+def _listed_pitch(prefix: str, size: str, tables: tuple[str, ...]) -> Ratio:
     for table in tables:
         pitches = _pitches(table, size)
         # M35 alone says "coarse", and has no such pitch: even its one fine pitch is a guess.
@@ -60,7 +60,7 @@ def _listed_pitch(prefix: str, size: str, tables: "tuple[str, ...]") -> Ratio:
     raise unlisted(prefix + size, tables[0], Message(m.OR_ADD_PITCH, prefix + size))
 
 
-def _pitch_and_starts(text: str, prefix: str, typed: str) -> "tuple[Ratio, int]":
+def _pitch_and_starts(text: str, prefix: str, typed: str) -> tuple[Ratio, int]:
     text = text.strip()
     if text.startswith("ph"):
         text = text[2:]

@@ -14,7 +14,7 @@ def head_of(groups: str, word: str) -> str:
     return "" if at < 0 else groups[groups.rfind("|", 0, at) + 1 :].split(None, 1)[0]
 
 
-def positive(text: str) -> "Ratio | None":
+def positive(text: str) -> Ratio | None:
     try:
         value = units.number(text)
     except Refusal:
@@ -29,7 +29,7 @@ def spelt_size(size: Ratio) -> str:
     return (f"{whole}-" if whole else "") + str(size - whole)
 
 
-def sized(name: str, series: str, pitch_mm: Ratio, diameter_mm: "Ratio | None") -> Thread:
+def sized(name: str, series: str, pitch_mm: Ratio, diameter_mm: Ratio | None) -> Thread:
     if diameter_mm is not None and pitch_mm * 2 >= diameter_mm:
         # Most often a bolt's length (M8x30), or a lead (Tr8x8), typed where the pitch belongs.
         raise Refusal(m.PITCH_TOO_LARGE, name)
@@ -39,13 +39,13 @@ def sized(name: str, series: str, pitch_mm: Ratio, diameter_mm: "Ratio | None") 
     return thread
 
 
-def ambiguous(typed: str, readings: "list[str]") -> Refusal:
+def ambiguous(typed: str, readings: list[str]) -> Refusal:
     if len(readings) == 1:
         return Refusal(m.ONE_READING, typed, readings[0])
     return Refusal(m.SEVERAL_READINGS, typed, ", ".join(readings[:-1]), readings[-1])
 
 
-def unlisted(typed: str, series: str, remedy: "Message | str") -> Refusal:
+def unlisted(typed: str, series: str, remedy: Message | str) -> Refusal:
     """`remedy` names no pitch: any would be a guess, and the wrong one for most threads."""
     known = tables.sizes(series)
     return Refusal(m.UNLISTED, typed, series, known[0], known[-1], remedy)

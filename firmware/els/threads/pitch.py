@@ -56,7 +56,7 @@ def parse_feed(text: str) -> Thread:
     return Thread(plain_name(body), feed_mm, 1, left_hand, is_feed=True)
 
 
-def _take_starts(words: "list[str]") -> "tuple[list[str], int]":
+def _take_starts(words: list[str]) -> tuple[list[str], int]:
     """`starts 2` or `2 starts`, at the end; 0 where there is neither."""
     if len(words) > 2 and words[-1] in ("start", "starts"):
         words = words[:-2] + ["starts", words[-2]]
@@ -66,7 +66,7 @@ def _take_starts(words: "list[str]") -> "tuple[list[str], int]":
     return words[:at], units.whole_number(" ".join(words[at + 1 :]), "starts", 1, MOST_STARTS)
 
 
-def _take_hand(text: str) -> "tuple[list[str], bool]":
+def _take_hand(text: str) -> tuple[list[str], bool]:
     if len(text) > _LONGEST_TEXT:
         raise Refusal(m.PITCH_TOO_LONG, _LONGEST_TEXT)
     words, hands = [], set()

@@ -13,7 +13,7 @@ _FORMS = (
 _ONE_OVER_PI = Ratio(318_309_886_184, 10**12)
 
 
-def rows() -> "list[list[str]]":
+def rows() -> list[list[str]]:
     return [row.split() for row in _FORMS.split("|")]
 
 
@@ -24,7 +24,7 @@ def clearance_mm(name: str, pitch_mm: Ratio) -> Ratio:
     return Ratio(15 if pitch_mm < 2 else 25 if pitch_mm < 6 else 50 if pitch_mm < 14 else 100, 100)
 
 
-def heights(name: str, sharp: Ratio, pitch_mm: Ratio, internal: bool) -> "tuple[Ratio, Ratio]":
+def heights(name: str, sharp: Ratio, pitch_mm: Ratio, internal: bool) -> tuple[Ratio, Ratio]:
     """Above and below the pitch line, in pitches. A `sharp` vee would be so high."""
     if name in ("metric", "unified"):
         return (sharp / 4, sharp * 3 / 8) if internal else (sharp * 3 / 8, sharp / 3)

@@ -24,7 +24,7 @@ def _without_class(body: str) -> str:
     return body[:at].rstrip(" -")
 
 
-def take(body: str) -> "tuple[str, str]":
+def take(body: str) -> tuple[str, str]:
     """The first series named, and the rest: `G1/2`, `1/4-20unc`, `1/4 unf x 28`."""
     at, body = 0, _without_class(body)
     while at < len(body):

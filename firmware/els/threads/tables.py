@@ -9,7 +9,7 @@ def entries(series: str) -> str:
     return f" {table} " if table else ""
 
 
-def listed(series: str, size: str) -> "list[str]":
+def listed(series: str, size: str) -> list[str]:
     """The pitches (or threads per inch) that a series has at a size, coarsest first."""
     table = entries(series)
     at = max(table.find(" " + size + " "), table.find(" " + size + ":"))
@@ -19,5 +19,5 @@ def listed(series: str, size: str) -> "list[str]":
     return table[at : table.find(" ", at)].split(",")
 
 
-def sizes(series: str) -> "list[str]":
+def sizes(series: str) -> list[str]:
     return [entry.partition(":")[0] for entry in entries(series).split()]

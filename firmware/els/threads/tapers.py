@@ -29,7 +29,7 @@ def parse_taper(text: str) -> Ratio:
     return taper * sign
 
 
-def _read(body: str) -> "Ratio | None":
+def _read(body: str) -> Ratio | None:
     name = body.replace(" ", "").replace("morse", "mt").replace("jacobs", "jt")
     for entry in _NAMED.split():
         key, _, figure = entry.partition(":")

@@ -21,10 +21,10 @@ class Thread:
     """
 
     series = ""  # M, UNC, BSW, Tr, mod, DP and so on; empty for a plain pitch
-    diameter_mm: "Ratio | None" = None  # where the designation gives it
-    per_minute_mm: "Ratio | None" = None  # of a FeedPerMinute
-    pi_error_ppb: "int | None" = None  # by how much a worm's pitch is long; None where it is exact
-    note: "Message | None" = None  # where what was typed may not be what was meant
+    diameter_mm: Ratio | None = None  # where the designation gives it
+    per_minute_mm: Ratio | None = None  # of a FeedPerMinute
+    pi_error_ppb: int | None = None  # by how much a worm's pitch is long; None where it is exact
+    note: Message | None = None  # where what was typed may not be what was meant
 
     def __init__(
         self,

@@ -12,7 +12,7 @@ from els.tables.commands import COMMANDS
 from els_sim import script
 from els_sim.engines.python.engine import PythonEngine
 from els_sim.signals.trace import STEP, Changes
-from els_sim.soak import noise
+from mistyping import mistyped
 from support import lathe_with
 
 pytestmark = pytest.mark.slow
@@ -26,7 +26,7 @@ NOISE = st.lists(
     | st.sampled_from([b"\r", b"\n", b"\r\n", b"\b", b"!", b"\x03", b"\xef\xbb\xbf", b"9" * 220]),
     max_size=30,
 ).map(b"".join)
-MISTYPED = st.randoms(use_true_random=True).map(noise.mistyped)
+MISTYPED = st.randoms(use_true_random=True).map(mistyped)
 ANY_ARGUMENT = st.builds(
     "{} {}".format,
     st.sampled_from(list(COMMANDS)),

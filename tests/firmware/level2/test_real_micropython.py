@@ -10,7 +10,7 @@ import pytest
 from els.core1 import layout as f
 from els_build import boards
 from els_sim.engines.python.viper import checked_follower
-from els_sim.soak import noise
+from mistyping import mistyped
 from support import lathe_with
 from two_axes import two_axis_lathe
 
@@ -159,7 +159,7 @@ def test_every_cycle_does_too(on_micropython):
 
 def test_mistyped_lines_get_the_same_replies_as_under_cpython(on_micropython):
     chance = random.Random(2)
-    job = typed(*(noise.mistyped(chance) for _ in range(800)))
+    job = typed(*(mistyped(chance) for _ in range(800)))
     log = on_micropython("trials", "record", PINS, LATHES["fine"].values, job)
     assert written(log).splitlines() == written(on_cpython(LATHES["fine"], job)).splitlines()
 
