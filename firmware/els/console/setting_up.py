@@ -1,5 +1,6 @@
 """The commands that set the board up."""
 
+from els import modules
 from els.console.commands import usage
 from els.console.context import Context
 from els.errors import Refusal
@@ -35,9 +36,11 @@ def _require_board(els: Context, name: str) -> None:
         raise Refusal(m.UNKNOWN_BOARD, name, ", ".join(known))
 
 
-def _warn(els: Context, change: dict[str, str]) -> None:
+def _change(els: Context, change: dict[str, str]) -> None:
     from els.lathe.transmission import doubt
 
+    modules.require_room()
+    els.config.change(change)
     for key, value in change.items():
         els.report.note(doubt(key, value))
 
@@ -45,16 +48,18 @@ def _warn(els: Context, change: dict[str, str]) -> None:
 def do_set(els: Context, rest: str) -> Pairs:
     change = _setting(els, "set", rest)
     els.require_state()
-    els.config.change(change)
-    _warn(els, change)
+    _change(els, change)
     return list(change.items())
 
 
 def do_stage(els: Context, rest: str) -> Pairs:
     if rest.lower() == "apply":
         staged, els.config.staged = els.config.staged, {}
-        els.config.change(staged)
-        _warn(els, staged)
+        try:
+            _change(els, staged)
+        except MemoryError:  # the line may be sent again
+            els.config.staged = staged
+            raise
     elif rest.lower() == "drop":
         els.config.staged = {}
     else:

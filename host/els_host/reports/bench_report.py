@@ -150,7 +150,7 @@ def board(as_json: bool) -> int:
         ("free heap, all fitted", f"{found.free_heap_bytes:,} bytes"),
         ("  with a cycle planned", f"{found.cycle_heap_bytes:,} bytes"),
         ("  the largest block of that", f"{found.largest_free_bytes:,} bytes"),
-        ("  with every module loaded", f"{found.least_free_heap_bytes:,} bytes"),
+        ("  at the worst", f"{found.least_free_heap_bytes:,} bytes"),
     ]
     print(table(rows, "<<"))
     print("\nBusy is: flooded with input, drawing the panel and collecting garbage.")

@@ -68,9 +68,7 @@ def _still_raised(session: SetupSession) -> SlideSpec | None:
             session.board.ask("clear")
     except Refused as refused:
         message = session.board.explain()
-        if (
-            message is None and refused.name == "fault"
-        ):  # an older firmware tells only what it latched
+        if message is None and refused.name == "fault":  # an older board tells only what it latched
             is_across = latched_faults(session.board.status(), "x_faults")
             return CROSS_SLIDE if is_across else CARRIAGE
         match message:

@@ -56,6 +56,18 @@ def test_it_is_refused_and_all_is_as_it_was(on_micropython, line, free_bytes, ho
     assert plan.startswith("ok cycle=thread")
 
 
+def test_staged_settings_outlast_a_refusal_however_far_the_line_had_got(on_micropython):
+    before, apply = typed("stage scale.resolution 5um"), typed("stage apply")
+    refusals = 0
+    for free_bytes in range(20_000, 100_000, 16_000):
+        after = apply + typed("get scale.resolution")
+        arguments = PINS, LATHE.values, before, free_bytes, free_bytes, apply, after
+        said = on_micropython("trials", "said_when_short", *arguments)
+        assert said.splitlines()[-1] == "ok scale.resolution=5um"
+        refusals += "no_memory" in said
+    assert refusals > 1
+
+
 def test_a_cycle_goes_on_to_its_end_and_may_be_held(on_micropython):
     running = [*BEFORE, *typed("cycle thread to 1mm passes 1"), ["spin", 20_000, 200], *typed("go")]
     short = [*typed("help", "get", "hold"), ["wait", 1500]]
