@@ -1,6 +1,7 @@
 """Puts a capture before the judge."""
 
 import dataclasses
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -58,7 +59,7 @@ def check(
     if unjudged:
         verdict = dataclasses.replace(verdict, ok=False, problems=unjudged + verdict.problems)
     notes = list(_notes(capture, lathe, thread, seen, verdict))
-    notes += _slide_notes(lathe, verdict, slide, flank)
+    notes += _slide_notes(lathe, thread, verdict, slide, flank)
     return CaptureReport(capture, lathe, thread, verdict, notes, unjudged, slide, flank)
 
 
@@ -164,7 +165,11 @@ def _notes(
 
 
 def _slide_notes(
-    lathe: Lathe | None, verdict: Verdict, slide: SlideFinding | None, flank: Flank | None
+    lathe: Lathe | None,
+    thread: Thread | None,
+    verdict: Verdict,
+    slide: SlideFinding | None,
+    flank: Flank | None,
 ) -> Iterator[str]:
     fitted = bool(lathe and lathe.cross_slide)
     moved = bool(slide and slide.steps_forward + slide.steps_backward)
@@ -176,7 +181,7 @@ def _slide_notes(
         yield "all of X's steps count one way; if that is wrong, check x_dir's probe"
     if flank:
         yield "each pass was judged on its own helix, and its offset against its depth"
-    strayed = any("from the helix" in problem for problem in verdict.problems)
-    if strayed and verdict.pass_count > 1 and fitted != moved:
+    strayed = (verdict.max_error_steps or 0) > (verdict.tolerance_steps or math.inf)
+    if strayed and thread and not thread.is_feed and verdict.pass_count > 1 and fitted != moved:
         need = "capture x_step and x_dir" if fitted else "name a lathe with a [cross_slide]"
         yield f"flank infeed sets passes off one helix on purpose; to judge that, {need}"

@@ -3,9 +3,11 @@
 import math
 from fractions import Fraction
 
+from els.errors import Message
 from els.exact.ratio import Ratio
 from els.lathe.figures import Lathe
 from els.motion import faults
+from els.tables import messages
 from els.tables.commands import HELD, RAPID
 from els.tables.faults import ALL
 from els.threads.pitch import parse_feed, parse_thread
@@ -18,6 +20,7 @@ from els_sim.judge.true_motion import LATEST_NEWS_NS
 from els_sim.judge.work.request import CycleRequest
 from els_text.replies import how_it_moves, is_for_x, pairs
 
+_OF_THE_CROSS_SLIDE = Message(messages.ON_THE_CROSS_SLIDE, "").text()
 _STEP_NS = 3000  # from a count to its step, at most
 _SURELY_TURNING_RPM = 20  # so that the board cannot take it to be at rest a moment later
 _PULSES_NS = 500_000  # for those that are on their way as the board speaks
@@ -191,7 +194,7 @@ class Claims:
             self.let_go(began_ns)
         elif line.startswith("event ready"):
             self._scale_is_on, self._asked = True, None
-        if line.startswith("fault ") and "on the cross-slide," not in line:
+        if line.startswith("fault ") and _OF_THE_CROSS_SLIDE not in line:
             name = line.split()[1].rstrip(":")
             if faults.survives(name, self._has_scale, self.lathe.estop_cuts_power) < ALL:
                 self.forget_groove(now_ns)
