@@ -16,6 +16,7 @@ import io
 import sys
 import time
 
+from els import modules
 from els.board.hardware import Hardware
 from els.controller import ROUND_MS, Controller
 from els.exact.clock import since
@@ -27,6 +28,7 @@ hardware = Hardware()
 # And these, so that braking needs no memory.
 _page, _x_page = Page(hardware.words), Page(x_words(hardware.words))
 _heartbeat = Heartbeat(hardware)
+modules.on_load.append(_heartbeat.extend_lease)
 
 _REPORT_US = 200_000  # for a traceback to get out
 

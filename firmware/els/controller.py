@@ -69,7 +69,7 @@ class Controller:
             self.panel.poll(now_us)
         for _ in range(_LINES_A_ROUND):
             answered = self._answer(now_us)
-            self.terminal.send(now_us)
+            self.terminal.send()
             if not answered or since(self._hardware.now_us(), now_us) > _ANSWERING_US:
                 break
 

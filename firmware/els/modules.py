@@ -4,7 +4,7 @@ The build makes a call of `load` of every import within a function.
 """
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from els.tables.overlays import RIVALS
@@ -13,10 +13,13 @@ from els.tables.overlays import RIVALS
 _LARGE_BYTES, _SMALL_BYTES, _SMALL_PIECES = 2048, 256, 24
 
 in_use: list[str] = []  # overlays that must stay for now, or a second copy would be loaded
+on_load: list[Callable[[], None]] = []  # a line that loads several is slow, but has not hung
 
 
 def load(name: str) -> Any:
     if name not in sys.modules:
+        for tell in on_load:
+            tell()
         _let_go(RIVALS.get(name, ()))
         before = list(sys.modules)
         try:

@@ -185,7 +185,8 @@ class Terminal:
             self._sent_us = self._hardware.now_us()
         self._output += line.encode() + b"\r\n"
 
-    def send(self, now_us: int) -> None:
+    def send(self) -> None:
+        now_us = self._hardware.now_us()  # not the round's, or a slow line would pass for a stall
         if not self._output:
             self._sent_us = now_us
             if self._unsent_lines:

@@ -4,7 +4,7 @@ from els.core1 import layout as f
 from els.exact.clock import since
 from els.interface import Hardware
 
-LEASE_TICKS = 500  # for one command, or for the rest of a round
+LEASE_TICKS = 500  # for one command or one import, or for the rest of a round
 _SILENT_US = 100_000
 
 

@@ -156,3 +156,21 @@ def test_the_manual_lists_every_command_and_fault():
     manual = (ROOT / "docs" / "console.md").read_text(encoding="utf-8")
     names = [*COMMANDS, *FAULTS]
     assert [name for name in names if f"`{name}" not in manual] == []
+
+
+def test_a_slow_line_is_not_taken_for_a_terminal_that_has_stopped_reading(monkeypatch):
+    shop = Shop()
+    engine, room = shop.sim.engine, iter([64, 0])
+    write = engine.write
+
+    def slow_version(els, rest):
+        began_us = engine.now_us()
+        while engine.now_us() - began_us < 600_000:
+            els.axis.heartbeat.extend_lease()
+            engine.pause()
+        engine.write = lambda data: write(data[: next(room, None)])  # as USB takes it
+        return [("version", "9" * 400)]
+
+    monkeypatch.setattr("els.console.checking.do_version", slow_version)
+    said = typed(shop, b"version\nzero\n", *[b""] * 10)
+    assert [line[:11] for line in said.splitlines()] == [b"ok version=", b"ok position"]
