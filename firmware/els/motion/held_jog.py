@@ -54,11 +54,11 @@ class HeldJog(Fitting):
                 return
         if not is_the_stream or slide.owner is not self:
             slide.require(AT_REST)
+        if slide.owner is self:  # it turns round once it rests; and if it may not, it still stops
+            slide.stop()
         if not limits.room_steps(side):
             raise limits.refusal(side)
         slide.readiness.permit(side, False)
-        if slide.owner is self:
-            slide.stop()  # it turns round once it rests
         self._caller, self._side, self._pace, self._unasked_us = caller, side, pace, None
         self._retry.awaited = None
         self._phase.on(_ASK)

@@ -199,3 +199,9 @@ def test_a_stop_while_the_driver_wakes_leaves_it_off():
 
 def test_release_is_refused_in_a_cut():
     assert Shop("pitch 1mm; engage").refusal("release") == "engaged"
+
+
+def test_a_run_that_may_not_turn_round_stops_and_does_not_go_on_the_old_way():
+    shop = Shop("limit right here; release; run left rapid; @wait 100ms")  # the driver is waking
+    assert shop.refusal("run right rapid") == "past_limit"
+    assert shop.do("@wait 1s").carriage_mm == 0
