@@ -38,7 +38,7 @@ class Work:
     def __init__(self, slack_mm: float, stock: Stock | None = None) -> None:
         self.slack_mm, self.jaws = slack_mm, stock.jaws if stock else NOTHING
         self.grooves: tuple[Groove, ...] = ()
-        self.parted = self._removed = NOTHING  # what has been cut off; and that with the chips
+        self.parted = self.removed = NOTHING  # what has been cut off; and that with the chips
         self.restock(stock.bar if stock else NOTHING)
 
     def copy(self) -> "Work":
@@ -47,7 +47,7 @@ class Work:
     def restock(self, stock: Shape) -> None:
         """The bar was this, before all the cuts that have been made."""
         self.stock = stock
-        self._set_metal(stock.difference(self._removed))
+        self._set_metal(stock.difference(self.removed))
 
     def _set_metal(self, metal: Shape) -> None:
         """Without the fins that two cuts leave when they all but meet."""
@@ -101,7 +101,7 @@ class Work:
         )
         parts = [piece for piece in loose if not piece.buffer(-self.slack_mm).is_empty]
         self.parted = shapely.union_all([self.parted, *parts])
-        self._removed = shapely.union_all([self._removed, shape, *loose])
+        self.removed = shapely.union_all([self.removed, shape, *loose])
         self._set_metal(held)
 
     def cut(self, tool: Tool, points: Floats) -> Flags:

@@ -84,6 +84,7 @@ def do_status(els: Context, rest: str) -> Pairs:
         + [("start", carriage.start)]
         + els.in_work()
         + els.old_groove()
+        + els.marks()
         + els.cross_slide()
         + [pair for fitting in carriage.readiness.fittings for pair in fitting.pairs()]
     )

@@ -122,6 +122,19 @@ class Context:
             ("position", "lost" if self.carriage.position_lost else "kept"),
         ]
 
+    def marks(self) -> Pairs:
+        carriage, steps = self.carriage, self.moves.return_steps()
+        stale = [name for slide in carriage.slides() for name in slide.stale_limits()]
+        pairs: Pairs = [
+            ("zero", carriage.zero),
+            ("stale_limits", ",".join(stale) or None),
+            ("return_mm", None if steps is None else self.axis.ruler.position_mm(steps)),
+        ]
+        if "estop" in carriage.faults:
+            is_open = self.config.hardware.reads_high(self.axis.pins["estop"])
+            pairs.append(("estop", "open" if is_open else "closed"))
+        return pairs
+
     def groove(self, helix: Helix | None) -> Pairs:
         if helix is None:
             return []

@@ -13,6 +13,7 @@ _MOST_DIVISIONS = 1000
 def do_zero(els: Context, rest: str) -> Pairs:
     position_mm = units.length_mm(rest or "0")
     els.axis.ruler.mark(els.axis.page.position_steps(), position_mm)
+    els.carriage.zero = "set"
     return [("position_mm", position_mm)] + els.limits()
 
 

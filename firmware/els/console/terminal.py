@@ -11,7 +11,7 @@ from els.tables import messages as m
 LONGEST_LINE_BYTES = 200
 _CTRL_C, _BACKSPACE, _TAB, _LF, _CR, _BANG, _DELETE = 3, 8, 9, 10, 13, 33, 127
 _READ_PIECES, _READING_US = 256, 100_000  # a flood must not make a round endless
-_MOST_WAITING_LINES, _MOST_WAITING_BYTES = 128, 3072
+_MOST_WAITING_LINES, _MOST_WAITING_BYTES = 128, 2048
 _MOST_OVERRUN_LINES = 4096  # or the refusals of a long flood would shut the console for hours
 _BUSY_OUTPUT_BYTES = 256  # a line waits while this much is unsent
 _MOST_OUTPUT_BYTES, _LONGEST_EVENT_BYTES = 4096, 320

@@ -153,6 +153,8 @@ class Plan:
             ("from_diameter_mm", self.slide.diameter_mm(self.surface_steps)),
             ("clear_mm", self.clear_mm),
         ]
+        if self.deeper_mm:
+            pairs.append(("deeper_mm", self.deeper_mm))
         return pairs + [("keyway", True)] if self.is_keyway else pairs
 
     # ---- The way out. ----

@@ -24,7 +24,7 @@ class Turning(Lengthwise):
 
     def lay_out(self, diameter_mm: Ratio, taper: Ratio, cut_mm: Ratio, finish_mm: Ratio) -> None:
         ruler, self._diameter_mm = self.x.ruler, diameter_mm
-        finish_steps = ruler.position_steps(diameter_mm)
+        self._size_steps = finish_steps = ruler.position_steps(diameter_mm)
         self.out = -1 if finish_steps.round() > self.surface_steps else 1
         self.set_cone(finish_steps, taper)
         secant_parts = (isqrt(((taper * taper + 4) * _SHARE_PARTS * _SHARE_PARTS).floor()) + 1) // 2
@@ -85,7 +85,12 @@ class Turning(Lengthwise):
         return steps, steps
 
     def pairs(self) -> Pairs:
-        return super().pairs() + [("max_rpm", self.most_rpm(self._most_x_speed()))]
+        pairs = super().pairs() + [("max_rpm", self.most_rpm(self._most_x_speed()))]
+        if self.slope:  # the figure that was typed, as the diameter now reads
+            ruler = self.x.ruler
+            at_mm = ruler.position_mm(0) + self._size_steps * 2 / ruler.steps_per_mm
+            pairs.append(("at_diameter_mm", at_mm if self.slide.has_diameter else None))
+        return pairs
 
     def _in_the_stock(self, left_mm: Ratio) -> tuple[int, int]:
         """Where along the bed that pass has anything to cut."""

@@ -39,7 +39,7 @@ class Seating:
 
     def doubt_position(self) -> None:
         """If the scale is out, it has missed a move. The groove stays, in case it is not."""
-        self._carriage.position_lost = True
+        self._carriage.doubt_marks()
         self._carriage.losses += 1
 
     def _note_silence(self) -> None:

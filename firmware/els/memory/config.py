@@ -21,7 +21,7 @@ class Config:
     def __init__(
         self, hardware: Hardware, carriage: Carriage, on_change: Callable[[Lathe], None]
     ) -> None:
-        self._hardware, self._carriage, self._on_change = hardware, carriage, on_change
+        self.hardware, self._carriage, self._on_change = hardware, carriage, on_change
         self.files = hardware.files
         self.lathe: Lathe | None = None
         self.values: dict[str, str] = {}  # incomplete until there is a lathe
@@ -38,7 +38,7 @@ class Config:
     def _load(self) -> None:
         if not self._carriage.axis.pins:
             raise Trip("no_pins")
-        data = self._hardware.files.read(store.SETTINGS_PATH)
+        data = self.hardware.files.read(store.SETTINGS_PATH)
         if data is None:
             raise Trip("no_settings")
         try:
@@ -66,7 +66,7 @@ class Config:
 
         data = store.encode(settings.complete(self.values))
         try:
-            self._hardware.files.write(store.SETTINGS_PATH, data)
+            self.hardware.files.write(store.SETTINGS_PATH, data)
         except OSError:
             raise Refusal(m.NOT_SAVED)
         self.saved = True
@@ -85,7 +85,7 @@ class Config:
         for slide in moved:
             slide.forget_places()
         carriage.configure(lathe)
-        self._hardware.configure(lathe)
+        self.hardware.configure(lathe)
         axis.master.configure(lathe)
         if old and bool(old.filter_ns) != bool(lathe.filter_ns):  # counts may have been lost
             carriage.forget_grooves()

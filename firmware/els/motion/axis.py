@@ -85,12 +85,9 @@ class Axis:
     def pace(self, per_minute_mm: Ratio, travel: Ratio) -> Pace:
         """A speed that the motor can keep, through that drive."""
         steps_per_mm = self.ruler.steps_per_mm * abs(self.travel / travel)
-        speed, most = per_minute_mm * steps_per_mm / 60, self.motor.top_speed
-        if speed < 1 or speed > most:
-            slowest, fastest = (self.ruler.spelt(Ratio(60 * n) / steps_per_mm) for n in (1, most))
-            refusal = Refusal(m.BAD_SPEED, self.name, slowest, fastest)
-            raise refusal if speed > most else refusal.named("bad_value")
-        return pace_of(speed)
+        return pace_of(
+            self.ruler.speed(per_minute_mm, steps_per_mm, self.motor.top_speed, self.name)
+        )
 
     def settle(self) -> None:
         """After a stop: give core 1 the tick that it needs to halt what was all but still."""

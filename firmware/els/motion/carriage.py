@@ -180,7 +180,7 @@ class Carriage(Slide):
             raise Refusal(m.PICKUP_WITHOUT_THREAD)
         if checks.is_turning(self.axis.master):
             raise Refusal(m.PICKUP_TURNING)
-        self.helix = self._helix_here(self.gear)
+        self.helix, self.start = self._helix_here(self.gear), 1
         self.note_cut(True)
         if self.has_groove():
             self.grooves.keep(self.helix)
@@ -209,7 +209,7 @@ class Carriage(Slide):
         self.give_to(None)
         self.start = start
         self._engaged_at_steps, self._groove_is_kept = axis.page.position_steps(), thread.is_feed
-        if self.position_lost and axis.limits.any_set():
+        if self.stale_limits() or (self.position_lost and axis.limits.any_set()):
             self.report.event("stale_limits")
         if gear is None:
             self.give_to(TimedFeed(axis, heading, self._pace(thread)), CUT)

@@ -27,11 +27,15 @@ class Moves:
     def go_to(self, position_mm: Ratio) -> int:
         return self._go_near(self._axis.ruler.position_steps(position_mm))
 
-    def go_back(self) -> int:
+    def return_steps(self) -> int | None:
         began_steps = self.slide.last_pass.began_steps
-        if began_steps is None:
+        return None if began_steps is None else self._axis.limits.clamp(began_steps)
+
+    def go_back(self) -> int:
+        steps = self.return_steps()
+        if steps is None:
             raise Refusal(m.NO_PASS)
-        return self.travel(self._axis.limits.clamp(began_steps))
+        return self.travel(steps)
 
     def _go_near(self, exact_steps: Ratio) -> int:
         limits, was_allowed = self._axis.limits, self.slide.readiness.done
@@ -80,6 +84,7 @@ class Moves:
         else:
             slide.require_notice(side, steps)
         axis.limits.set(side, steps)
+        slide.stale_sides = [other for other in slide.stale_sides if other != side]
         slide.position_lost = False
 
     def clear_limits(self, sides: tuple[int, ...]) -> None:

@@ -36,6 +36,15 @@ class Ruler:
             return (length_mm / MM_PER_INCH).decimal(4) + "in"
         return length_mm.decimal(3) + "mm"
 
+    def speed(self, per_minute_mm: Ratio, steps_per_mm: Ratio, most: int, slide: str) -> Ratio:
+        """In steps a second, from 1 to `most`."""
+        speed = per_minute_mm * steps_per_mm / 60
+        if speed < 1 or speed > most:
+            slowest, fastest = (self.spelt(Ratio(60 * n) / steps_per_mm) for n in (1, most))
+            refusal = Refusal(m.BAD_SPEED, slide, slowest, fastest)
+            raise refusal if speed > most else refusal.named("bad_value")
+        return speed
+
     def length_mm(self, steps: int) -> Ratio:
         return Ratio(steps) / self.steps_per_mm
 

@@ -6,6 +6,7 @@ from els.errors import Message, Refusal
 from els.motion import faults
 from els.motion.axis import Axis
 from els.motion.last_pass import LastPass
+from els.motion.limits import LEFT, RIGHT
 from els.motion.readiness import Readiness
 from els.reporter import Reporter
 from els.tables import messages as m
@@ -26,7 +27,8 @@ class Slide:
     def __init__(self, axis: Axis, report: Reporter, faults: list[str]) -> None:
         self.axis, self.report, self.faults = axis, report, faults
         self.readiness, self.last_pass = Readiness(axis, report), LastPass()
-        self.position_lost = False
+        self.position_lost, self.zero = False, "none"  # or set, or lost
+        self.stale_sides: list[int] = []  # whose limits were not set again since it was lost
         self.stands_in_a_cut = False  # it has not been moved since one was left unfinished
         self.losses = 0  # how often a step has ceased to lead to where it did
         self.give_to(None)
@@ -82,10 +84,18 @@ class Slide:
         return faults.of_the_carriage(fault, cause, self.axis.has_scale)
 
     def lose_position(self) -> None:
-        self.position_lost = True
         self.forget_places()
+        self.doubt_marks()
+
+    def doubt_marks(self) -> None:
+        self.position_lost, self.zero, self.stale_sides = True, "lost", [LEFT, RIGHT]
+
+    def stale_limits(self) -> list[str]:
+        limits = self.axis.limits
+        return [limits.names[side] for side in self.stale_sides if limits.steps(side) is not None]
 
     def forget_places(self) -> None:
         """A step no longer leads to where it did."""
         self.last_pass.began_steps = None
+        self.zero = "none" if self.zero == "set" else self.zero
         self.losses += 1

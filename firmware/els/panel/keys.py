@@ -141,7 +141,10 @@ class Panel:
         return moving or bool(self._sender.caller.held)
 
     def _scan(self) -> None:
+        was_steady = self._keypad.is_steady()
         gesture, phase, views = self._keypad.feed(self.chip.scan()), self._phase, self._views
+        if was_steady and not self._keypad.is_steady():  # a drawing is slow, and a tap is short
+            self._sender.draw_in = max(self._sender.draw_in, 2)
         key, held_scans = self._keypad.key, self._keypad.held_scans
         if gesture == keypad.PRESS:
             phase.on(_SPEND)

@@ -417,7 +417,8 @@ EVENTS = {
     "stop": "Stop.",
     "at_limit": "On the limit, at {position}.",
     "near_top_speed": "The spindle is at {rpm} rpm, and this cut allows {max_rpm}; slow it down.",
-    "stale_limits": "The limits were set before the position was lost; set them again.",
+    "stale_limits": "<The limits were set before the position was lost; set them again|It is "
+    "engaged, toward limits from before the position was lost; if in doubt, press STOP>.",
     "longer_ramps": "The spindle is faster, so the run-in and the run-out are now {run_in}.",
     "pitch_dropped": "The last pitch does not suit the settings; set another.",
     "pitch_not_stored": "The pitch could not be stored, so a restart will forget it.",

@@ -63,6 +63,14 @@ def limits_mm(status: dict[str, str]) -> dict[str, str]:
     }
 
 
+def stale_limits(status: dict[str, str]) -> list[str]:
+    """The sides whose limits date from before the position was lost."""
+    if "stale_limits" in status:
+        return latched_faults(status, "stale_limits")
+    sides = ("left", "right") if status["position"] == "lost" else ()  # as an older board tells it
+    return [side for side in sides if side in limits_mm(status)]
+
+
 def runs_a_cycle(status: dict[str, str]) -> bool:
     return status.get("cycle_state") == "running"
 
@@ -90,7 +98,7 @@ def as_json(status: dict[str, str]) -> dict[str, object]:
             typed[key] = int(value)
         elif key in ("saved", "engaged", "in_work", "keyway", "power_was_cut"):
             typed[key] = value == "true"
-        elif key == "x_faults":
+        elif key in ("x_faults", "stale_limits"):
             typed[key] = latched_faults(status, key)
     return typed | {"faults": latched_faults(status)}
 

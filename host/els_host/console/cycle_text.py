@@ -1,12 +1,13 @@
 """A cycle in words: its plan, how far it has come, and why it is held."""
 
+from decimal import Decimal
 from fractions import Fraction
 
 from els_host.console.layout import Pairs, length
 
 PLAN_KEYS = (
     "cycle passes depth run_in run_out from to from_diameter to_diameter clear taper at keyway "
-    "spring starts infeed groove spindle max_rpm rpm nominal_diameter pitch"
+    "spring starts infeed groove spindle max_rpm rpm nominal_diameter pitch deeper at_diameter"
 )
 _NAMES = {"thread": "threading", "turn": "turning", "face": "facing", "part": "parting"}
 _RESTING = {
@@ -20,6 +21,8 @@ def plan(values: Pairs) -> str:
     """All that the operator should check before `go`."""
     name = values["cycle"]
     sentences = ["Planned: " + extent(values), passes(values)]
+    if "deeper_mm" in values:
+        sentences.append(f"That includes {length(values, 'deeper')} by again, which go leaves out.")
     if values.get("rpm") == "0":
         sentences.append(
             "The spindle is at rest; once it runs, cycle gives the run-in and run-out."
@@ -74,15 +77,41 @@ def extent(values: Pairs) -> str:
     start, end = length(values, "from"), length(values, "to")
     text = f"{job} " + (f"at {start}" if start == end else f"from {start} to {end}")
     taper = Fraction(values.get("taper", "0"))
-    if values["from_diameter_mm"] != "none":
+    has_diameter = values["from_diameter_mm"] != "none"
+    if has_diameter and not taper:
         text += f", from diameter {length(values, 'from_diameter')}"
-        text += f" to {length(values, 'to_diameter')}" + (" at the far end" if taper else "")
+        text += f" to {length(values, 'to_diameter')}"
     if taper:
         wider = "headstock" if (taper > 0) == (side == "outside") else "tailstock"
         text += f", on a taper of 1:{float(1 / abs(taper)):.5g} that widens toward the {wider}"
+        if has_diameter:
+            return f"{text}. {_sizes_of_a_taper(values)}"
         if values.get("at_mm", "none") != "none":
             text += f", with its size at {length(values, 'at')}"
     return text + "."
+
+
+def _sizes_of_a_taper(values: Pairs) -> str:
+    """Like with like: a thread's crests at both places, and not its root at one of them."""
+    at = length(values, "from" if values.get("at_mm", "none") == "none" else "at")
+    surface, end = length(values, "from_diameter"), length(values, "to")
+    if values["cycle"] == "thread":
+        crest = length(less_deep(values, "depth"), "to_diameter")
+        return f"Its crests are on diameter {surface} at {at}, and {crest} at {end}."
+    size = f"{length(values, 'at_diameter')} at {at}, and " if "at_diameter_mm" in values else ""
+    return f"From diameter {surface}, it cuts to {size}{length(values, 'to_diameter')} at {end}."
+
+
+def less_deep(values: Pairs, stem: str) -> Pairs:
+    """The plan, if it stopped short by the length that `stem` names."""
+    found, out = dict(values), 1 if values["side"] == "outside" else -1
+    for unit in ("_mm", "_in"):
+        if stem + unit in values:
+            less, diameter = Decimal(values[stem + unit]), values["to_diameter" + unit]
+            found["depth" + unit] = str(Decimal(values["depth" + unit]) - less)
+            if values["cycle"] != "face" and diameter != "none":
+                found["to_diameter" + unit] = str(Decimal(diameter) + 2 * out * less)
+    return found
 
 
 def passes(values: Pairs) -> str:

@@ -8,8 +8,8 @@ Pairs = dict[str, str]
 
 _MOST_COLUMNS, _LEAST_COLUMNS = 80, 20
 _PLACES = {"mm": Decimal("0.001"), "in": Decimal("0.0001")}
-_READOUTS = ("position", "from", "to", "limit_left", "limit_right", "run_in", "run_out")
-_READOUTS_ACROSS = ("diameter", "depth", "offset")  # however their keys begin
+_READOUTS = ("position", "from", "to", "limit_left", "limit_right", "run_in", "run_out", "return")
+_READOUTS_ACROSS = ("diameter", "depth", "deeper", "offset")  # however their keys begin
 
 
 def columns() -> int:

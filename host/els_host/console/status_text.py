@@ -1,6 +1,6 @@
 """A `status` reply as rows, and as the console's bottom line. An older firmware has fewer keys."""
 
-from els_host.board.board_status import fault_lines, job, latched_faults, runs_a_cycle
+from els_host.board.board_status import fault_lines, job, latched_faults, runs_a_cycle, stale_limits
 from els_host.console import cycle_text
 from els_host.console.layout import Pairs, length, rounded, wrapped
 from els_host.console.news import fault_for_people
@@ -88,6 +88,8 @@ def for_people(status: Pairs) -> str:
         rows["Helix"] = f"cut before: {OLD_GROOVE}"
     if status.get("starts", "1") != "1" and "start" in status:
         rows["Cutting"] += f"; on start {status['start']}"
+    if status["position"] == "kept" and (stale := stale_limits(status)):
+        rows["Limits"] += f" (set {' and '.join(stale)} again: the position was lost since)"
     if status.get("in_work") == "true":
         rows["Tool"] = "left in the work; take it out before any move along the bed"
     if status["mode"] != "thread":

@@ -28,6 +28,8 @@ def live(work: Work) -> Json:
     }
 
 
-def section(work: Work, zero_mm: float) -> Json:
-    drawn = Picture.of(work)
-    return {"metal": _rings(drawn.metal, zero_mm), "stock": _rings(drawn.stock, zero_mm)}
+def section(work: Work, zero_mm: float, left_mm: float) -> Json:
+    """From that Z to its end."""
+    drawn, shown = Picture.of(work), shapes.stretch(zero_mm + left_mm, shapes.FAR_MM)
+    metal, stock = (shapes.solid(each.intersection(shown)) for each in (drawn.metal, drawn.stock))
+    return {"metal": _rings(metal, zero_mm), "stock": _rings(stock, zero_mm)}

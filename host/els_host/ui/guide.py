@@ -1,25 +1,178 @@
-"""What the lathe is doing, in plain words, and what the operator would usually do next."""
+"""What the lathe is doing, in plain words, and what the operator should do next.
 
-from decimal import Decimal
+It is one table, for a real lathe and a simulated one alike. The first row that fits is shown.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 from els_host.board.board_status import runs_a_cycle
-from els_host.console import cycle_text
-from els_host.console.layout import Pairs, length, rounded
+from els_host.console.layout import Pairs
 from els_host.ui.pages import Json
+from els_host.ui.phrases import filled
+from els_host.ui.situation import Situation
 from els_text.replies import side_ahead
 
 
-def _say(state: str, tone: str, advice: str, tab: str = "") -> Json:
-    """`tab` is the one in which the advice can be followed."""
-    return {"state": state, "tone": tone, "advice": advice, "tab": tab}
+class Row(NamedTuple):
+    """Braces in its texts name a phrase of phrases.py. `tab` is where to follow it."""
+
+    fits: Callable[[Situation], object]
+    advice: str
+    tab: str = ""
+    state: str = "{rest}"
+    tone: str = "rest"
+
+
+def _in_work(s: Situation) -> bool:
+    return s.has("in_work", "true")
+
+
+def _faulted(s: Situation) -> bool:
+    return s.has("state", "fault")
+
+
+def _engaged(s: Situation) -> bool:
+    return s.has("engaged", "true")
+
+
+def _is_planned(s: Situation) -> bool:
+    return s.plan is not None
+
+
+_FAULT = {"state": "Stopped by a fault", "tone": "fault"}
+_IN_WORK = {"state": "Stopped with the tool in the work", "tone": "fault"}
+
+# fmt: off
+ROWS = {
+    "fault in a driven cut": Row(lambda s: _faulted(s) and _in_work(s) and s.is_driven,
+        "The tool is in the work, so leave the spindle off. See to the cause, then press Clear.",
+        **_FAULT),
+    "fault in a cut": Row(lambda s: _faulted(s) and _in_work(s),
+        "Wind the tool out before the spindle starts. See to the cause, then press Clear.",
+        **_FAULT),
+    "fault": Row(_faulted, "See to the cause, then press Clear.", **_FAULT),
+
+    # ---- Under way. ----
+    "cycle with no spindle": Row(
+        lambda s: runs_a_cycle(s.status) and not s.rpm and s.needs_the_spindle,
+        "{stage}: the tool moves as soon as the spindle turns. Press Hold before you reach in.",
+        state="The cycle is still live", tone="live"),
+    "cycle": Row(lambda s: runs_a_cycle(s.status),
+        "Hold pulls the tool out and waits. STOP only brakes.", state="{stage}", tone="live"),
+    "engaged on the limit": Row(lambda s: s.has("state", "at_limit"),
+        "{take_out}, then press Return.", state="On the limit, still engaged", tone="live"),
+    "engaged with no spindle": Row(lambda s: _engaged(s) and not s.rpm and s.needs_the_spindle,
+        "The carriage moves as soon as the spindle turns. STOP disengages.",
+        state="Engaged, spindle at rest", tone="live"),
+    "cutting to no limit": Row(lambda s: _engaged(s) and not s.has_limit(s.side),
+        "There is no {side} limit: it goes on until you press STOP.",
+        state="{cutting}", tone="live"),
+    "cutting": Row(_engaged, "It stops by itself at Z {limit}.", state="{cutting}", tone="live"),
+    "moving": Row(lambda s: s.has("state", "moving"), "", state="Moving", tone="moving"),
+
+    # ---- The tool is in the work. ----
+    "stopped cycle": Row(lambda s: _in_work(s) and s.has("cycle_state", "held")
+        and not s.is_plan_stale,
+        "Press Hold before you start the spindle. It takes the tool out and back.", **_IN_WORK),
+    "stopped, and must be jogged out": Row(lambda s: _in_work(s) and _is_planned(s),
+        "Jog the tool out of the cut, before any other move or the spindle.", **_IN_WORK),
+    "picked up": Row(lambda s: _in_work(s) and s.is_picked_up,
+        "{take_out} before the spindle starts. Then {way_back}.",
+        state="The groove is picked up", tone="warn"),
+    "stopped in a cut": Row(_in_work,
+        "{take_out} before anything else. Then {way_back}.", **_IN_WORK),
+
+    # ---- Something is lost. ----
+    "open half-nut": Row(lambda s: s.is_nut_open,
+        "The half-nut is open: the screw cannot move the carriage.", "spindle"),
+    "lost Z": Row(lambda s: s.has("zero", "lost"),
+        "Z is lost. Stop the spindle, touch the tool's tip to the end of the work, and press Zero.",
+        "position", tone="warn"),
+    "stale limit": Row(lambda s: s.stale_limits,
+        "The {stale_limit} dates from before the position was lost. Set it again.",
+        "limits", tone="warn"),
+    "doubted position": Row(lambda s: s.doubts_a_limit,
+        "The position is in doubt. Check Z, and set the limits again.", "limits", tone="warn"),
+    "stale plan": Row(lambda s: _is_planned(s) and s.is_plan_stale,
+        "The plan no longer suits the zero, the diameter or what is set. Plan it again.",
+        "cycle", tone="warn"),
+
+    # ---- A cycle that waits. ----
+    "finished cycle": Row(lambda s: s.has("cycle_state", "done"),
+        "Stop the spindle, and measure it. You can cut a little deeper.", "cycle",
+        state="The cycle is done"),
+    "plan with no spindle": Row(lambda s: _is_planned(s) and not s.rpm and s.needs_the_spindle,
+        "{before_go} start the spindle {way}.", "spindle"),
+    "keyway with a spindle": Row(lambda s: _is_planned(s) and s.rpm and not s.needs_the_spindle,
+        "A keyway is cut in work that stands. Stop the spindle.", "spindle"),
+    "plan with a wrong spindle": Row(
+        lambda s: _is_planned(s) and (s.turns_the_wrong_way or 0 < s.top_rpm < abs(s.rpm)),
+        "Run the spindle {way}.", "spindle", tone="warn"),
+    "plan": Row(_is_planned,
+        "{before_go} press Go.", "cycle"),
+
+    # ---- Setting up a cut by hand. ----
+    "nothing set": Row(lambda s: s.has("mode", "none"), "Choose a thread, or a feed.", "thread"),
+    "lost groove": Row(lambda s: s.has_lost_the_groove,
+        "The groove is lost, so a pass would spoil the thread. Pick it up, or press New work.",
+        "thread", tone="warn"),
+    "on the stop switch": Row(lambda s: s.has("stop_switch", "on"),
+        "The carriage is on the stop switch. {take_out}, and jog off it.", tone="warn"),
+    "no zero": Row(lambda s: s.has("zero", "none") and not (s.has_limit(s.side) or s.has_begun),
+        "With the spindle stopped, touch the tool's tip to the work at its very end. {zero_it}.",
+        "position"),
+    "reversed away from its limit": Row(
+        lambda s: s.rpm < 0 and s.has_limit(s.other_side) and not s.has_limit(s.side),
+        "In reverse, the cut goes to the {side}. Run the spindle forward, or set the {side} "
+        "limit.", "limits", tone="warn"),
+    "no left limit": Row(lambda s: s.side == "left" and not s.has_limit("left"),
+        "Set the left limit where the cut must end, short of any shoulder.{or_a_cycle}", "limits"),
+    "no right limit": Row(lambda s: not s.has_limit(s.side),
+        "This cut runs away from the chuck. Set the right limit a little beyond the end of the "
+        "work.", "limits"),
+    "no relief": Row(lambda s: s.needs_a_relief and not s.has_limit("left"),
+        "Each pass begins in a relief groove by the shoulder. Set the left limit in that groove.",
+        "limits"),
+    "away from the relief": Row(lambda s: s.needs_a_relief,
+        "{take_out}, and hold Left until it stops on the left limit, over the relief groove."),
+    "on the limit": Row(lambda s: s.is_on_the_limit,
+        "The tool is on the limit. {take_out}, then {way_back}."),
+    "finished thread": Row(lambda s: s.is_done,
+        "Stop the spindle, and try the thread.{or_more} For the next part, press New work.",
+        "passes", state="The thread is cut"),
+    "short of the start": Row(lambda s: s.is_short_of_the_start,
+        "{take_out}, then {way_back}."),
+
+    # ---- The pass. ----
+    "no spindle": Row(lambda s: not s.rpm and s.needs_the_spindle,
+        "With the tool clear of the work, start the spindle {way}.", "spindle"),
+    "wrong spindle": Row(
+        lambda s: s.needs_the_spindle and (s.turns_the_wrong_way or abs(s.rpm) > s.top_rpm),
+        "Run the spindle {way}.", "spindle", tone="warn"),
+    "no room": Row(lambda s: s.lacks_room,
+        "The limit is too near for this speed. Slow the spindle, or begin further back.",
+        "spindle", tone="warn"),
+    "next pass": Row(lambda s: s.next_pass,
+        "{pass}: {from_where}feed in {infeed}, then press Engage."),
+    "ready": Row(lambda s: True, "Set the depth of cut, then press Engage."),
+}
+# fmt: on
+
+
+def at_work(situation: Situation) -> Json:
+    name, row = next((name, row) for name, row in ROWS.items() if row.fits(situation))
+    state, advice = filled(row.state, situation), filled(row.advice, situation)
+    return {"state": state, "tone": row.tone, "advice": advice, "situation": name, "tab": row.tab}
 
 
 def cut_off(is_there: bool, status: Pairs | None) -> Json:
     """`status` is the last that was heard."""
     advice = left_alone(status) if status else ""
-    if is_there:
-        return _say("Waiting for the board", "lost", advice)
-    return _say("No link to the board", "lost", f"{advice} Check the board's cable.")
+    if not is_there:
+        advice += " Check the board's cable."
+    state = "Waiting for the board" if is_there else "No link to the board"
+    return {"state": state, "tone": "lost", "advice": advice, "situation": "cut off", "tab": ""}
 
 
 def left_alone(status: Pairs) -> str:
@@ -31,88 +184,3 @@ def left_alone(status: Pairs) -> str:
     if status[f"limit_{side_ahead(status)}_mm"] == "none":
         return "It is engaged with NO LIMIT ahead: use the emergency stop."
     return "The cut goes on to its limit. If in doubt, use the emergency stop."
-
-
-def at_work(status: Pairs, hands: Json | None) -> Json:
-    """`hands` is how the simulator's levers stand, if this is one."""
-    status = rounded(status)
-    if status["state"] == "fault":
-        return _say("Stopped by a fault", "fault", "See to the cause, then press Clear.")
-    if runs_a_cycle(status):
-        return _in_a_cycle(status)
-    if status["engaged"] == "true":
-        found = _engaged(status, hands is not None)
-    elif status["state"] == "moving":
-        found = _say("Moving", "moving", "")
-    else:
-        found = _at_rest(status, hands is not None)
-    if hands and hands["nut_open"]:
-        found |= {"advice": "The half-nut is open: the screw cannot move the carriage.", "tab": ""}
-    return found
-
-
-def _in_a_cycle(status: Pairs) -> Json:
-    state = cycle_text.stage(status).capitalize()
-    if status["state"] == "waiting" and status["rpm"] == "0":
-        advice = "It goes on when the spindle starts. Press Hold before you reach in."
-        return _say(f"{state}: waiting for the spindle", "live", advice)
-    return _say(state, "live", "Hold pulls the tool out and waits. STOP only brakes.")
-
-
-def _engaged(status: Pairs, is_simulated: bool) -> Json:
-    side = side_ahead(status)
-    if status["state"] == "at_limit":
-        advice = "Retract the tool, then press Return."
-        if is_simulated and status.get("diameter_mm", "none") == "none":
-            advice = "Press Return. On a real lathe, retract the tool first."
-        return _say("On the limit, still engaged", "live", advice)
-    if status["rpm"] == "0" and "per_minute_mm" not in status:
-        advice = "The carriage moves as soon as the spindle turns. STOP disengages."
-        return _say("Engaged, spindle at rest", "live", advice)
-    if status[f"limit_{side}_mm"] == "none":
-        advice = f"There is no {side} limit: it goes on until you press STOP."
-    else:
-        advice = f"It stops by itself at Z {length(status, f'limit_{side}')}."
-    if status["state"] == "waiting":
-        return _say("Engaged, waiting for the groove", "live", advice)
-    return _say("Cutting the thread" if status["mode"] == "thread" else "Feeding", "live", advice)
-
-
-def _at_rest(status: Pairs, is_simulated: bool) -> Json:
-    state = "At rest, motor released" if status["driver"] == "off" else "At rest"
-    stage = status.get("cycle_state")
-    if status["position"] == "lost":
-        return _say(state, "warn", "The position was lost. Set Z and the limits again.", "limits")
-    if stage == "held":
-        advice = "Go cuts that pass again. After a STOP, Hold takes the tool out and back."
-        return _say(cycle_text.stage(status).capitalize(), "warn", advice, "cycle")
-    if stage == "done":
-        return _say(
-            "The cycle is done", "rest", "Measure it. You can cut a little deeper.", "cycle"
-        )
-    if stage == "planned":
-        spindle = " start the spindle," * (status["rpm"] == "0" and "keyway" not in status)
-        return _say(state, "rest", f"Read the plan,{spindle} then press Go.", "cycle")
-    return _say(state, "rest", *_next_step(status, is_simulated))
-
-
-def _next_step(status: Pairs, is_simulated: bool) -> tuple[str, str]:
-    if status["mode"] == "none":
-        return "Choose a thread, or a feed.", "thread"
-    side = side_ahead(status)
-    if status[f"limit_{side}_mm"] == "none":
-        by_hand = f"Set the {side} limit where the cut must end, such as at a shoulder."
-        return by_hand + " Or plan a cycle." * ("diameter_mm" in status), "limits"
-    if Decimal(status[f"limit_{side}_mm"]) == Decimal(status["position_mm"]):
-        back = "right" if side == "left" else "left"
-        return f"The tool is on the limit. Retract it, and jog {back} or press Return.", ""
-    if "per_minute_mm" in status:
-        return "Set the depth of cut, then press Engage.", ""
-    if status["rpm"] == "0":
-        where = "simulated " * is_simulated
-        return f"Start the {where}spindle, at up to {status['max_rpm']} rpm.", "sim" * is_simulated
-    if abs(int(status["rpm"])) > int(status["max_rpm"]):
-        return f"Slow the spindle to {status['max_rpm']} rpm or less.", "sim" * is_simulated
-    if is_simulated and status.get("diameter_mm", "none") == "none":
-        return "Press Engage to cut a pass.", ""  # there is no slide to feed in by hand
-    return "With the tool beyond the end of the work, feed it in and press Engage.", ""

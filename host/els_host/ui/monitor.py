@@ -14,13 +14,18 @@ from els_host.board.client import Client
 from els_host.board.link import Link, OnReply
 from els_host.console.layout import Pairs
 from els_host.outcome import Failure
-from els_host.ui import guide, words
+from els_host.ui import guards, guide, picker, words
+from els_host.ui.drafts import Drafts
 from els_host.ui.pages import Json
+from els_host.ui.pass_count import PassCounts
+from els_host.ui.passes import NextPass
 from els_host.ui.plans import Plans
 from els_host.ui.poller import Snapshot, StatusPoller
+from els_host.ui.rehearsal import RehearsalInput
 from els_host.ui.rehearsal_runner import RehearsalRunner
+from els_host.ui.situation import Situation
 from els_host.ui.sketch import Sketch
-from els_text.replies import how_it_moves, side_ahead
+from els_text.replies import how_it_moves
 
 STALE_S = 0.6
 _STATUS_S = 0.03
@@ -28,6 +33,7 @@ _QUIET_S = 0.1  # with no status for so long, the pages are told as much
 _NEWS_S = 8.0
 _RECALL_S = 1.5  # longer than a line waits for the brakes, or than a seating is silent
 _NEEDED_KEYS = {"engaged", "angle_deg", "units"}
+_NEW_WORK = "New work. If its end is not where the last one's was, set Z and the limits again."
 _NO_WORK: Json = {"metal": [], "hole": [], "bands": []}
 
 
@@ -37,6 +43,8 @@ class BoardMonitor:
         self.on_change: Callable[[], None] = lambda: None
         self.snapshot: Snapshot | None = None  # the latest, however old
         self.plans, self._rehearsals = Plans(), RehearsalRunner()
+        self.drafts, self._counts = Drafts(), PassCounts()
+        self._is_picked_up = False
         self._sketch: Sketch | None = None
         self._news, self._news_until_s = "", 0.0
         self._answered_s = self._seating_s = -math.inf
@@ -78,6 +86,7 @@ class BoardMonitor:
             self._news, self._news_until_s = news, time.monotonic() + _NEWS_S
         if line == "event seating":
             self._seating_s = time.monotonic()
+        self.plans.hear(line)
         if self._sketch:
             self._sketch.hear(line)
 
@@ -88,12 +97,36 @@ class BoardMonitor:
         if is_new and not (self._sketch and status["helix"] == "set"):
             self._sketch = Sketch(board.lathe) if board.lathe else None
         self.snapshot = snapshot
+        self.plans.see(snapshot)
+        self._count_passes(status)
+        self._is_picked_up &= status["state"] == "idle"
         if self._sketch:
             true_mm = board.hands.true_mm(status) if board.hands else None
             self._sketch.see(status, snapshot.plan, true_mm)
         if status["state"] == "idle":
-            self._rehearsals.keep_if_for(self.plans.job(snapshot))
+            self._rehearsals.keep_if_for(self._rehearsal_of(snapshot))
         self._changed()
+
+    def _count_passes(self, status: Pairs) -> None:
+        self._counts.see(status, picker.cut_in(status) if status["mode"] == "thread" else None)
+
+    def _rehearsal_of(self, snapshot: Snapshot) -> RehearsalInput | None:
+        stock = self._sketch.stock_for(snapshot.plan) if self._sketch else None
+        return self.plans.job(snapshot, stock)
+
+    def situation(self) -> Situation:
+        snapshot, count = self.require_snapshot(), self._counts.now
+        status, hands = snapshot.status, snapshot.board.hands
+        surface_mm = self._sketch.touched_mm if self._sketch else None
+        return Situation(
+            status,
+            snapshot.board.lathe,
+            snapshot.plan,
+            self.plans.is_stale(snapshot),
+            NextPass(count, status, self.drafts.texts, surface_mm) if count else None,
+            self._is_picked_up,
+            bool(hands and hands.view()["nut_open"]),
+        )
 
     def _changed(self) -> None:
         self._timer.cancel()
@@ -128,7 +161,8 @@ class BoardMonitor:
             return {"live": False, "guide": guide.cut_off(True, None)}
         board, status = snapshot.board, snapshot.status
         hands = board.hands.view() if board.hands else None
-        is_there = self._link.status is not None
+        is_there, situation = self._link.status is not None, self.situation()
+        next_pass = None if snapshot.plan else situation.next_pass
         return {
             "live": self.is_live,
             "name": board.lathe.name if board.lathe else "No settings",
@@ -136,14 +170,14 @@ class BoardMonitor:
             "status": status,
             "figures": words.figures(status),
             "job": words.job(status),
-            "typed_job": board_status.job(status).partition(" ")[2],
-            "ahead": None if status["mode"] == "none" else side_ahead(status),
-            "guide": guide.at_work(status, hands)
-            if self.is_live
-            else guide.cut_off(is_there, status),
+            "fields": picker.fields(status),
+            "groove": words.groove(status, situation.has_begun),
+            "passes": next_pass and next_pass.view(),
+            "buttons": guards.buttons(situation),
+            "guide": guide.at_work(situation) if self.is_live else guide.cut_off(is_there, status),
             "left_alone": guide.left_alone(status),
             "news": self._news if time.monotonic() < self._news_until_s else "",
-            "faults": [words.fault(name, message) for name, message in snapshot.faults],
+            "faults": words.faults(snapshot.faults, status),
             "allowed": [
                 name for name, row in COMMANDS.items() if status["state"] in row.allowed_in
             ],
@@ -155,7 +189,7 @@ class BoardMonitor:
     def pictures(self) -> dict[str, Json]:
         """Large messages. Each stays the same object until it changes."""
         work = self._sketch.drawn() if self._sketch else _NO_WORK
-        return {"work": work, "rehearsal": self._rehearsals.view}
+        return {"work": work, "rehearsal": self._rehearsals.view, "drafts": self.drafts.view}
 
     # ---- What the pages do. ----
 
@@ -166,6 +200,7 @@ class BoardMonitor:
             if isinstance(reply, str):
                 self._answered_s = time.monotonic()
                 self.plans.note(line, reply)
+                self._is_picked_up |= line == "pickup"
             on_reply(reply)
 
         def heard(reply: str | Refusal) -> None:
@@ -195,7 +230,7 @@ class BoardMonitor:
         return self._link.stop()
 
     def rehearse(self, on: bool) -> None:
-        job = self.plans.job(self.require_snapshot())
+        job = self._rehearsal_of(self.require_snapshot())
         if on and job is None:
             raise Refusal(
                 "no_cycle", "only a cycle that was planned here can be rehearsed; plan it"
@@ -203,5 +238,11 @@ class BoardMonitor:
         self._rehearsals.run(job if on else None)
 
     def new_work(self) -> None:
+        status = self.require_snapshot().status
+        if board_status.may_move(status) and status["state"] != "at_limit":
+            raise Refusal("busy", "the lathe is at work; wait until it rests")
+        self._counts.clear()
+        self._count_passes(status)
         if self._sketch:
             self._sketch.clear()
+        self._news, self._news_until_s = _NEW_WORK, time.monotonic() + _NEWS_S

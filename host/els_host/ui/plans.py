@@ -1,5 +1,6 @@
 """The board's plan for a cycle: as the page shows it, and as a job to rehearse."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from els.exact import units
@@ -13,17 +14,37 @@ from els_host.ui.rehearsal import RehearsalInput
 from els_sim.script import MOST_RPM
 from els_sim.threading_run import usual_rpm
 from els_text.replies import pairs
+from els_work.stock import Stock
 
+_ON_THE_RADIUS = "On the radius: the diameter changes by twice as much."
+_AGAIN_HINTS = {"face": "Along the bed."}
+_A_STEP_MM = 0.006
 _WITH_THE_SPINDLE = ("rpm", "max_rpm", "run_in", "run_out", "cycle_state")
+
+
+def as_planned(plan: Pairs) -> Pairs:
+    """Without what `again` has added, which `go` leaves out."""
+    less = cycle_text.less_deep(plan, "deeper")
+    return {key: value for key, value in less.items() if not key.startswith("deeper_")}
 
 
 def identity(plan: Pairs) -> Pairs:
     """What tells one plan from another."""
     return {
         key: value
-        for key, value in plan.items()
+        for key, value in as_planned(plan).items()
         if not key.endswith("_in") and key.removesuffix("_mm") not in _WITH_THE_SPINDLE
     }
+
+
+def _is_the_same(one: Pairs, other: Pairs, keys: Iterable[str]) -> bool:
+    """A length may be out by a step, once `again` has been taken off it."""
+    for key in keys:
+        ours, theirs = one.get(key, "none"), other.get(key, "none")
+        is_length = key.endswith("_mm") and "none" not in (ours, theirs)
+        if abs(float(ours) - float(theirs)) > _A_STEP_MM if is_length else ours != theirs:
+            return False
+    return True
 
 
 @dataclass(frozen=True)
@@ -38,10 +59,35 @@ class Plans:
     def __init__(self) -> None:
         self._typed: _TypedPlan | None = None
         self._assumed_rpm: int | None = None
+        self._first: Pairs | None = None  # the plan, as it was first seen
+        self._has_lost_its_place = self._was_lost = False
 
     def note(self, line: str, reply: str) -> None:
         if line.startswith("cycle ") and "side" in pairs(reply):
             self._typed = _TypedPlan(line, identity(pairs(reply)))
+            self._first, self._has_lost_its_place = pairs(reply), False
+
+    def hear(self, line: str) -> None:
+        if line.startswith("event panel") and pairs(line).get("command", "").startswith("cycle"):
+            self._first = None
+
+    def see(self, snapshot: Snapshot) -> None:
+        is_lost = "lost" in (snapshot.status["position"], snapshot.status.get("x_position"))
+        if self._first is None or snapshot.plan is None:
+            self._first, self._has_lost_its_place = snapshot.plan, False
+        else:
+            self._has_lost_its_place |= is_lost and not self._was_lost
+        self._was_lost = is_lost
+
+    def is_stale(self, snapshot: Snapshot) -> bool:
+        """Whether `go` would refuse it, however the spindle ran."""
+        plan, first = snapshot.plan, self._first
+        if not (plan and first):
+            return False
+        marks = [key for key in ("from_mm", "from_diameter_mm") if first[key] != "none"]
+        is_held = snapshot.status["cycle_state"] == "held"  # which goes on where it was planned
+        has_moved = not (is_held or _is_the_same(plan, first, marks))
+        return self._has_lost_its_place or has_moved or not _suits(plan, snapshot.status)
 
     def assume(self, rpm: str) -> None:
         self._assumed_rpm = units.whole_number(rpm, "the spindle's speed", 1, MOST_RPM)
@@ -51,11 +97,14 @@ class Plans:
         top_rpm = int(plan.get("max_rpm", "0")) or MOST_RPM
         return abs(int(status["rpm"])) or self._assumed_rpm or usual_rpm(top_rpm)
 
-    def job(self, snapshot: Snapshot) -> RehearsalInput | None:
+    def _is_ours(self, plan: Pairs, status: Pairs) -> bool:
+        typed = self._typed.plan if self._typed else {}
+        return bool(typed) and _is_the_same(typed, identity(plan), typed) and _suits(plan, status)
+
+    def job(self, snapshot: Snapshot, stock: Stock | None = None) -> RehearsalInput | None:
+        """`stock` is the work as the picture has it, if it knows more than the plan does."""
         plan, status, lathe = snapshot.plan, snapshot.status, snapshot.board.lathe
-        if not (plan and lathe and self._typed and self._typed.plan == identity(plan)):
-            return None
-        if not _suits(plan, status):
+        if not (plan and lathe and self._typed and self._is_ours(plan, status)):
             return None
         lines = [board_status.job(status), f"zero {plan['from_mm']}mm"]
         if plan["from_diameter_mm"] != "none":
@@ -64,14 +113,16 @@ class Plans:
         way = -1 if plan.get("spindle") == "reverse" else 1
         rpm = way * self._rpm(status, plan)
         return RehearsalInput(
-            lathe.values, [*lines, "units " + status["units"]], rpm, self._typed.line
+            lathe.values, [*lines, "units " + status["units"]], rpm, self._typed.line, stock
         )
 
     def view(self, snapshot: Snapshot) -> Json | None:
         status, lathe = snapshot.status, snapshot.board.lathe
         if snapshot.plan is None or lathe is None:
             return None
-        plan, rpm = rounded(snapshot.plan), self._rpm(status, snapshot.plan)
+        is_next = status["cycle_state"] == "done"  # Go then makes the next part
+        plan = rounded(as_planned(snapshot.plan) if is_next else snapshot.plan)
+        rpm = self._rpm(status, snapshot.plan)
         rows = [["Passes", plan["passes"] + f" × {plan.get('starts')}" * _has_starts(plan)]]
         if _suits(plan, status):
             estimate_s = duration.estimate_s(snapshot.plan, status, lathe, rpm)
@@ -91,8 +142,20 @@ class Plans:
             "doubts": _doubts(plan, status),
             "rows": rows,
             "rpm": rpm,
-            "can_rehearse": self.job(snapshot) is not None,
+            "can_rehearse": self._is_ours(snapshot.plan, status),
+            "again": _again(snapshot.plan, status),
+            "again_hint": _AGAIN_HINTS.get(plan["cycle"], _ON_THE_RADIUS),
         }
+
+
+def _again(plan: Pairs, status: Pairs) -> str:
+    """What this part has had beyond the plan."""
+    if "deeper_mm" not in plan or status["cycle_state"] != "done":
+        return ""
+    plan = rounded(plan)
+    has_diameter = plan["cycle"] != "face" and plan["to_diameter_mm"] != "none"
+    to = f", to diameter {length(plan, 'to_diameter')}" * has_diameter
+    return f"This part was cut {length(plan, 'deeper')} deeper{to}. Go cuts the next as planned."
 
 
 def _has_starts(plan: Pairs) -> bool:

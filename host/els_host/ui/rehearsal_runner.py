@@ -56,7 +56,7 @@ class RehearsalRunner:
         )
         assert child.stdin and child.stdout
         try:
-            child.stdin.write(json.dumps(dataclasses.asdict(job)).encode())
+            child.stdin.write(job.as_json().encode())
             child.stdin.close()
             async for line in child.stdout:
                 self.view = json.loads(line)

@@ -7,7 +7,7 @@ from typing import TypeVar
 from els.console.terminal import LONGEST_LINE_BYTES
 from els.errors import Refusal
 from els.tables.commands import COMMANDS
-from els_host.ui import jog, picker, words
+from els_host.ui import guards, jog, picker, words
 from els_host.ui.monitor import BoardMonitor
 from els_host.ui.pages import Json, OpenPage
 
@@ -45,6 +45,8 @@ class RequestRouter:
             "rehearse": self._rehearse,
             "new_work": self._new_work,
             "hand": self._hand,
+            "draft": self._draft,
+            "passes": self._passes,
         }
         monitor.on_change = self.publish
 
@@ -146,6 +148,8 @@ class RequestRouter:
         if not (row and row.on_page):  # a page changes no setting, and reads no file
             raise Refusal("bad_line", "a page may not send that line; use els console")
         self._require_fresh(message, _OLDEST_VIEW_S)
+        if objection := guards.objection(line, self._monitor.situation()):
+            raise objection
         self._monitor.send(line, lambda reply: self._reply(page, message, reply), _OLDEST_VIEW_S)
 
     def _run(self, page: OpenPage, message: Json) -> None:
@@ -172,6 +176,17 @@ class RequestRouter:
 
     def _new_work(self, page: OpenPage, message: Json) -> Json:
         self._monitor.new_work()
+        return {}
+
+    def _draft(self, page: OpenPage, message: Json) -> None:
+        self._monitor.drafts.put(_field(message, "field", str), _field(message, "text", str))
+
+    def _passes(self, page: OpenPage, message: Json) -> Json:
+        next_pass = self._monitor.situation().next_pass
+        if next_pass is None:
+            raise Refusal("no_pitch", "no thread is set; choose one under Thread")
+        next_pass.ask(_field(message, "what", str), _field(message, "text", str))
+        self.publish()
         return {}
 
     def _hand(self, page: OpenPage, message: Json) -> Json:

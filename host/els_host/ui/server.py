@@ -20,11 +20,13 @@ _FILES = Path(__file__).parent / "page"
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _HEARTBEAT_S = 2.0  # a page that has vanished gives up control within one and a half of these
 _CLOSING_S = 0.5
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
 _HEADERS = {
     "Cache-Control": "no-store",
-    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
-    "img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; "
-    "frame-ancestors 'none'",
+    "Content-Security-Policy": _POLICY,
     "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
 }
@@ -55,7 +57,10 @@ class _Site:
         return await handler(request)
 
     async def index(self, request: web.Request) -> web.Response:
-        return web.Response(text=self._index, content_type="text/html", headers=_HEADERS)
+        # An old Safari's 'self' does not cover a WebSocket. The guard has seen Host.
+        policy = _POLICY.replace("connect-src 'self'", f"connect-src 'self' ws://{request.host}")
+        headers = _HEADERS | {"Content-Security-Policy": policy}
+        return web.Response(text=self._index, content_type="text/html", headers=headers)
 
     async def file(self, request: web.Request) -> web.Response:
         path = self._files.get(request.match_info["name"])

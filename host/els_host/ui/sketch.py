@@ -1,19 +1,17 @@
 """The live picture: it follows the tool from one status to the next, and cuts the work with it."""
 
-import functools
 import time
 from dataclasses import replace
 
 import numpy as np
+from shapely import affinity
 
-from els.errors import Refusal
 from els.lathe.figures import Lathe
 from els.threads.forms import Form
-from els.threads.pitch import parse_thread
 from els.threads.thread import Thread
 from els_host.board import board_status
 from els_host.console.layout import Pairs
-from els_host.ui import drawing, plans, stock
+from els_host.ui import drawing, picker, plans, stock
 from els_host.ui.observed_pass import STRAIGHT_MM, ObservedPass, Point
 from els_host.ui.pages import Json
 from els_host.ui.tip import Tip
@@ -28,14 +26,6 @@ _MOST_STROKES = 200
 _REDRAW_S = 0.1  # in a cut
 _SHOWN_FEED_MM, _SHOWN_CLEAR_MM = 0.15, 0.8  # where nothing measures them
 _FAR_MM = 15.0  # a first cut that begins so far from the guessed work is taken to be on it
-
-
-@functools.lru_cache(maxsize=4)
-def _thread(name: str) -> Thread | None:
-    try:
-        return parse_thread(name)
-    except Refusal:  # a newer firmware's
-        return None
 
 
 def _place_of(plan: Pairs | None) -> list[str]:
@@ -96,8 +86,11 @@ class Sketch:
         self._status = status
         self._tip.follow(status, true_mm)
         if (plan := plan and plans.identity(plan)) != self._plan:
-            self._plan, self._surface_mm = plan, self._tip.x_mm
-        thread = _thread(status["thread"]) if status["mode"] == "thread" else None
+            if _place_of(plan) != _place_of(self._plan):
+                self._surface_mm = self._tip.x_mm
+                self._look_for_other_work(plan)
+            self._plan = plan
+        thread = picker.cut_in(status) if status["mode"] == "thread" else None
         self._lay_stock(thread)
         self._thread = thread
         before, self._point = self._point, (self._tip.z_mm, self._radius_mm())
@@ -125,7 +118,6 @@ class Sketch:
             "inside": self._is_inside(plan),
             "limits": limits,
             "reach": [min(places_mm), max(places_mm)] if places_mm else [],
-            "passes": sum(1 for stroke in self._strokes if stroke.groove and not stroke.plan),
         }
 
     # ---- The work. ----
@@ -138,8 +130,33 @@ class Sketch:
         if not (self._strokes or self._live):
             self._is_measured = is_measured
             self._restock(replace(guess, end_mm=round(guess.end_mm + self._tip.zero_mm, 3)))
-        elif 0 < guess.bore_radius_mm < self._stock.radius_mm and not self._stock.bore_radius_mm:
-            self._restock(replace(self._stock, bore_radius_mm=guess.bore_radius_mm))
+        elif self._plan and is_measured:
+            self._restock(stock.grown(self._stock, guess, self.work, self._is_a_tube))
+
+    def _look_for_other_work(self, plan: Pairs | None) -> None:
+        if plan and self._is_measured and stock.is_another(self._stock, plan, self._is_a_tube):
+            self.clear()
+
+    @property
+    def _is_a_tube(self) -> bool:
+        """Of which only the bore is known."""
+        return all(stroke.out < 0 for stroke in self._strokes)
+
+    @property
+    def touched_mm(self) -> float | None:
+        return self._tip.touched_mm
+
+    def stock_for(self, plan: Pairs | None) -> Stock | None:
+        """What this plan begins on, in the operator's Z; if measured cuts have shaped it."""
+        if not (plan and self._is_measured) or plan["from_diameter_mm"] == "none":
+            return None
+        is_begun = self._before_the_plan and self._before_the_plan[0] == _place_of(plan)
+        work = self._before_the_plan[1] if self._before_the_plan and is_begun else self.work
+        if work.removed.is_empty:
+            return None
+        end_mm = self._stock.end_mm
+        cut_away = affinity.translate(work.removed, -end_mm)
+        return replace(self._stock, end_mm=round(end_mm - self._tip.zero_mm, 3), cut_away=cut_away)
 
     def _restock(self, bar: Stock) -> None:
         if bar != self._stock:

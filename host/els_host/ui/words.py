@@ -11,6 +11,9 @@ from els_host.console.layout import Pairs, rounded
 from els_host.ui.pages import Json
 
 _SHOWN_AS_STATE = ("stop", "pass", "at_limit", "cycle_done")
+_IF_IT_CUTS_THE_POWER = (
+    "But not if your stop cuts the motor's power: then set estop.cuts_power in the lathe file."
+)
 _PLACES = ("position", "diameter", "limit_left", "limit_right", "run_in")
 _PLACES_ACROSS = ("limit_in_diameter", "limit_out_diameter")
 
@@ -61,6 +64,25 @@ def job(status: Pairs) -> str:
         return status["thread"] + " left hand" * is_left + starts
     rate = status["thread"] + " a turn" * ("per_minute_mm" not in status)
     return f"Feed {rate}" + ", away from the chuck" * is_left
+
+
+def groove(status: Pairs, has_begun: bool) -> str:
+    if status["mode"] != "thread":
+        return ""
+    if status["helix"] == "set":
+        return "groove set"
+    return "groove kept" if "groove" in status else "groove lost" if has_begun else "no groove yet"
+
+
+def faults(latched: list[tuple[str, Message]], status: Pairs) -> list[Json]:
+    """The emergency stop's is worded for how it stands now."""
+    shown = [fault(name, message) for name, message in latched]
+    for each in (each for each in shown if each["name"] == "estop"):
+        if status.get("estop") == "closed":
+            each |= {"cause": "The emergency stop has been released.", "remedy": "Press Clear."}
+        if "power_was_cut" not in status and status.get("scale") != "on":
+            each["survived"] += " " + _IF_IT_CUTS_THE_POWER
+    return shown
 
 
 def fault(name: str, message: Message) -> Json:

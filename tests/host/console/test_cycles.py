@@ -93,7 +93,7 @@ def test_a_running_cycle_is_to_be_held_and_not_stopped_for_the_self_test(bench):
         ("thread to -9mm passes 3 spring 2", "Depth 0.920 mm, in 3 passes and 2 spring passes"),
         ("thread to -9mm", "The spindle is at rest"),
         ("thread to 9mm", "Spindle in reverse"),
-        ("thread to -8mm depth 1mm taper 1:16", "8.500 mm at the far end"),
+        ("thread to -8mm depth 1mm taper 1:16", "10.000 mm at 0.000 mm, and 10.500 mm at -8"),
         ("thread to -9mm taper 1:16", "1:16 that widens toward the headstock"),
         ("thread to -9mm taper -1:16", "widens toward the tailstock"),
         ("thread to -9mm taper 1:16 inside", "widens toward the tailstock"),

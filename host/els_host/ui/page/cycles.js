@@ -1,21 +1,20 @@
 // A cycle's form, and then its plan. Go stands only beside the plan that it runs.
 
 import { all, fill, items, neat, one, show, terms, write } from "./dom.js";
-import { isSure, request, say, send, typed } from "./lines.js";
+import { request, say, send, typed } from "./lines.js";
 import { ask, known } from "./link.js";
-import { hasGroove, isSet } from "./picker.js";
+import { isSet } from "./picker.js";
 import { choose, reveal } from "./tabs.js";
 
 const GO_NOTES = {
   planned: "cuts now",
   held: "resumes the cut",
-  done: "all of it again",
+  done: "the next part",
   running: "running",
 };
 const form = one("#cycle-form");
 let isEditing = false;
 let isFirstSight = true;
-let filledWith = null;
 
 const chosen = () => form.elements.cycle.value;
 const inUse = (input) => !input.closest("[hidden]") && (input.type !== "radio" || input.checked);
@@ -53,14 +52,9 @@ async function plan() {
     missing.focus();
     return say(form, `Fill in “${missing.labels[0].textContent.split(",")[0]}”.`);
   }
-  const words = all("[data-word]", form)
-    .filter((input) => inUse(input) && typed(input))
-    .map((input) => `${input.dataset.word} ${typed(input)}`);
+  const words = wordsIn(form);
   const lines = await firstLines();
   if (!lines) return;
-  const losesGroove =
-    hasGroove(known.state.status) && lines.some((line) => !line.startsWith("diameter"));
-  if (losesGroove && !isSure(button, "Tap again to forget the old groove")) return;
   for (const line of lines) if (!(await send(button, line))) return;
   if (!(await send(button, `cycle ${chosen()} ${words.join(" ")}`))) {
     const refusal = one(".says", form).textContent;
@@ -72,7 +66,25 @@ async function plan() {
   one("#cycle").scrollTop = 0;
 }
 
+/** Each cycle has fields of its own, so that nothing carries over from one to another. */
+function partFields() {
+  for (const field of all(".field[data-cycles]", form).filter((each) => one("[data-word]", each))) {
+    const copies = field.dataset.cycles.split(" ").map((cycle) => {
+      const copy = field.cloneNode(true);
+      copy.dataset.cycles = cycle;
+      return copy;
+    });
+    field.replaceWith(...copies);
+  }
+}
+
+const wordsIn = (part) =>
+  all("[data-word]", part)
+    .filter((input) => inUse(input) && typed(input))
+    .map((input) => `${input.dataset.word} ${typed(input)}`.trim());
+
 export function wire() {
+  partFields();
   showFields();
   form.addEventListener("change", showFields);
   one("#plan-it").addEventListener("click", plan);
@@ -86,13 +98,12 @@ export function wire() {
   );
 }
 
-export function render({ status, plan: planned, typed_job: job }) {
+export function render({ status, plan: planned }) {
   if (isFirstSight && planned) choose("cycle");
   isFirstSight = false;
-  if (job !== filledWith && status.mode !== "none") {
-    one(`[data-first=${status.mode === "feed" ? "feed" : "pitch"}]`).value = job;
-  }
-  filledWith = job;
+  showFields();
+  const options = wordsIn(one("details", form)).join(", ");
+  write("#options-given", options && `: ${options}`);
   show("#cycle-diameter", status.diameter_mm === "none");
   one("[data-first=diameter]").required = chosen() !== "thread";
   show(form, isEditing || !planned);
@@ -106,6 +117,8 @@ function renderPlan(planned, status) {
   write("#plan-title", neat(planned.title));
   write("#plan-text", neat(planned.text));
   fill(one("#plan-facts"), planned.rows, terms);
+  write("#again-hint", planned.again_hint);
+  fill(one("#plan-again"), [neat(planned.again)].filter(Boolean), items);
   fill(one("#plan-doubts"), planned.doubts, items);
   write("#go-note", GO_NOTES[status.cycle_state] ?? "");
   show("#again", status.cycle_state === "done");

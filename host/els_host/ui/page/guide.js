@@ -2,7 +2,7 @@
 
 import { element, fill, neat, one, show, terms, write } from "./dom.js";
 import { known } from "./link.js";
-import { isOpen, reveal } from "./tabs.js";
+import { bringIntoView, isOpen, reveal } from "./tabs.js";
 
 const WARNING_MS = 8000;
 const cutOff = () => ({
@@ -16,6 +16,7 @@ let tab = "";
 
 export function warn(text) {
   warning = { text, untilMs: performance.now() + WARNING_MS };
+  if (text) bringIntoView(one("#guide"));
 }
 
 export function wire() {
@@ -31,14 +32,17 @@ export function render(state) {
   write("#state", guide.state);
   write("#advice", neat(urgent || guide.advice));
   one("#guide").classList.toggle("warns", Boolean(urgent));
-  tab = urgent ? "" : guide.tab;
+  tab = guide.tab === "spindle" ? "sim" : guide.tab; // a real one has no control here
+  if (urgent || (tab && one(tab === "sim" ? "#sim" : `#tab-${tab}`).hidden)) tab = "";
   show("#show-me", tab && !isOpen(tab));
   if (tab) write("#show-me", `${one(`#tab-${tab}`)?.textContent ?? "Spindle"} ›`);
   if (state?.faults) renderFaults(state.faults);
 }
 
 function renderFaults(faults) {
+  const isNew = faults.length > 0 && one("#fault").hidden;
   show("#fault", faults.length > 0);
+  one("#frame").classList.toggle("faulted", faults.length > 0);
   if (!faults.length) write("#fault .says", "");
   fill(one("#fault-list"), faults, () =>
     faults.flatMap(({ name, cause, survived, remedy }) => {
@@ -54,4 +58,5 @@ function renderFaults(faults) {
       return [element("h3", cause), list];
     }),
   );
+  if (isNew) bringIntoView(one("#view"));
 }

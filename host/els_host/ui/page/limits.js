@@ -21,11 +21,13 @@ export function wire() {
   }
 }
 
-export function render({ figures }) {
+export function render({ figures, status }) {
   for (const [side, { key }] of Object.entries(SIDES)) {
     const place = figures[key] ?? "none";
     one(`#limit-${side} [data-line$=here]`).dataset.sure = place === "none" ? "" : "Sure?";
-    write(`#limit-${side} .now`, /\d/.test(place) ? `${neat(place)} ${figures.unit}` : place);
+    const now = /\d/.test(place) ? `${neat(place)} ${figures.unit}` : place;
+    write(`#limit-${side} .now`, status.stale_limits?.includes(side) ? "lost" : now);
   }
   one("#limit-left input").placeholder = figures.unit === "in" ? "such as -0.5" : "such as -12";
+  one("#limit-right input").placeholder = figures.unit === "in" ? "such as 0.1" : "such as 2";
 }

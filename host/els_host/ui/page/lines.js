@@ -1,6 +1,6 @@
 // Buttons that send a console line. A typed figure stays text all the way to the board.
 
-import { all, one, write } from "./dom.js";
+import { all, neat, one, write } from "./dom.js";
 import { warn } from "./guide.js";
 import { ask } from "./link.js";
 import { bringIntoView } from "./tabs.js";
@@ -16,6 +16,9 @@ const isBare = (input) => "length" in input.dataset && /[\d¼-¾⅛-⅞][.,]?\s*
 
 /** A bare length is in the unit that is shown. */
 export const typed = (input) => input.value.trim() + (isBare(input) ? unit : "");
+
+/** An empty field stands for the figure that it shows in grey. */
+export const typedOrUsual = (input) => typed(input) || input.dataset[unit] + unit;
 
 /** Puts a sentence beside the control that caused it. */
 export function say(control, sentence) {
@@ -72,14 +75,15 @@ export function isSure(button, question) {
 async function press(button) {
   const { line, sure } = button.dataset;
   const input = line.includes("$") ? button.form.elements.figure : null;
-  if (input && !typed(input)) {
+  const text = input && ("usual" in input.dataset ? typedOrUsual(input) : typed(input));
+  if (input && !text) {
     input.focus();
     return say(button, "Type a figure first.");
   }
   if (sure && !isSure(button, sure)) return;
   const accepted = await send(
     button,
-    line.replace("$", () => typed(input)),
+    line.replace("$", () => text),
   );
   if (accepted && input && !("keep" in input.dataset)) input.value = "";
   if (accepted && button.matches(".go")) bringIntoView(one("#work"));
@@ -107,12 +111,22 @@ export function wire() {
     button.addEventListener("click", () => request(button, { do: "new_work" }));
 }
 
-export function render({ status }) {
+export function render({ status, buttons }) {
   if (status.units !== unit) {
     // What was typed as 12 mm must not become 12 in.
     for (const input of unit ? all("input").filter(isBare) : []) input.value = typed(input);
     unit = status.units;
+    for (const input of all("[data-mm]")) input.placeholder = input.dataset[unit];
   }
+  for (const button of all("[data-button]")) {
+    const { note, is_barred: isBarred, ...data } = buttons[button.dataset.button];
+    Object.assign(button.dataset, data);
+    button.toggleAttribute("data-barred", Boolean(isBarred));
+    if (note && !asked.has(button)) write(one("small", button), neat(note));
+  }
+  // Safari before 15.4 has no :has(), by which the styles could find these.
+  for (const input of all(".choice input"))
+    input.parentNode.classList.toggle("chosen", input.checked);
   for (const button of all("[data-shows]")) {
     const [key, value] = button.dataset.shows.split("=");
     button.setAttribute("aria-pressed", status[key] === value);

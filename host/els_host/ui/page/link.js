@@ -22,6 +22,7 @@ export const known = {
   state: null,
   work: { metal: [], hole: [], bands: [] },
   rehearsal: { stage: "none" },
+  drafts: { texts: {} },
   isFresh: false,
 };
 

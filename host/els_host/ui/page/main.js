@@ -1,12 +1,15 @@
 // Each part is wired once, and then drawn from the server's latest state.
 
+import * as awake from "./awake.js";
 import * as cycles from "./cycles.js";
+import * as drafts from "./drafts.js";
 import * as drive from "./drive.js";
 import * as guide from "./guide.js";
 import { letGoOfAll } from "./hold.js";
 import * as limits from "./limits.js";
 import * as lines from "./lines.js";
 import { known, open } from "./link.js";
+import * as passes from "./passes.js";
 import * as permits from "./permits.js";
 import * as picker from "./picker.js";
 import * as picture from "./picture.js";
@@ -24,8 +27,10 @@ function render() {
   let isLive = false; // and so it stays, if the figures cannot be written
   try {
     if (state?.status) {
-      for (const part of [readouts, lines, drive, limits, picker, cycles, simulator])
+      drafts.restore(state);
+      for (const part of [readouts, lines, drive, limits, picker, passes, cycles, simulator])
         part.render(state);
+      drafts.keep(state);
     }
     guide.render(state);
     permits.render(state);
@@ -45,12 +50,8 @@ function changed() {
   isDue = true;
 }
 
-// A screen that sleeps has no STOP. Browsers grant this only to a page on the same computer.
-const stayAwake = () => document.hidden || navigator.wakeLock?.request().catch(() => {});
-
-for (const part of [stop, limits, lines, tabs, guide, drive, picker, cycles, simulator, permits])
-  part.wire();
+// The limits' and the cycles' fields are made first, so that the rest find them.
+const PARTS = [stop, limits, cycles, lines, tabs, guide, drive, picker, passes, simulator, permits];
+for (const part of [...PARTS, drafts, awake]) part.wire();
 permits.render(null);
 open(changed);
-stayAwake();
-document.addEventListener("visibilitychange", stayAwake);

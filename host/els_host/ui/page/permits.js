@@ -21,7 +21,7 @@ const WHEN = {
   never: () => false,
   allowed: ({ allowed }, { dataset }) => allowed.includes(dataset.line.split(" ")[0]),
   "rest-or-fault": ({ status }) => rests(status) || status.state === "fault",
-  engage: ({ allowed, status }) => allowed.includes("engage") && status.mode !== "none",
+  "between-passes": ({ passes }) => passes && !passes.is_in_a_pass,
   jog: ({ status }) =>
     status.state !== "fault" && (status.engaged === "false" || status.state === "at_limit"),
   "jog-x": ({ status }) => status.state !== "fault" && status.cycle_state !== "running",
@@ -46,8 +46,8 @@ export function render(state) {
   const mayAct = state?.live && state.control === "yours";
   const unsettled = all(WEIGHTY).filter(hasJustShifted);
   for (const button of all("[data-acts]")) {
-    const isSettled = !unsettled.includes(button);
-    const isAllowed = mayAct && isSettled && WHEN[button.dataset.acts](state, button);
+    const isFree = !unsettled.includes(button) && !("barred" in button.dataset);
+    const isAllowed = mayAct && isFree && WHEN[button.dataset.acts](state, button);
     button.toggleAttribute("disabled", !isAllowed);
   }
   letGoIfDisabled();

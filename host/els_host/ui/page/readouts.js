@@ -2,7 +2,7 @@ import { all, neat, one, show, write } from "./dom.js";
 
 const USUAL_LETTERS = 7;
 
-export function render({ name, port, hands, status, figures, job, sketch }) {
+export function render({ name, port, hands, status, figures, job, groove }) {
   const hasDiameter = "diameter" in figures;
   write("#name", hands ? name : `${name}, on ${port}`);
   write("title", `${name} – leadscrew`);
@@ -14,7 +14,7 @@ export function render({ name, port, hands, status, figures, job, sketch }) {
   one("#readouts").classList.toggle("one-axis", !hasDiameter);
 
   writePlace("#z", figures.position);
-  write("#z-note", status.position === "lost" ? "lost" : noteOnZ(status));
+  write("#z-note", noteOnZ(status));
   writePlace("#diameter", !hasDiameter || figures.diameter === "none" ? "–" : figures.diameter);
   write("#diameter-note", noteOnDiameter(status));
   write("#rpm", figures.rpm);
@@ -24,7 +24,7 @@ export function render({ name, port, hands, status, figures, job, sketch }) {
   write("#wheel-now", figures.wheel && `Now: ${figures.wheel}.`);
 
   write("#job", job || "Nothing set");
-  write("#job-facts", factsOfTheJob(status, figures, sketch?.passes).join(" · "));
+  write("#job-facts", [groove, ...factsOfTheJob(status, figures)].filter(Boolean).join(" · "));
 }
 
 function writePlace(selector, text) {
@@ -33,6 +33,7 @@ function writePlace(selector, text) {
 }
 
 function noteOnZ(status) {
+  if ((status.zero ?? status.position) === "lost") return "lost";
   if (status.stop_switch === "on") return "stop switch";
   return status.scale === "off" ? "scale off" : "";
 }
@@ -47,9 +48,8 @@ function noteOnSpindle({ rpm, max_rpm: top }) {
   return rpm < 0 ? "reverse" : "";
 }
 
-function factsOfTheJob(status, { run_in: runIn, unit }, passes) {
+function factsOfTheJob(status, { run_in: runIn, unit }) {
   const facts = Number(status.max_rpm) ? [`up to ${status.max_rpm} rpm`] : [];
-  if (status.mode === "thread" && passes) facts.push(passes > 1 ? `${passes} passes` : "1 pass");
   if (status.mode === "thread" && Number(runIn)) facts.push(`run-in ${runIn} ${unit}`);
   if (status.drive) facts.push(status.drive === "half_nut" ? "half-nut in" : "power feed in");
   return facts;

@@ -44,6 +44,7 @@ export function render({ hands }) {
   if (!hands) return;
   if (hands.rpm !== shownRpm) rpm = Math.abs(hands.rpm) || rpm;
   shownRpm = hands.rpm;
+  show("#sim-parts", all("#sim-parts > :not([hidden])").length > 0);
   write("#sim-rpm", String(rpm));
   for (const button of all("[data-spindle]"))
     button.setAttribute("aria-pressed", Number(button.dataset.spindle) === Math.sign(hands.rpm));

@@ -8,6 +8,7 @@ export function choose(name) {
     tab.setAttribute("aria-selected", panel === name);
     show(`#${panel}`, panel === name);
   }
+  history.replaceState(null, "", `#tab=${name}`); // for a reload
 }
 
 /** Whether that panel is chosen, and mostly on the screen. */
@@ -30,5 +31,7 @@ export function reveal(name) {
 export function wire() {
   for (const tab of all("[role=tab]"))
     tab.addEventListener("click", () => choose(tab.getAttribute("aria-controls")));
-  choose("thread");
+  const last = location.hash.replace("#tab=", "");
+  const names = all("[role=tabpanel]").map((panel) => panel.id);
+  choose(names.includes(last) ? last : "thread");
 }

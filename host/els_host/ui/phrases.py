@@ -1,0 +1,74 @@
+"""The pieces of the guide's sentences that depend on the situation."""
+
+import math
+import re
+from collections.abc import Callable
+
+from els_host.console import cycle_text
+from els_host.shop.figures import MM_PER_INCH
+from els_host.ui.situation import Situation
+
+
+def _way_back(s: Situation) -> str:
+    if s.can_return:
+        return "press Return"
+    if s.ends_at_zero:
+        inches = math.ceil(s.clear_mm / MM_PER_INCH * 20) / 20
+        place = f"{inches:g} in" if s.has("units", "in") else f"{math.ceil(s.clear_mm)} mm"
+        return f"jog Right past Z {place}, off the end of the work"
+    return f"jog {s.other_side.capitalize()}, to where a pass begins"
+
+
+def _cutting(s: Situation) -> str:
+    if s.has("state", "waiting"):
+        return "Engaged, waiting for the groove"
+    return "Cutting the thread" if s.is_threading else "Feeding"
+
+
+def _rest(s: Situation) -> str:
+    if s.has("cycle_state", "held"):
+        return cycle_text.stage(s.status).capitalize()
+    return "At rest, motor released" if s.has("driver", "off") else "At rest"
+
+
+def _before_go(s: Situation) -> str:
+    return "The tool is clear. To go on," if s.has("cycle_state", "held") else "Read the plan, then"
+
+
+def _zero_it(s: Situation) -> str:
+    return (
+        "Set the dial to 0, and press Zero" if s.is_threading and not s.is_driven else "Press Zero"
+    )
+
+
+def _from_where(s: Situation) -> str:
+    return "beyond the work's end, " * (s.side == "left" and not (s.ends_at_zero or s.has_begun))
+
+
+def _stale_limit(s: Situation) -> str:
+    side = s.stale_limits[0]
+    return {"in": "least diameter", "out": "most diameter"}.get(side, side + " limit")
+
+
+PHRASES: dict[str, Callable[[Situation], str]] = {
+    "side": lambda s: s.side,
+    "limit": lambda s: s.shown("limit_" + s.side),
+    "stale_limit": _stale_limit,
+    "way": lambda s: s.way + f", at up to {s.top_rpm} rpm" * (s.top_rpm > 0),
+    "take_out": lambda s: "Jog the tool out of the cut" if s.is_driven else "Wind the tool out",
+    "way_back": _way_back,
+    "zero_it": _zero_it,
+    "from_where": _from_where,
+    "pass": lambda s: s.next_pass.title if s.next_pass else "",
+    "infeed": lambda s: s.next_pass.infeed if s.next_pass else "",
+    "or_a_cycle": lambda s: " Or plan a cycle." * s.is_driven,
+    "or_more": lambda s: "" if s.is_driven else " You can add a pass.",
+    "before_go": _before_go,
+    "rest": _rest,
+    "cutting": _cutting,
+    "stage": lambda s: cycle_text.stage(s.status).capitalize(),
+}
+
+
+def filled(text: str, situation: Situation) -> str:
+    return re.sub(r"\{(\w+)\}", lambda name: PHRASES[name[1]](situation), text)
