@@ -88,6 +88,12 @@ class Rig:
         lines = [data.decode().strip() for data in list(self.port.writes)]
         return [line for line in lines if line not in _QUESTIONS and "hello" not in line]
 
+    def send(self, line):
+        """With none of the page's guards. Gives the reply, or a refusal."""
+        replies = []
+        self._loop.call_soon_threadsafe(self.monitor.send, line, replies.append, PATIENCE_S)
+        return eventually(lambda: replies)[0]
+
     def at_the_lathe(self, action):
         """Gives what `action` makes of the simulated board, between two of its ticks."""
         found = []

@@ -46,10 +46,11 @@ def buttons(s: Situation) -> Json:
         },
         "return": {
             "note": {"": "retract first", "none": "no pass yet"}.get(returns)
-            or "to Z " + s.shown("return"),
+            or "to Z " + s.figure("return"),
             "sure": drags,
             "is_barred": returns == "none",
         },
+        "new_work": {"sure": "Lose the count?" * (s.has_begun and not s.is_done)},
         "move": {"sure": drags},
         "forget": {"is_barred": _is_stuck(s)},
     }
@@ -61,10 +62,10 @@ def _engage_note(s: Situation) -> str:
     if s.doubts_a_limit:
         return "set the limits again"
     side = side_ahead(s.status)
-    return "to Z " + s.shown("limit_" + side) if s.has_limit(side) else f"no {side} limit"
+    return "to Z " + s.figure("limit_" + side) if s.has_limit(side) else f"no {side} limit"
 
 
 def _cuts_beside_a_groove(s: Situation) -> bool:
     """The board takes up an old groove only while the spindle runs."""
-    is_aside = s.is_threading and s.has("helix", "none")
-    return is_aside and (abs(s.rpm) <= _STILL_RPM if "groove" in s.status else s.has_begun)
+    is_aside = s.is_threading and s.has("helix", "none") and "groove" in s.status
+    return s.has_lost_the_groove or (is_aside and abs(s.rpm) <= _STILL_RPM)

@@ -114,7 +114,7 @@ ROWS = {
 
     # ---- Setting up a cut by hand. ----
     "nothing set": Row(lambda s: s.has("mode", "none"), "Choose a thread, or a feed.", "thread"),
-    "lost groove": Row(lambda s: s.has_lost_the_groove,
+    "lost groove": Row(lambda s: s.has_lost_the_groove and not s.is_done,
         "The groove is lost, so a pass would spoil the thread. Pick it up, or press New work.",
         "thread", tone="warn"),
     "on the stop switch": Row(lambda s: s.has("stop_switch", "on"),

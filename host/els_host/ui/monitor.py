@@ -102,7 +102,8 @@ class BoardMonitor:
         self._is_picked_up &= status["state"] == "idle"
         if self._sketch:
             true_mm = board.hands.true_mm(status) if board.hands else None
-            self._sketch.see(status, snapshot.plan, true_mm)
+            plan = None if self.plans.is_stale(snapshot) else snapshot.plan
+            self._sketch.see(status, plan, true_mm)
         if status["state"] == "idle":
             self._rehearsals.keep_if_for(self._rehearsal_of(snapshot))
         self._changed()
@@ -171,7 +172,7 @@ class BoardMonitor:
             "figures": words.figures(status),
             "job": words.job(status),
             "fields": picker.fields(status),
-            "groove": words.groove(status, situation.has_begun),
+            "groove": words.groove(status, situation.has_lost_the_groove),
             "passes": next_pass and next_pass.view(),
             "buttons": guards.buttons(situation),
             "guide": guide.at_work(situation) if self.is_live else guide.cut_off(is_there, status),

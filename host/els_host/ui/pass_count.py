@@ -24,6 +24,7 @@ class PassCount:
     def __init__(self, thread: Thread) -> None:
         self.thread, self._cut = thread, [0] * thread.starts
         self.side = ""  # of the limit that its passes end on
+        self.has_a_groove = False  # in the metal, if only from a pass that was stopped
         self._chosen_start = 0
         self.lay_out(False, None)
 
@@ -95,6 +96,9 @@ class PassCounts:
     def see(self, status: Pairs, thread: Thread | None) -> None:
         self.now = self._count_of(status, thread) if thread else None
         steps, is_engaged = int(status["steps"]), status["engaged"] == "true"
+        if self.now and status["helix"] == "set":
+            has_moved = is_engaged and self._from_steps not in (None, steps)
+            self.now.has_a_groove |= has_moved and not board_status.runs_a_cycle(status)
         if is_engaged and status["state"] != "at_limit":
             return
         before, self._from_steps = self._from_steps, steps

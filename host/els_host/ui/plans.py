@@ -61,6 +61,7 @@ class Plans:
         self._assumed_rpm: int | None = None
         self._first: Pairs | None = None  # the plan, as it was first seen
         self._has_lost_its_place = self._was_lost = False
+        self._has_begun = False  # on this part, and so it goes on where it was planned
 
     def note(self, line: str, reply: str) -> None:
         if line.startswith("cycle ") and "side" in pairs(reply):
@@ -70,6 +71,7 @@ class Plans:
     def hear(self, line: str) -> None:
         if line.startswith("event panel") and pairs(line).get("command", "").startswith("cycle"):
             self._first = None
+        self._has_begun |= line.startswith("event pass ")
 
     def see(self, snapshot: Snapshot) -> None:
         is_lost = "lost" in (snapshot.status["position"], snapshot.status.get("x_position"))
@@ -78,6 +80,7 @@ class Plans:
         else:
             self._has_lost_its_place |= is_lost and not self._was_lost
         self._was_lost = is_lost
+        self._has_begun &= snapshot.status.get("cycle_state") in ("running", "held")
 
     def is_stale(self, snapshot: Snapshot) -> bool:
         """Whether `go` would refuse it, however the spindle ran."""
@@ -85,8 +88,7 @@ class Plans:
         if not (plan and first):
             return False
         marks = [key for key in ("from_mm", "from_diameter_mm") if first[key] != "none"]
-        is_held = snapshot.status["cycle_state"] == "held"  # which goes on where it was planned
-        has_moved = not (is_held or _is_the_same(plan, first, marks))
+        has_moved = not (self._has_begun or _is_the_same(plan, first, marks))
         return self._has_lost_its_place or has_moved or not _suits(plan, snapshot.status)
 
     def assume(self, rpm: str) -> None:

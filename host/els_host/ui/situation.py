@@ -36,6 +36,9 @@ class Situation:
     def shown(self, stem: str) -> str:
         return length(rounded(self.status), stem)
 
+    def figure(self, stem: str) -> str:
+        return self.shown(stem).split()[0]
+
     def _mm(self, stem: str) -> float | None:
         text = self.status.get(stem + "_mm", "none")
         return None if text == "none" else float(text)
@@ -193,5 +196,5 @@ class Situation:
 
     @property
     def has_lost_the_groove(self) -> bool:
-        is_unfinished = self.has_begun and not self.is_done
-        return is_unfinished and self.has("helix", "none") and "groove" not in self.status
+        is_cut = self.next_pass is not None and self.next_pass.count.has_a_groove
+        return is_cut and self.has("helix", "none") and "groove" not in self.status

@@ -66,12 +66,12 @@ def job(status: Pairs) -> str:
     return f"Feed {rate}" + ", away from the chuck" * is_left
 
 
-def groove(status: Pairs, has_begun: bool) -> str:
+def groove(status: Pairs, is_lost: bool) -> str:
     if status["mode"] != "thread":
         return ""
     if status["helix"] == "set":
         return "groove set"
-    return "groove kept" if "groove" in status else "groove lost" if has_begun else "no groove yet"
+    return "groove kept" if "groove" in status else "groove lost" if is_lost else "no groove yet"
 
 
 def faults(latched: list[tuple[str, Message]], status: Pairs) -> list[Json]:

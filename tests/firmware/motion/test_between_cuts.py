@@ -205,3 +205,34 @@ def test_a_run_that_may_not_turn_round_stops_and_does_not_go_on_the_old_way():
     shop = Shop("limit right here; release; run left rapid; @wait 100ms")  # the driver is waking
     assert shop.refusal("run right rapid") == "past_limit"
     assert shop.do("@wait 1s").carriage_mm == 0
+
+
+def test_the_status_tells_which_marks_date_from_before_a_lost_position():
+    def marks(lines):
+        status = shop.do(lines).ask("status")
+        return status["zero"], status["stale_limits"]
+
+    shop = Shop()
+    assert marks("pitch 1mm; limit left -5mm; limit right 5mm") == ("none", "none")
+    assert marks("zero") == ("set", "none")
+    assert marks("release") == ("lost", "left,right")
+    assert marks("limit right here; engage; @wait 300ms; stop") == ("lost", "left")
+    assert "event stale_limits" in shop.unasked
+    assert marks("zero; limit left clear") == ("set", "none")
+    assert marks("limit left -1mm") == ("set", "none")
+
+
+def test_the_status_tells_where_return_goes():
+    shop = Shop("pitch 1mm; limit left -1mm; zero 3mm; limit left 1mm")
+    assert shop.ask("status")["return_mm"] == "none"
+    shop.do("@spindle 300 in 100ms; engage; @wait until idle; limit right 2.5mm")
+    told_mm = float(shop.ask("status")["return_mm"])
+    assert shop.do("return; @wait until idle").carriage_mm + 3 == pytest.approx(told_mm, abs=1e-3)
+    assert told_mm == pytest.approx(2.5, abs=0.001)
+
+
+def test_the_status_tells_whether_a_latched_emergency_stop_is_still_open():
+    shop = Shop("@pin estop on; @wait 10ms")
+    assert shop.ask("status")["estop"] == "open"
+    assert shop.do("@pin estop off; @wait 10ms").ask("status")["estop"] == "closed"
+    assert "estop" not in shop.do("clear").ask("status")

@@ -251,10 +251,28 @@ def test_a_jog_that_lies_in_the_cable_does_not_run_its_course(rig, web, monkeypa
 def test_news_goes_when_the_next_thing_is_done(web):
     with Rig() as rig:
         tab = web.open(rig)
-        tab.do("limit left -9mm", "release", "pitch 1mm", "engage")
+        tab.do("limit left -9mm", "release", "pitch 1mm")
+        tab.sees(lambda state: state["status"]["zero"] == "lost")
+        assert tab.ask({"do": "line", "line": "engage"})["error"] == "stale_limits"
+        rig.send("engage")  # as the panel may
         tab.sees(lambda state: "before the position was lost" in state["news"])
-        tab.do("limit left -8mm")
+        tab.do("zero")
         assert tab.next("state")["news"] == ""
+
+
+def test_the_forms_are_kept_within_bounds_and_only_for_the_page_in_control(rig, web):
+    tab, other = web.open(rig), web.open(rig)
+    draft = {"do": "draft", "field": "turn", "text": "2mm"}
+    tab.tell(draft)
+    assert tab.ask(draft | {"text": "9" * 500})["error"] == "usage"
+    assert other.ask(draft | {"text": "3mm"})["error"] == "watching"
+    assert rig.monitor.drafts.texts == {"turn": "2mm"}
+
+
+def test_the_policy_names_the_socket_for_browsers_whose_self_does_not(rig):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    policy = direct.open(rig.address).headers["Content-Security-Policy"]
+    assert f"connect-src 'self' ws://127.0.0.1:{rig.listener.port};" in policy
 
 
 def test_a_page_sends_only_the_lines_that_it_has_controls_for(rig, web):

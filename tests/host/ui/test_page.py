@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from els_host.ui import monitor, router
-from screen import PATIENCE_S, Rig, chromium
+from screen import PATIENCE_S, Rig
 from support import eventually, lathe_with
 
 pytestmark = pytest.mark.slow
@@ -25,12 +25,6 @@ window.WebSocket = class extends WebSocket {
   send(data) { net.stalled ? net.kept.push(() => super.send(data)) : super.send(data); }
 };
 """
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
 
 
 @pytest.fixture
@@ -77,7 +71,7 @@ def set_up_m10(page, limit):
     button(page, "M10").click()
     expect(page.locator("#thread")).to_contain_text("940 rpm")
     button(page, "Use M10").click()
-    button(page, "Limits ›").click()
+    page.get_by_role("tab", name="Limits").click()
     type_in(page, "Left limit", limit)
     page.keyboard.press("Enter")
     start_spindle(page)
@@ -110,9 +104,9 @@ def groove_px(page):
     return max(each[1] - each[0] for each in corners)
 
 
-def test_an_m10_thread_is_cut_to_a_shoulder_by_following_the_page(open_page):
+def test_an_m10_thread_is_cut_to_a_shoulder_and_come_back_to(open_page):
     rig, page = open_page()
-    expect(page.get_by_text("Choose a thread")).to_be_visible()
+    expect(page.get_by_text("Choose a thread, or")).to_be_visible()
     set_up_m10(page, "-6")
     widths_px = []
     for _ in range(2):
@@ -129,10 +123,17 @@ def test_an_m10_thread_is_cut_to_a_shoulder_by_following_the_page(open_page):
     page.reload()
     expect(button(page, "Engage")).to_be_enabled()
     assert groove_px(page) > 0
-    type_in(page, "Thread or pitch", "M8")
-    button(page, "Use M8").click()
-    expect(button(page, "Tap again to forget the old groove")).to_be_visible()
-    assert rig.status["helix"] == "set"
+    page.get_by_role("tab", name="Thread").click()
+    for size, groove in ("M8", "no groove yet"), ("M10", "groove kept"):
+        type_in(page, "Thread or pitch", size)
+        button(page, "Use " + size).click()
+        expect(page.locator("#job-facts")).to_contain_text(groove)
+    expect(page.locator("#advice")).to_contain_text("Pass 3 of 10")
+    button(page, "Spindle off").click()
+    expect(page.locator("#rpm")).to_have_text("0")
+    button(page, "Engage").click()
+    expect(button(page, r"New groove\?")).to_be_visible()
+    assert rig.orders[-1] == "pitch M10"
 
 
 def test_a_size_alone_gets_its_note_and_cyrillic_letters_set_the_thread(open_page):
@@ -141,7 +142,7 @@ def test_a_size_alone_gets_its_note_and_cyrillic_letters_set_the_thread(open_pag
     expect(page.locator("#thread")).to_contain_text("a 1/4 in screw needs its series")
     type_in(page, "Thread or pitch", "\u041c10\u04451,5")
     button(page, "Use M10x1.5").click()
-    expect(page.get_by_text("Set the left limit")).to_be_visible()
+    expect(page.locator("#job")).to_have_text("M10x1.5")
     assert rig.status["thread"] == "M10x1.5"
 
 
@@ -179,7 +180,7 @@ def test_a_fault_shows_its_cause_what_survived_and_the_remedy(open_page):
     rig, page = open_page()
     set_up_m10(page, "-200")
     button(page, "Engage").click()
-    state_is(page, "Cutting")
+    eventually(lambda: rig.carriage_mm < -1)
     button(page, "E-stop").click()
     for text in ("The emergency stop is open", "groove are kept", "Release it", "press Clear"):
         expect(page.get_by_role("alert")).to_contain_text(text)
@@ -190,7 +191,7 @@ def test_a_fault_shows_its_cause_what_survived_and_the_remedy(open_page):
     button(page, "E-stop").click()
     rig.let_pass(0.5)  # or it would be a double tap
     button(page, "Clear").click()
-    state_is(page, "At rest")
+    state_is(page, "in the work")
     assert rig.comes_to_rest() == stopped_mm
 
 
@@ -246,10 +247,11 @@ def test_a_second_page_watches_and_stops_and_takes_control_only_at_rest(open_pag
     set_up_m10(first, "-900")
     button(first, "Engage").click()
     state_is(second, "Cutting")
+    eventually(lambda: rig.carriage_mm < -1)
     button(second, "Take control").click()
     expect(second.get_by_text("Another page is working the lathe")).to_be_visible()
     button(second, "STOP").click()
-    state_is(first, "At rest")
+    state_is(first, "in the work")
     assert rig.comes_to_rest() > -899
     button(second, "Take control").click()
     expect(button(second, "Left")).to_be_enabled()

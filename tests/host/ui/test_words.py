@@ -86,30 +86,6 @@ def test_a_refusal_names_the_pages_own_controls(lines, sentence):
 
 
 @pytest.mark.parametrize(
-    ("lines", "advice", "tab"),
-    [
-        ([], "Choose a thread", "thread"),
-        (["pitch M10"], "Set the left limit", "limits"),
-        (["pitch M10 lh"], "Set the right limit", "limits"),
-        (["pitch M10", "limit left -9mm"], "Start the spindle, at up to 940 rpm", ""),
-        (
-            ["pitch M10", "limit left -9mm", "@spindle -99", "@wait 0.3s"],
-            "the right limit",
-            "limits",
-        ),
-        (["pitch M10", "limit left -9mm", "@spindle 999", "@wait 0.3s"], "Slow the spindle", ""),
-        (["pitch M10", "limit left here"], "on the limit", ""),
-        (["feed 9mm/min", "engage"], "no left limit", ""),
-        (["pitch M10", "engage"], "as soon as the spindle turns", ""),
-        (["release"], "position was lost", "limits"),
-    ],
-)
-def test_the_next_step_suits_the_state(lines, advice, tab):
-    found = guide.at_work(status_after(*lines), None)
-    assert advice in found["advice"] and found["tab"] == tab
-
-
-@pytest.mark.parametrize(
     ("lines", "sentence"),
     [
         (["pitch 1mm", "limit right 9mm", "engage"], "NO LIMIT"),
@@ -147,6 +123,17 @@ def test_the_picker_gives_the_top_speed_that_the_motor_allows(text, lead_mm, pit
     rows = dict(picker.look_up("pitch", text, LATHE, "mm")["rows"])
     assert rows["Top speed"] == f"{screw_rpm * Fraction(254, 120) // lead_mm} rpm"
     assert rows["Pitch"] == pitch
+
+
+@pytest.mark.parametrize("text", ["1mm/min", "700mm/min", "5000mm/min", "0.01mm/min", "100ipm"])
+@pytest.mark.parametrize("gearing", ["1:1", "1:4"])
+def test_the_picker_offers_just_the_feeds_that_the_board_takes(text, gearing):
+    lathe = lathe_with(leadscrew__feed_gearing=gearing)
+    reply = Client(SimPort(lathe)).send("feed " + text)
+    try:
+        assert picker.look_up("feed", text, lathe, "mm") and reply.startswith("ok")
+    except Refusal as refusal:
+        assert reply == f"error {refusal.name}: {refusal.sentence}"
 
 
 @given(st.sampled_from(["pitch", "feed"]), st.text("M1023/-x.,# lhtpimnG°é\ud800"))

@@ -36,6 +36,7 @@ export function render(state) {
   if (urgent || (tab && one(tab === "sim" ? "#sim" : `#tab-${tab}`).hidden)) tab = "";
   show("#show-me", tab && !isOpen(tab));
   if (tab) write("#show-me", `${one(`#tab-${tab}`)?.textContent ?? "Spindle"} ›`);
+  write("#fault-advice", state?.faults?.length ? guide.advice : "");
   if (state?.faults) renderFaults(state.faults);
 }
 

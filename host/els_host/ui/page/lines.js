@@ -48,7 +48,7 @@ export async function send(control, line) {
 }
 
 /** For what cannot be undone: true at the second tap. A dialogue would cover STOP. */
-export function isSure(button, question) {
+function isSure(button, question) {
   const first = asked.get(button);
   const withdraw = () => {
     const { children, timer } = asked.get(button);
@@ -107,8 +107,12 @@ export function wire() {
     "click",
     ({ detail, target }) => detail && target.closest("#drive button, .go")?.blur(),
   );
-  for (const button of all(".new-work"))
-    button.addEventListener("click", () => request(button, { do: "new_work" }));
+  for (const button of all(".new-work")) {
+    button.addEventListener("click", () => {
+      const { sure } = button.dataset;
+      if (!sure || isSure(button, sure)) request(button, { do: "new_work" });
+    });
+  }
 }
 
 export function render({ status, buttons }) {

@@ -49,8 +49,9 @@ function noteOnSpindle({ rpm, max_rpm: top }) {
 }
 
 function factsOfTheJob(status, { run_in: runIn, unit }) {
-  const facts = Number(status.max_rpm) ? [`up to ${status.max_rpm} rpm`] : [];
+  const facts = [];
   if (status.mode === "thread" && Number(runIn)) facts.push(`run-in ${runIn} ${unit}`);
+  if (Number(status.max_rpm)) facts.push(`up to ${status.max_rpm} rpm`);
   if (status.drive) facts.push(status.drive === "half_nut" ? "half-nut in" : "power feed in");
   return facts;
 }
