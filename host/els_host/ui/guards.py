@@ -51,6 +51,7 @@ def buttons(s: Situation) -> Json:
             "is_barred": returns == "none",
         },
         "new_work": {"sure": "Lose the count?" * (s.has_begun and not s.is_done)},
+        "go": {"sure": "Not sound! Tap again" * s.is_unsound},
         "move": {"sure": drags},
         "forget": {"is_barred": _is_stuck(s)},
     }

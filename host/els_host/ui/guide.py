@@ -46,10 +46,10 @@ _IN_WORK = {"state": "Stopped with the tool in the work", "tone": "fault"}
 # fmt: off
 ROWS = {
     "fault in a driven cut": Row(lambda s: _faulted(s) and _in_work(s) and s.is_driven,
-        "The tool is in the work, so leave the spindle off. See to the cause, then press Clear.",
+        "The tool is in the work, so the spindle must stand. See to the cause, then press Clear.",
         **_FAULT),
     "fault in a cut": Row(lambda s: _faulted(s) and _in_work(s),
-        "Wind the tool out before the spindle starts. See to the cause, then press Clear.",
+        "{take_out} {when}. See to the cause, then press Clear.",
         **_FAULT),
     "fault": Row(_faulted, "See to the cause, then press Clear.", **_FAULT),
 
@@ -74,18 +74,19 @@ ROWS = {
     # ---- The tool is in the work. ----
     "stopped cycle": Row(lambda s: _in_work(s) and s.has("cycle_state", "held")
         and not s.is_plan_stale,
-        "Press Hold before you start the spindle. It takes the tool out and back.", **_IN_WORK),
+        "Press Hold {when}. It takes the tool out and back.", **_IN_WORK),
     "stopped, and must be jogged out": Row(lambda s: _in_work(s) and _is_planned(s),
-        "Jog the tool out of the cut, before any other move or the spindle.", **_IN_WORK),
+        "Jog the tool out of the cut {when}, and make no other move.", **_IN_WORK),
     "picked up": Row(lambda s: _in_work(s) and s.is_picked_up,
-        "{take_out} before the spindle starts. Then {way_back}.",
+        "{take_out} {when}. Then {way_back}.",
         state="The groove is picked up", tone="warn"),
     "stopped in a cut": Row(_in_work,
         "{take_out} before anything else. Then {way_back}.", **_IN_WORK),
 
     # ---- Something is lost. ----
     "open half-nut": Row(lambda s: s.is_nut_open,
-        "The half-nut is open: the screw cannot move the carriage.", "spindle"),
+        "The half-nut is open. If the carriage moves with no scale, Z and the groove are lost.",
+        "spindle"),
     "lost Z": Row(lambda s: s.has("zero", "lost"),
         "Z is lost. Stop the spindle, touch the tool's tip to the end of the work, and press Zero.",
         "position", tone="warn"),
@@ -94,14 +95,20 @@ ROWS = {
         "limits", tone="warn"),
     "doubted position": Row(lambda s: s.doubts_a_limit,
         "The position is in doubt. Check Z, and set the limits again.", "limits", tone="warn"),
+    "finished and stale": Row(lambda s: s.has("cycle_state", "done") and s.is_plan_stale,
+        "The zero, the diameter or what is set has changed. Make another plan for the next cut.",
+        "cycle"),
     "stale plan": Row(lambda s: _is_planned(s) and s.is_plan_stale,
         "The plan no longer suits the zero, the diameter or what is set. Plan it again.",
         "cycle", tone="warn"),
 
     # ---- A cycle that waits. ----
     "finished cycle": Row(lambda s: s.has("cycle_state", "done"),
-        "Stop the spindle, and measure it. You can cut a little deeper.", "cycle",
-        state="The cycle is done"),
+        "Stop the spindle, and measure it.{or_deeper}", "cycle"),
+    "unsound plan": Row(lambda s: _is_planned(s) and s.is_unsound,
+        "The rehearsal was not sound. Read why, and make another plan.", "cycle", tone="warn"),
+    "put into the work": Row(lambda s: s.is_within_the_plan,
+        "The tool stands below the work's surface. Jog it clear {when}.", tone="warn"),
     "plan with no spindle": Row(lambda s: _is_planned(s) and not s.rpm and s.needs_the_spindle,
         "{before_go} start the spindle {way}.", "spindle"),
     "keyway with a spindle": Row(lambda s: _is_planned(s) and s.rpm and not s.needs_the_spindle,
@@ -119,6 +126,8 @@ ROWS = {
         "thread", tone="warn"),
     "on the stop switch": Row(lambda s: s.has("stop_switch", "on"),
         "The carriage is on the stop switch. {take_out}, and jog off it.", tone="warn"),
+    "shifted limit": Row(lambda s: s.shifted_limits and (s.is_done or not s.has_begun),
+        "The new zero has not moved the {shifted_limit}. Set it again.", "limits", tone="warn"),
     "no zero": Row(lambda s: s.has("zero", "none") and not (s.has_limit(s.side) or s.has_begun),
         "With the spindle stopped, touch the tool's tip to the work at its very end. {zero_it}.",
         "position"),
@@ -153,8 +162,8 @@ ROWS = {
     "no room": Row(lambda s: s.lacks_room,
         "The limit is too near for this speed. Slow the spindle, or begin further back.",
         "spindle", tone="warn"),
-    "next pass": Row(lambda s: s.next_pass,
-        "{pass}: {from_where}feed in {infeed}, then press Engage."),
+    "next pass": Row(lambda s: s.next_pass and s.next_pass.is_led,
+        "{pass}: {from_where}{feed} {infeed}, then press Engage."),
     "ready": Row(lambda s: True, "Set the depth of cut, then press Engage."),
 }
 # fmt: on

@@ -25,7 +25,8 @@ from els_host.ui.rehearsal import RehearsalInput
 from els_host.ui.rehearsal_runner import RehearsalRunner
 from els_host.ui.situation import Situation
 from els_host.ui.sketch import Sketch
-from els_text.replies import how_it_moves
+from els_host.ui.used_limits import UsedLimits
+from els_text.replies import how_it_moves, pairs
 
 STALE_S = 0.6
 _STATUS_S = 0.03
@@ -34,6 +35,10 @@ _NEWS_S = 8.0
 _RECALL_S = 1.5  # longer than a line waits for the brakes, or than a seating is silent
 _NEEDED_KEYS = {"engaged", "angle_deg", "units"}
 _NEW_WORK = "New work. If its end is not where the last one's was, set Z and the limits again."
+_NEW_ZERO = (
+    "Z was set again after the cuts in the picture. If that was for another tool, a shoulder is "
+    "not where this rehearsal has it."
+)
 _NO_WORK: Json = {"metal": [], "hole": [], "bands": []}
 
 
@@ -44,7 +49,7 @@ class BoardMonitor:
         self.snapshot: Snapshot | None = None  # the latest, however old
         self.plans, self._rehearsals = Plans(), RehearsalRunner()
         self.drafts, self._counts = Drafts(), PassCounts()
-        self._is_picked_up = False
+        self._is_picked_up, self._used_limits = False, UsedLimits()
         self._sketch: Sketch | None = None
         self._news, self._news_until_s = "", 0.0
         self._answered_s = self._seating_s = -math.inf
@@ -87,6 +92,8 @@ class BoardMonitor:
         if line == "event seating":
             self._seating_s = time.monotonic()
         self.plans.hear(line)
+        if line.startswith("event panel") and pairs(line).get("result") == "ok":
+            self._used_limits.note(pairs(line)["command"].replace("_", " "))
         if self._sketch:
             self._sketch.hear(line)
 
@@ -98,35 +105,44 @@ class BoardMonitor:
             self._sketch = Sketch(board.lathe) if board.lathe else None
         self.snapshot = snapshot
         self.plans.see(snapshot)
-        self._count_passes(status)
+        self._used_limits.see(status)
         self._is_picked_up &= status["state"] == "idle"
         if self._sketch:
             true_mm = board.hands.true_mm(status) if board.hands else None
             plan = None if self.plans.is_stale(snapshot) else snapshot.plan
             self._sketch.see(status, plan, true_mm)
+        self._count_passes(status)
         if status["state"] == "idle":
             self._rehearsals.keep_if_for(self._rehearsal_of(snapshot))
         self._changed()
 
     def _count_passes(self, status: Pairs) -> None:
-        self._counts.see(status, picker.cut_in(status) if status["mode"] == "thread" else None)
+        thread = picker.cut_in(status) if status["mode"] == "thread" else None
+        self._counts.see(status, thread, self._sketch.touched_mm if self._sketch else None)
 
     def _rehearsal_of(self, snapshot: Snapshot) -> RehearsalInput | None:
         stock = self._sketch.stock_for(snapshot.plan) if self._sketch else None
-        return self.plans.job(snapshot, stock)
+        return self.plans.job(snapshot, stock, self._doubt_of_the_picture() if stock else "")
+
+    def _doubt_of_the_picture(self) -> str:
+        if not (self._sketch and self._sketch.has_another_zero):
+            return ""
+        return _NEW_ZERO
 
     def situation(self) -> Situation:
         snapshot, count = self.require_snapshot(), self._counts.now
         status, hands = snapshot.status, snapshot.board.hands
-        surface_mm = self._sketch.touched_mm if self._sketch else None
         return Situation(
             status,
             snapshot.board.lathe,
             snapshot.plan,
-            self.plans.is_stale(snapshot),
-            NextPass(count, status, self.drafts.texts, surface_mm) if count else None,
-            self._is_picked_up,
-            bool(hands and hands.view()["nut_open"]),
+            is_plan_stale=self.plans.is_stale(snapshot),
+            ignores_new_marks=self.plans.ignores_new_marks(snapshot),
+            is_unsound=self._rehearsals.view["stage"] == "unsound",
+            next_pass=NextPass(count, status, self.drafts.texts) if count else None,
+            shifted_limits=self._used_limits.shifted(status),
+            is_picked_up=self._is_picked_up,
+            is_nut_open=bool(hands and hands.view()["nut_open"]),
         )
 
     def _changed(self) -> None:
@@ -201,6 +217,7 @@ class BoardMonitor:
             if isinstance(reply, str):
                 self._answered_s = time.monotonic()
                 self.plans.note(line, reply)
+                self._used_limits.note(line)
                 self._is_picked_up |= line == "pickup"
             on_reply(reply)
 

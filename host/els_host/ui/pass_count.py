@@ -1,6 +1,7 @@
 """Counts a hand-fed thread's passes off against the schedule of `els thread`."""
 
 import functools
+import math
 
 from els.errors import Refusal
 from els.threads.forms import Form
@@ -10,6 +11,7 @@ from els_host.console.layout import Pairs
 from els_host.shop import thread_forms
 
 _MOST_THREADS = 8
+_NEAR_ENOUGH_MM = 0.01
 
 
 @functools.lru_cache(maxsize=1)
@@ -25,6 +27,7 @@ class PassCount:
         self.thread, self._cut = thread, [0] * thread.starts
         self.side = ""  # of the limit that its passes end on
         self.has_a_groove = False  # in the metal, if only from a pass that was stopped
+        self.surface_mm: float | None = None  # its radius, where a driven slide has touched it
         self._chosen_start = 0
         self.lay_out(False, None)
 
@@ -62,6 +65,20 @@ class PassCount:
     def count(self, start: int, passes: int = 1) -> None:
         self._cut[start - 1] = min(max(self.cut_on(start) + passes, 0), len(self.depths_mm))
 
+    def count_to(self, start: int, radius_mm: float) -> None:
+        """By the depth that a driven slide had, so that a pass in the air is none."""
+        depth_mm = (self.surface_mm or 0) - radius_mm + _NEAR_ENOUGH_MM
+        reached = sum(each <= depth_mm for each in self.depths_mm)
+        self.count(start, max(0, reached - self.cut_on(start)))
+
+    def touch(self, radius_mm: float | None) -> None:
+        """Only this thread's own outside will do, and not the bar before it was turned."""
+        thread, self.surface_mm = self.thread, None
+        if radius_mm and thread.diameter_mm:
+            off_mm = abs(2 * radius_mm - thread_forms.figure(thread.diameter_mm))
+            if off_mm < thread_forms.figure(thread.pitch_mm) / 4:
+                self.surface_mm = radius_mm
+
     def take_back(self) -> None:
         """The last pass that was counted."""
         most, chosen = max(self._cut), self._chosen_start
@@ -89,26 +106,37 @@ class PassCounts:
         self._counts: dict[tuple[str, str, str], PassCount] = {}
         self.now: PassCount | None = None
         self._from_steps: int | None = None  # where it last stood, disengaged or on a limit
+        self._radius_mm = math.inf  # the least since then
 
     def clear(self) -> None:
         self._counts, self.now = {}, None
 
-    def see(self, status: Pairs, thread: Thread | None) -> None:
+    def see(self, status: Pairs, thread: Thread | None, touched_mm: float | None) -> None:
         self.now = self._count_of(status, thread) if thread else None
+        if self.now:
+            self.now.touch(touched_mm)
         steps, is_engaged = int(status["steps"]), status["engaged"] == "true"
         if self.now and status["helix"] == "set":
             has_moved = is_engaged and self._from_steps not in (None, steps)
             self.now.has_a_groove |= has_moved and not board_status.runs_a_cycle(status)
         if is_engaged and status["state"] != "at_limit":
+            if status["state"] == "following" and self.now and self.now.surface_mm:
+                self._radius_mm = min(self._radius_mm, float(status["diameter_mm"]) / 2)
             return
         before, self._from_steps = self._from_steps, steps
+        radius_mm, self._radius_mm = self._radius_mm, math.inf
         if not (is_engaged and self.now) or board_status.runs_a_cycle(status):
             return
         if before is not None and steps != before:
             side = "left" if steps < before else "right"
             self.now.side = self.now.side if self.now.has_begun and self.now.side else side
-            if side == self.now.side:  # and not back again, with the spindle reversed
-                self.now.count(int(status.get("start", self.now.start)))
+            start = int(status.get("start", self.now.start))
+            if side != self.now.side:  # it has run back, with the spindle reversed
+                return
+            if self.now.surface_mm:
+                self.now.count_to(start, radius_mm)
+            else:
+                self.now.count(start)
 
     def _count_of(self, status: Pairs, thread: Thread) -> PassCount | None:
         key = status["thread"], status["starts"], status["hand"]

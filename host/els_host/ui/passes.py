@@ -12,12 +12,10 @@ from els_host.ui.pass_count import PassCount
 
 
 class NextPass:
-    """`typed` is what stands in the page's forms. `surface_mm` is the radius that was touched."""
+    """`typed` is what stands in the page's forms."""
 
-    def __init__(
-        self, count: PassCount, status: Pairs, typed: dict[str, str], surface_mm: float | None
-    ) -> None:
-        self.count, self._status, self._surface_mm = count, status, surface_mm
+    def __init__(self, count: PassCount, status: Pairs, typed: dict[str, str]) -> None:
+        self.count, self._status = count, status
         self._dial: Dial | None = None
         self._complaint = ""
         try:
@@ -29,6 +27,11 @@ class NextPass:
                 self._dial = Dial.read(kind, division, turn, status["units"])
         except Refusal as refusal:
             self._complaint = words.told(refusal.message)
+
+    @property
+    def is_led(self) -> bool:
+        """With a driven slide nobody can correct the count, so it must be a measured one."""
+        return "diameter_mm" not in self._status or self.count.surface_mm is not None
 
     @property
     def is_in_a_pass(self) -> bool:
@@ -68,16 +71,9 @@ class NextPass:
             where = f"to {self._reading(depth_mm)} on the {self._dial.name}"
             return where + " (0 is the work's surface)" * is_first
         text = f"{self._reading(depth_mm)} deep"
-        if self._surface_mm is None or not self._is_on_a_screw():
-            return text
-        return f"{text}, to diameter {self._reading(2 * (self._surface_mm - depth_mm))}"
-
-    def _is_on_a_screw(self) -> bool:
-        """Whether this thread's outside was touched, and not the bar before it was turned."""
-        thread = self.count.thread
-        if not (thread.diameter_mm and self._surface_mm):
-            return False
-        return abs(2 * self._surface_mm - figure(thread.diameter_mm)) < figure(thread.pitch_mm) / 4
+        if surface_mm := self.count.surface_mm:
+            return f"{text}, to diameter {self._reading(2 * (surface_mm - depth_mm))}"
+        return text
 
     def view(self) -> Json:
         count, unit = self.count, self._status["units"]
@@ -95,7 +91,6 @@ class NextPass:
             "start": self.start,
             "is_in_a_pass": self.is_in_a_pass,
             "has_begun": count.has_begun,
-            "is_done": count.is_done,
             "may_add": count.may_add,
         }
 

@@ -12,6 +12,8 @@ from els_host.ui.situation import Situation
 def _way_back(s: Situation) -> str:
     if s.can_return:
         return "press Return"
+    if s.ends_at_zero and not s.is_over_the_work and s.status.get("return_mm", "none") != "none":
+        return "press Return"
     if s.ends_at_zero:
         inches = math.ceil(s.clear_mm / MM_PER_INCH * 20) / 20
         place = f"{inches:g} in" if s.has("units", "in") else f"{math.ceil(s.clear_mm)} mm"
@@ -28,11 +30,37 @@ def _cutting(s: Situation) -> str:
 def _rest(s: Situation) -> str:
     if s.has("cycle_state", "held"):
         return cycle_text.stage(s.status).capitalize()
+    if s.has("cycle_state", "done"):
+        return "The cycle is done"
     return "At rest, motor released" if s.has("driver", "off") else "At rest"
 
 
 def _before_go(s: Situation) -> str:
-    return "The tool is clear. To go on," if s.has("cycle_state", "held") else "Read the plan, then"
+    if not (s.plan and s.has("cycle_state", "held")):
+        return "Read the plan, then"
+    if s.ignores_new_marks:
+        return "The rest is cut as it was planned, whatever Z and the diameter now read. To go on,"
+    return "The tool is clear. " * (s.status["position_mm"] == s.plan["from_mm"]) + "To go on,"
+
+
+def _take_out(s: Situation) -> str:
+    if s.is_driven:
+        return "Jog the tool out of the cut"
+    return "Wind the tool clear, toward the centre" if s.is_a_nut else "Wind the tool out"
+
+
+def _shifted_limit(s: Situation) -> str:
+    side = s.shifted_limits[0]
+    return f"{side} limit, which is now at Z {s.shown('limit_' + side)}"
+
+
+def _or_deeper(s: Situation) -> str:
+    is_parted = (
+        s.plan
+        and s.plan["cycle"] == "part"
+        and float(s.plan["to_diameter_mm"].replace("none", "1")) <= 0
+    )
+    return "" if is_parted else " You can cut a little deeper."
 
 
 def _zero_it(s: Situation) -> str:
@@ -55,7 +83,11 @@ PHRASES: dict[str, Callable[[Situation], str]] = {
     "limit": lambda s: s.shown("limit_" + s.side),
     "stale_limit": _stale_limit,
     "way": lambda s: s.way + f", at up to {s.top_rpm} rpm" * (s.top_rpm > 0),
-    "take_out": lambda s: "Jog the tool out of the cut" if s.is_driven else "Wind the tool out",
+    "take_out": _take_out,
+    "when": lambda s: "now" if s.rpm else "before the spindle starts",
+    "feed": lambda s: "feed out" if s.is_a_nut else "feed in",
+    "shifted_limit": _shifted_limit,
+    "or_deeper": _or_deeper,
     "way_back": _way_back,
     "zero_it": _zero_it,
     "from_where": _from_where,

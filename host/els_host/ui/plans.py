@@ -84,12 +84,18 @@ class Plans:
 
     def is_stale(self, snapshot: Snapshot) -> bool:
         """Whether `go` would refuse it, however the spindle ran."""
-        plan, first = snapshot.plan, self._first
-        if not (plan and first):
+        if snapshot.plan is None:
             return False
+        has_moved = self._has_new_marks(snapshot.plan) and not self._has_begun
+        return self._has_lost_its_place or has_moved or not _suits(snapshot.plan, snapshot.status)
+
+    def ignores_new_marks(self, snapshot: Snapshot) -> bool:
+        return bool(snapshot.plan and self._has_begun and self._has_new_marks(snapshot.plan))
+
+    def _has_new_marks(self, plan: Pairs) -> bool:
+        first = self._first or plan
         marks = [key for key in ("from_mm", "from_diameter_mm") if first[key] != "none"]
-        has_moved = not (self._has_begun or _is_the_same(plan, first, marks))
-        return self._has_lost_its_place or has_moved or not _suits(plan, snapshot.status)
+        return not _is_the_same(plan, first, marks)
 
     def assume(self, rpm: str) -> None:
         self._assumed_rpm = units.whole_number(rpm, "the spindle's speed", 1, MOST_RPM)
@@ -103,7 +109,9 @@ class Plans:
         typed = self._typed.plan if self._typed else {}
         return bool(typed) and _is_the_same(typed, identity(plan), typed) and _suits(plan, status)
 
-    def job(self, snapshot: Snapshot, stock: Stock | None = None) -> RehearsalInput | None:
+    def job(
+        self, snapshot: Snapshot, stock: Stock | None = None, doubt: str = ""
+    ) -> RehearsalInput | None:
         """`stock` is the work as the picture has it, if it knows more than the plan does."""
         plan, status, lathe = snapshot.plan, snapshot.status, snapshot.board.lathe
         if not (plan and lathe and self._typed and self._is_ours(plan, status)):
@@ -115,7 +123,7 @@ class Plans:
         way = -1 if plan.get("spindle") == "reverse" else 1
         rpm = way * self._rpm(status, plan)
         return RehearsalInput(
-            lathe.values, [*lines, "units " + status["units"]], rpm, self._typed.line, stock
+            lathe.values, [*lines, "units " + status["units"]], rpm, self._typed.line, stock, doubt
         )
 
     def view(self, snapshot: Snapshot) -> Json | None:
@@ -157,6 +165,7 @@ def _again(plan: Pairs, status: Pairs) -> str:
     plan = rounded(plan)
     has_diameter = plan["cycle"] != "face" and plan["to_diameter_mm"] != "none"
     to = f", to diameter {length(plan, 'to_diameter')}" * has_diameter
+    to += " at the far end" * (has_diameter and plan.get("taper", "0") != "0")
     return f"This part was cut {length(plan, 'deeper')} deeper{to}. Go cuts the next as planned."
 
 

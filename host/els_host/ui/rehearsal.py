@@ -35,6 +35,7 @@ class RehearsalInput:
     rpm: int
     cycle: str
     stock: Stock | None = None  # else the judge makes one to suit the plan
+    doubt: str = ""  # of that stock
 
     def as_json(self) -> str:
         stock = self.stock and vars(self.stock) | {"cut_away": self.stock.cut_away.wkt}
@@ -98,7 +99,7 @@ def _report(result: Result, plan: dict[str, str], took_s: float, job: RehearsalI
     return {
         "stage": "unsound" if problems else "sound",
         "text": text,
-        "problems": problems,
+        "problems": problems + [job.doubt] * bool(job.doubt),
         "took_s": took_s,
         "plan": plan,
         "rows": cycle_report.rows(cycle, "to_in" in plan) if cycle else [],

@@ -1,7 +1,8 @@
 """Where the tool is and what is set, as the guide and the page's own guards need to know it."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 
 from els.lathe.figures import Lathe
 from els.mailbox.gear import Gear
@@ -26,7 +27,10 @@ class Situation:
     lathe: Lathe | None = None
     plan: Pairs | None = None
     is_plan_stale: bool = False
+    ignores_new_marks: bool = False  # the plan does, as it has begun
+    is_unsound: bool = False  # by its rehearsal
     next_pass: NextPass | None = None  # with a thread set
+    shifted_limits: list[str] = field(default_factory=list)  # by a new zero, since the last cut
     is_picked_up: bool = False  # just now
     is_nut_open: bool = False  # which is known only of a simulated lathe
 
@@ -97,7 +101,11 @@ class Situation:
 
     @property
     def is_done(self) -> bool:
-        return self.next_pass is not None and self.next_pass.count.is_done
+        return bool(self.next_pass and self.next_pass.is_led and self.next_pass.count.is_done)
+
+    @property
+    def is_a_nut(self) -> bool:
+        return self.next_pass is not None and self.next_pass.count.is_inside
 
     @property
     def side(self) -> str:
@@ -181,6 +189,21 @@ class Situation:
             return False
         behind_mm = self._ahead_mm("limit_left")
         return behind_mm is None or behind_mm < -_OFF_THE_END_MM
+
+    @property
+    def is_within_the_plan(self) -> bool:
+        """Whether the tool has been put below the surface, where the plan is to cut."""
+        plan, diameter_mm, z_mm = self.plan, self._mm("diameter"), float(self.status["position_mm"])
+        if plan is None or diameter_mm is None or plan["from_diameter_mm"] == "none":
+            return False
+        out, surface_mm = 1 if plan["side"] == "outside" else -1, float(plan["from_diameter_mm"])
+        if plan["cycle"] == "thread":
+            at_mm = float(plan["from_mm" if plan.get("at_mm", "none") == "none" else "at_mm"])
+            surface_mm -= out * float(Fraction(plan["taper"])) * (z_mm - at_mm)
+        left_mm, right_mm = sorted(float(plan[key]) for key in ("from_mm", "to_mm"))
+        is_at_the_start = z_mm == float(plan["from_mm"]) and plan["cycle"] != "part"
+        is_along = left_mm <= z_mm <= right_mm and not is_at_the_start
+        return is_along and out * (surface_mm - diameter_mm) > _NEAR_MM
 
     # ---- What is lost. ----
 

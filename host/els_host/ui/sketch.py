@@ -23,6 +23,7 @@ from els_work.tools import BLADE_MM, Vee
 from els_work.work import Work
 
 _MOST_STROKES = 200
+_SAME_ZERO_MM = 0.05
 _REDRAW_S = 0.1  # in a cut
 _SHOWN_FEED_MM, _SHOWN_CLEAR_MM = 0.15, 0.8  # where nothing measures them
 _FAR_MM = 15.0  # a first cut that begins so far from the guessed work is taken to be on it
@@ -45,6 +46,7 @@ class Sketch:
         self._stock, self._is_measured = Stock(0, 1, 1), False
         self._point: Point | None = None
         self._is_in_a_pass = False
+        self._cut_zero_mm = 0.0
         self.clear()
 
     def clear(self) -> None:
@@ -145,6 +147,12 @@ class Sketch:
     @property
     def touched_mm(self) -> float | None:
         return self._tip.touched_mm
+
+    @property
+    def has_another_zero(self) -> bool:
+        """Than its last cut had; and not at the end of the metal either, as after facing."""
+        zeros_mm = self._cut_zero_mm, self.work.metal.bounds[2]
+        return all(abs(self._tip.zero_mm - each) > _SAME_ZERO_MM for each in zeros_mm)
 
     def stock_for(self, plan: Pairs | None) -> Stock | None:
         """What this plan begins on, in the operator's Z; if measured cuts have shaped it."""
@@ -258,5 +266,6 @@ class Sketch:
     def _end_stroke(self) -> None:
         if self._live:
             self._live.cut(self.work)
+            self._cut_zero_mm = self._tip.zero_mm
             self._strokes, self._drawn = [*self._strokes, self._live][-_MOST_STROKES:], None
         self._live = None

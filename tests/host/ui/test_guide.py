@@ -1,6 +1,7 @@
 """Each row of the guide's table is reached on the firmware, and names no press that is refused."""
 
 import random
+import re
 from dataclasses import replace
 
 import pytest
@@ -21,7 +22,7 @@ ESTOP = "@pin estop on; @wait 0.3s;"
 
 # By row: what leads to it, and what its advice must then say.
 ONE_AXIS = {
-    "fault in a cut": (CUTTING + ESTOP, "Wind the tool out before the spindle starts"),
+    "fault in a cut": (CUTTING + ESTOP, "Wind the tool out now"),
     "fault": (ESTOP, "press Clear"),
     "engaged on the limit": (M10 + SPIN + "engage", "Wind the tool out, then press Return"),
     "engaged with no spindle": (M10 + "engage&", "as soon as the spindle turns"),
@@ -35,6 +36,10 @@ ONE_AXIS = {
     "nothing set": ("", "Choose a thread"),
     "lost groove": (M10 + SPIN + PASS + "release; zero; limit left -8mm", "Pick it up"),
     "on the stop switch": ("pitch M10; @pin stop_switch on; @wait 0.1s", "jog off it"),
+    "shifted limit": (
+        M10 + SPIN + PASS * 10 + "zero -8mm",
+        "left limit, which is now at Z -16.000",
+    ),
     "no zero": ("pitch M10", "Set the dial to 0, and press Zero"),
     "reversed away from its limit": (M10 + "@spindle -99; @wait 0.3s", "Run the spindle forward"),
     "no left limit": ("pitch M10; zero", "Set the left limit"),
@@ -51,12 +56,17 @@ ONE_AXIS = {
     "ready": ("feed 0.1mm; limit left -9mm;" + SPIN, "press Engage"),
 }
 TWO_AXES = {
-    "fault in a driven cut": (IN_A_CYCLE + ESTOP, "leave the spindle off"),
+    "fault in a driven cut": (IN_A_CYCLE + ESTOP, "the spindle must stand"),
     "cycle with no spindle": (IN_A_CYCLE + "@spindle 0 in 0.2s; @wait 1s", "Press Hold before"),
     "cycle": (IN_A_CYCLE, "Hold pulls the tool out"),
-    "stopped cycle": (IN_A_CYCLE + "stop", "Press Hold"),
+    "stopped cycle": (IN_A_CYCLE + "stop", "Press Hold now"),
     "stopped, and must be jogged out": (IN_A_CYCLE + "stop; release", "Jog the tool out"),
     "stale plan": (PLAN + "zero 1mm", "Plan it again"),
+    "finished and stale": (PLAN + SPIN + "go; zero 1mm", "Make another plan"),
+    "put into the work": (
+        IN_A_CYCLE + "hold;" + HALT + "goto -4mm; goto x 9.4mm",
+        "Jog it clear before the spindle starts",
+    ),
     "finished cycle": (PLAN + SPIN + "go", "measure it"),
     "plan with no spindle": (PLAN, "Read the plan, then start the spindle forward"),
     "keyway with a spindle": (
@@ -66,7 +76,7 @@ TWO_AXES = {
     "plan with a wrong spindle": (PLAN + "@spindle -300; @wait 0.3s", "Run the spindle forward"),
     "plan": (IN_A_CYCLE + "hold", "The tool is clear. To go on, press Go"),
 }
-NO_LINE_LEADS_TO = {"open half-nut", "doubted position"}
+NO_LINE_LEADS_TO = {"open half-nut", "doubted position", "unsound plan"}
 
 
 def test_every_row_is_tried():
@@ -86,6 +96,31 @@ def test_an_open_nut_and_a_passing_doubt_come_before_the_next_pass():
     assert "half-nut is open" in guide.at_work(replace(situation, is_nut_open=True))["advice"]
     doubted = replace(situation, status=situation.status | {"position": "lost"})
     assert "in doubt" in guide.at_work(doubted)["advice"]
+
+
+def test_a_new_zero_in_mid_thread_leaves_the_limit_right_but_new_work_does_not():
+    lathe = Watched(M10 + SPIN + PASS + "zero 3mm")
+    assert lathe.guide["situation"] == "next pass"
+    lathe.monitor.new_work()
+    assert lathe.guide["situation"] == "shifted limit"
+    assert "Pass 1 of 10" in lathe.do("limit left -6mm").guide["advice"]
+
+
+def test_a_held_cycle_says_that_it_ignores_a_new_touch_off():
+    lathe = Watched(IN_A_CYCLE + "hold; diameter 11.4mm; @wait 0.4s", lathe_with("two-axis"))
+    assert "cut as it was planned" in lathe.guide["advice"]
+
+
+def test_a_nuts_tool_comes_clear_toward_the_centre():
+    lathe = Watched(M10 + SPIN)
+    lathe.monitor.drafts.put("side", "inside")
+    assert re.search(r"feed out to \S+ mm back from 0", lathe.guide["advice"])
+    assert "toward the centre" in lathe.do("engage").guide["advice"]
+
+
+def test_a_tool_that_has_run_back_off_the_work_is_only_to_return():
+    lathe = Watched(M10 + SPIN + "engage; @spindle -300 in 0.4s; @wait 2s; stop")
+    assert float(lathe.look()["position_mm"]) > 2 and "press Return" in lathe.guide["advice"]
 
 
 def test_an_older_board_is_guided_by_the_keys_that_it_has():

@@ -106,7 +106,10 @@ def test_only_a_finished_thread_goes_deeper_and_only_a_little():
     assert lathe.next_pass.count.depths_mm[-1] == pytest.approx(DEPTH_MM + 0.04)
 
 
-def test_a_driven_slide_is_led_by_the_diameter_if_the_threads_own_was_touched():
+def test_a_driven_slide_is_counted_by_its_depth_if_the_threads_own_diameter_was_touched():
     lathe = Watched("pitch M10; diameter 9.9mm;" + READY, lathe_with("two-axis"))
     assert "feed in 0.197 mm deep, to diameter 9.505 mm," in lathe.guide["advice"]
-    assert "feed in 0.197 mm deep, then" in lathe.do("diameter 12mm").guide["advice"]
+    for diameter_mm, number in (11, 1), (9.505, 2), (9.505, 2), (9.03, 4):
+        lathe.do(f"goto x {diameter_mm}mm; engage; goto x 11mm; return")
+        assert f"Pass {number} of 10" in lathe.guide["advice"]
+    assert lathe.do("diameter 14mm").guide["advice"].startswith("Set the depth of cut")

@@ -195,7 +195,15 @@ def test_a_rehearsal_meets_the_shoulder_that_is_in_the_picture(at_the_page):
         plan(user, "Thread", ("Thread", "M12"), ("End Z", end), ("Passes", "2"))
         user.press("Rehearse")
         user.sees("#rehearsal", "on the work in the picture, " + verdict)
-        assert ("shoulder" in user.text("#rehearsal")) == (end == "-16")
+        if end == "-16":
+            user.sees("#rehearsal", "shoulder")
+            user.sees("#advice", "The rehearsal was not sound")
+            user.press("Go")
+            user.sees("#go", "Not sound! Tap again")
+            assert user.rig.orders[-1].startswith("cycle thread")
+    user.console("zero 4mm")  # as for a longer tool
+    user.press("Another plan", "Plan", "Rehearse")
+    user.sees("#rehearsal", "Z was set again after the cuts in the picture")
 
 
 def test_a_reload_keeps_the_forms_and_shows_the_hand(at_the_page):

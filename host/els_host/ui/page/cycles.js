@@ -120,7 +120,7 @@ function renderPlan(planned, status) {
   write("#again-hint", planned.again_hint);
   fill(one("#plan-again"), [neat(planned.again)].filter(Boolean), items);
   fill(one("#plan-doubts"), planned.doubts, items);
-  write("#go-note", GO_NOTES[status.cycle_state] ?? "");
+  if (one("#go-note")) write("#go-note", GO_NOTES[status.cycle_state] ?? "");
   show("#again", status.cycle_state === "done");
   show("#assume", status.rpm === "0");
   if (document.activeElement !== rpm) rpm.value = planned.rpm;
