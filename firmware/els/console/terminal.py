@@ -181,7 +181,7 @@ class Terminal:
         if len(self._output) > _MOST_OUTPUT_BYTES:
             self._unsent_lines += 1  # replies never get here: next_line holds them back
             return
-        if not self._output:
+        if len(self._output) < _BUSY_OUTPUT_BYTES:  # no line has yet had to wait for the reader
             self._sent_us = self._hardware.now_us()
         self._output += line.encode() + b"\r\n"
 

@@ -158,12 +158,14 @@ def test_the_manual_lists_every_command_and_fault():
     assert [name for name in names if f"`{name}" not in manual] == []
 
 
-def test_a_slow_line_is_not_taken_for_a_terminal_that_has_stopped_reading(monkeypatch):
+@pytest.mark.parametrize("room", [[64, 0], [0]])
+def test_a_slow_line_is_not_taken_for_a_terminal_that_has_stopped_reading(monkeypatch, room):
     shop = Shop()
-    engine, room = shop.sim.engine, iter([64, 0])
+    engine, room = shop.sim.engine, iter(room)
     write = engine.write
 
     def slow_version(els, rest):
+        els.report.say("# still unsent")
         began_us = engine.now_us()
         while engine.now_us() - began_us < 600_000:
             els.axis.heartbeat.extend_lease()
@@ -173,4 +175,4 @@ def test_a_slow_line_is_not_taken_for_a_terminal_that_has_stopped_reading(monkey
 
     monkeypatch.setattr("els.console.checking.do_version", slow_version)
     said = typed(shop, b"version\nzero\n", *[b""] * 10)
-    assert [line[:11] for line in said.splitlines()] == [b"ok version=", b"ok position"]
+    assert [line[:11] for line in said.splitlines()[1:]] == [b"ok version=", b"ok position"]
