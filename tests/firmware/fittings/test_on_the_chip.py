@@ -59,6 +59,7 @@ def test_a_job_with_every_input(sim):
     assert sim.problems == []
 
     do(sim, "@pin stop_switch off; limit clear; jog -3mm; @stall 30ms; @scale unplug; @wait 60ms")
+    assert sim.status()["state"] == "fault"  # its line may wait for a collection of garbage
     assert sim.faults[0] == "following_error"
     assert "encoder_glitch" not in sim.faults
     do(sim, "release")
