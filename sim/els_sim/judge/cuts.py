@@ -238,7 +238,10 @@ class Cuts:
     def _claimed(self, cut: _Cut, places: Places) -> Flags:
         """Which places lie beyond the run-in, and short of any run-out."""
         left, right = (limit + self._board_zero for limit in self._limits)
-        claimed = np.minimum(places.carriage - left, right - places.carriage) > cut.ramp_steps
+        # By a scale, a carriage that rests on its limit may be so far short of it.
+        short_steps = cut.groove.scale_steps and 1 + cut.groove.scale_steps
+        room_steps = np.minimum(places.carriage - left, right - places.carriage)
+        claimed = room_steps > max(cut.ramp_steps, short_steps)
         begun = np.ones(len(claimed), bool)
         if cut.rested_at is not None:
             gone_steps = np.abs(places.carriage - cut.rested_at).round(_PLACES)

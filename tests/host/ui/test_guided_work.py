@@ -110,9 +110,10 @@ class Apprentice:
         self.user.press("Engage")
         if len(self.cuts_mm) + 1 == self._stops_in_pass:
             self._stops_in_pass = None
-            self.user.until(lambda: -3 < float(self.rig.status["position_mm"]) < -1)
-            self.user.press("E-stop")
+            self.user.until(lambda: -3.5 < float(self.rig.status["position_mm"]) < -0.5)
+            self.rig.monitor.snapshot.board.hands.do("estop", 1)  # a browser might be too late
             self.user.sees("#state", "fault")
+            self.user.until(lambda: self.user.text("#rpm") == "0")
             assert -LENGTH_MM < self.rig.comes_to_rest() - self.end_mm < 1
             return
         self.user.sees("#state", "On the limit")

@@ -7,7 +7,7 @@ from support import lathe_with
 pytestmark = pytest.mark.slow
 
 TWO_AXES = lathe_with("two-axis")
-SET_UP = ("zero", "limit left -20mm", "goto 2mm")
+SET_UP = ("zero", "limit left -200mm", "goto 2mm")
 
 
 def into_the_cut(user, button="Engage", beyond_mm=-1):
@@ -31,9 +31,9 @@ def choose(user, cycle):
 def test_the_start_outlasts_a_reload_holds_in_a_cut_and_has_its_own_count(at_the_page):
     user = at_the_page()
     user.fill("Thread or pitch", "Tr20x8P4")
-    user.press("Use Tr20x4, 2 starts", "Slower", "Slower", "Slower")
+    user.press("Use Tr20x4, 2 starts", *["Slower"] * 5)
     user.console("zero", "limit left -12mm", "goto 2mm")
-    user.spindle(rpm="100")
+    user.spindle(rpm="30")
     user.press("Start")
     user.sees("#start", "2 of 2")
     user.reload()
