@@ -7,6 +7,7 @@ import asyncio
 import contextlib
 import itertools
 import json
+import os
 import shutil
 import subprocess
 import tempfile
@@ -103,8 +104,9 @@ def firefox():
         lines = [f"user_pref({json.dumps(k)}, {json.dumps(v)});" for k, v in _PREFERENCES.items()]
         (profile / "user.js").write_text("\n".join(lines))
         command = [path, "--headless", "--remote-debugging-port", "0", "--profile", profile]
+        at_home = os.environ | {"HOME": str(profile)}
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        process = stack.enter_context(subprocess.Popen(command, **quiet))
+        process = stack.enter_context(subprocess.Popen(command, env=at_home, **quiet))
         stack.callback(process.kill)
         told = profile / "WebDriverBiDiServer.json"
         port = json.loads(eventually(lambda: told.exists() and told.read_text()))["ws_port"]
