@@ -45,6 +45,13 @@ def short(value: float | Fraction) -> str:
     return f"{float(value):.6g}"
 
 
+def in_unit(length_mm: float, unit: str, places: int = 3) -> str:
+    """With so many `places` in millimetres, and one more in inches."""
+    if unit == "in":
+        return f"{length_mm / MM_PER_INCH:.{places + 1}f} in"
+    return f"{length_mm:.{places}f} mm"
+
+
 def signed_ppm(error_ppm: float) -> str:
     """One decimal, or as many as it takes for an error not to read as none."""
     return f"{error_ppm:+.1f}" if abs(error_ppm) >= 1 else f"{error_ppm:+.2g}"

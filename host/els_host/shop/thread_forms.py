@@ -56,7 +56,14 @@ def depth_rule(form: Form, thread: Thread, internal: bool) -> str:
     return _RULES.get(form.name, f"{share} of the sharp V, {pitches} × pitch")
 
 
+def top_slide_mm(form: Form, depth_mm: float) -> float:
+    """How far the set-over top slide is fed, for that depth."""
+    return depth_mm / math.cos(math.radians(figure(form.infeed_deg)))
+
+
 def infeed(form: Form, passes: int) -> list[InfeedPass]:
-    slope = math.cos(math.radians(figure(form.infeed_deg)))
     depths_mm = [figure(form.depth_after(done, passes)) for done in range(passes + 1)]
-    return [InfeedPass(to - before, to, to / slope) for before, to in itertools.pairwise(depths_mm)]
+    return [
+        InfeedPass(to - before, to, top_slide_mm(form, to))
+        for before, to in itertools.pairwise(depths_mm)
+    ]

@@ -1,19 +1,12 @@
 """What a slide's dial should read, for a depth on the radius. It reads 0 on the work's surface."""
 
-import math
 from dataclasses import dataclass
 
 from els.errors import Refusal
 from els.exact import units
 from els.threads.forms import Form
-from els_host.shop.figures import MM_PER_INCH
-from els_host.shop.thread_forms import figure
-
-_PLACES = {"mm": 3, "in": 4}
-
-
-def spelt(length_mm: float, unit: str) -> str:
-    return f"{length_mm / (MM_PER_INCH if unit == 'in' else 1):.{_PLACES[unit]}f} {unit}"
+from els_host.shop.figures import in_unit
+from els_host.shop.thread_forms import figure, top_slide_mm
 
 
 @dataclass(frozen=True)
@@ -42,9 +35,9 @@ class Dial:
     def reading(self, depth_mm: float, form: Form, is_inside: bool) -> str:
         along_mm = depth_mm * (2 if self.kind == "diameter" else 1)
         if self.kind == "top":
-            along_mm /= math.cos(math.radians(figure(form.infeed_deg)))
+            along_mm = top_slide_mm(form, depth_mm)
         turns, rest_mm = divmod(along_mm, self.turn_mm) if self.turn_mm else (0, along_mm)
-        text = spelt(rest_mm, self.unit)
+        text = in_unit(rest_mm, self.unit)
         if self.division_mm:
             text = f"{rest_mm / self.division_mm:.1f} divisions"
         if turns:

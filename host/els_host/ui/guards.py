@@ -6,6 +6,12 @@ from els_host.ui.situation import Situation
 from els_text.replies import side_ahead
 
 _STILL_RPM = 10  # a little above the board's own figure
+_GO_NOTES = {
+    "planned": "cuts now",
+    "held": "resumes the cut",
+    "done": "the next part",
+    "running": "running",
+}
 
 
 def objection(line: str, s: Situation) -> Refusal | None:
@@ -51,7 +57,10 @@ def buttons(s: Situation) -> Json:
             "is_barred": returns == "none",
         },
         "new_work": {"sure": "Lose the count?" * (s.has_begun and not s.is_done)},
-        "go": {"sure": "Not sound! Tap again" * s.is_unsound},
+        "go": {
+            "note": _GO_NOTES.get(s.status.get("cycle_state", ""), ""),
+            "sure": "Not sound! Tap again" * s.is_unsound,
+        },
         "move": {"sure": drags},
         "forget": {"is_barred": _is_stuck(s)},
     }

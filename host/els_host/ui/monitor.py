@@ -112,22 +112,18 @@ class BoardMonitor:
             plan = None if self.plans.is_stale(snapshot) else snapshot.plan
             self._sketch.see(status, plan, true_mm)
         self._count_passes(status)
-        if status["state"] == "idle":
+        if status["state"] == "idle" and self._rehearsals.view["stage"] != "none":
             self._rehearsals.keep_if_for(self._rehearsal_of(snapshot))
         self._changed()
 
     def _count_passes(self, status: Pairs) -> None:
-        thread = picker.cut_in(status) if status["mode"] == "thread" else None
-        self._counts.see(status, thread, self._sketch.touched_mm if self._sketch else None)
+        touched_mm = self._sketch.touched_mm if self._sketch else None
+        self._counts.see(status, picker.thread_in(status), touched_mm)
 
     def _rehearsal_of(self, snapshot: Snapshot) -> RehearsalInput | None:
-        stock = self._sketch.stock_for(snapshot.plan) if self._sketch else None
-        return self.plans.job(snapshot, stock, self._doubt_of_the_picture() if stock else "")
-
-    def _doubt_of_the_picture(self) -> str:
-        if not (self._sketch and self._sketch.has_another_zero):
-            return ""
-        return _NEW_ZERO
+        if self._sketch and (stock := self._sketch.stock_for(snapshot.plan)):
+            return self.plans.job(snapshot, stock, _NEW_ZERO * self._sketch.has_another_zero)
+        return self.plans.job(snapshot)
 
     def situation(self) -> Situation:
         snapshot, count = self.require_snapshot(), self._counts.now

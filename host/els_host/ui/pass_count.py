@@ -65,9 +65,16 @@ class PassCount:
     def count(self, start: int, passes: int = 1) -> None:
         self._cut[start - 1] = min(max(self.cut_on(start) + passes, 0), len(self.depths_mm))
 
-    def count_to(self, start: int, radius_mm: float) -> None:
-        """By the depth that a driven slide had, so that a pass in the air is none."""
-        depth_mm = (self.surface_mm or 0) - radius_mm + _NEAR_ENOUGH_MM
+    def reach_limit(self, side: str, start: int, radius_mm: float) -> None:
+        """A driven slide's pass counts by its least radius, so that one in the air is none."""
+        if not (self.has_begun and self.side):
+            self.side = side
+        if side != self.side:  # it has run back, with the spindle reversed
+            return
+        if self.surface_mm is None:
+            self.count(start)
+            return
+        depth_mm = self.surface_mm - radius_mm + _NEAR_ENOUGH_MM
         reached = sum(each <= depth_mm for each in self.depths_mm)
         self.count(start, max(0, reached - self.cut_on(start)))
 
@@ -129,14 +136,7 @@ class PassCounts:
             return
         if before is not None and steps != before:
             side = "left" if steps < before else "right"
-            self.now.side = self.now.side if self.now.has_begun and self.now.side else side
-            start = int(status.get("start", self.now.start))
-            if side != self.now.side:  # it has run back, with the spindle reversed
-                return
-            if self.now.surface_mm:
-                self.now.count_to(start, radius_mm)
-            else:
-                self.now.count(start)
+            self.now.reach_limit(side, int(status.get("start", self.now.start)), radius_mm)
 
     def _count_of(self, status: Pairs, thread: Thread) -> PassCount | None:
         key = status["thread"], status["starts"], status["hand"]

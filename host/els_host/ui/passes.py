@@ -4,9 +4,10 @@ from els.errors import Refusal
 from els.exact import units
 from els.threads import forms
 from els_host.console.layout import Pairs
+from els_host.shop.figures import in_unit
 from els_host.shop.thread_forms import figure
 from els_host.ui import words
-from els_host.ui.dial import Dial, spelt
+from els_host.ui.dial import Dial
 from els_host.ui.pages import Json
 from els_host.ui.pass_count import PassCount
 
@@ -60,7 +61,7 @@ class NextPass:
     def _reading(self, depth_mm: float) -> str:
         if self._dial:
             return self._dial.reading(depth_mm, self.count.form, self.count.is_inside)
-        return spelt(depth_mm, self._status["units"])
+        return in_unit(depth_mm, self._status["units"])
 
     @property
     def infeed(self) -> str:
@@ -79,7 +80,7 @@ class NextPass:
         count, unit = self.count, self._status["units"]
         depths_mm = count.depths_mm
         rows = [
-            [f"Pass {number}", f"{self._reading(depth_mm)}; {spelt(depth_mm, unit)} deep"]
+            [f"Pass {number}", f"{self._reading(depth_mm)}; {in_unit(depth_mm, unit)} deep"]
             for number, depth_mm in enumerate(depths_mm, 1)
         ]
         return {
@@ -124,6 +125,6 @@ class NextPass:
     def _deeper_mm(self, text: str) -> float:
         deeper_mm, most_mm = figure(units.length_mm(text)), self.count.depths_mm[0]
         if not 0 < deeper_mm <= most_mm:
-            most = spelt(most_mm * 0.995, self._status["units"])
+            most = in_unit(most_mm * 0.995, self._status["units"])
             raise Refusal("bad_value", f"that is no light cut; give more than 0, and up to {most}")
         return deeper_mm

@@ -10,9 +10,8 @@ from els_host.ui.situation import Situation
 
 
 def _way_back(s: Situation) -> str:
-    if s.can_return:
-        return "press Return"
-    if s.ends_at_zero and not s.is_over_the_work and s.status.get("return_mm", "none") != "none":
+    is_off_the_end = s.ends_at_zero and not s.is_over_the_work
+    if s.can_return or (is_off_the_end and s.status.get("return_mm", "none") != "none"):
         return "press Return"
     if s.ends_at_zero:
         inches = math.ceil(s.clear_mm / MM_PER_INCH * 20) / 20
@@ -55,11 +54,8 @@ def _shifted_limit(s: Situation) -> str:
 
 
 def _or_deeper(s: Situation) -> str:
-    is_parted = (
-        s.plan
-        and s.plan["cycle"] == "part"
-        and float(s.plan["to_diameter_mm"].replace("none", "1")) <= 0
-    )
+    to_mm = s.plan["to_diameter_mm"] if s.plan and s.plan["cycle"] == "part" else "none"
+    is_parted = to_mm != "none" and float(to_mm) <= 0
     return "" if is_parted else " You can cut a little deeper."
 
 

@@ -23,6 +23,10 @@ def cut_in(status: Pairs) -> Thread | None:
     return _parsed(board_status.job(status))
 
 
+def thread_in(status: Pairs) -> Thread | None:
+    return cut_in(status) if status["mode"] == "thread" else None
+
+
 @functools.lru_cache(maxsize=16)
 def _parsed(line: str) -> Thread | None:
     command, _, text = line.partition(" ")

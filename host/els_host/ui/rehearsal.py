@@ -102,7 +102,7 @@ def _report(result: Result, plan: dict[str, str], took_s: float, job: RehearsalI
         "problems": problems + [job.doubt] * bool(job.doubt),
         "took_s": took_s,
         "plan": plan,
-        "rows": cycle_report.rows(cycle, "to_in" in plan) if cycle else [],
+        "rows": cycle_report.rows(cycle, "in" if "to_in" in plan else "mm") if cycle else [],
         "part": result.part and drawing.section(result.part.work, result.part.zero_mm, left_mm),
     }
 

@@ -92,7 +92,7 @@ class Sketch:
                 self._surface_mm = self._tip.x_mm
                 self._look_for_other_work(plan)
             self._plan = plan
-        thread = picker.cut_in(status) if status["mode"] == "thread" else None
+        thread = picker.thread_in(status)
         self._lay_stock(thread)
         self._thread = thread
         before, self._point = self._point, (self._tip.z_mm, self._radius_mm())

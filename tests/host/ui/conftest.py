@@ -14,11 +14,15 @@ def browser():
 
 
 @pytest.fixture
-def at_the_page(browser, monkeypatch):
-    # A computer that is busy with other tests is slower than any page should be.
+def patient_server(monkeypatch):
+    """A computer that is busy with other tests is slower than any page should be."""
     monkeypatch.setattr(router, "_OLDEST_VIEW_S", PATIENCE_S)
     monkeypatch.setattr(monitor, "STALE_S", PATIENCE_S)
     monkeypatch.setattr(monitor, "_RECALL_S", PATIENCE_S)
+
+
+@pytest.fixture
+def at_the_page(browser, patient_server):
     with contextlib.ExitStack() as stack:
 
         def opening(lathe=None, width=1280, height=800):

@@ -14,7 +14,7 @@ import urllib.request
 import aiohttp
 import pytest
 
-from els_host.ui import jog, monitor, pages, router
+from els_host.ui import jog, monitor, pages
 from els_host.ui.listener import Listener
 from screen import PATIENCE_S, Rig
 from support import eventually, lathe_with, refused, started
@@ -23,11 +23,7 @@ MOVE = {"do": "line", "line": "goto -5mm"}
 
 
 @pytest.fixture(autouse=True)
-def patient(monkeypatch):
-    """A computer that is busy with other tests is slower than any page should be."""
-    monkeypatch.setattr(router, "_OLDEST_VIEW_S", PATIENCE_S)
-    monkeypatch.setattr(monitor, "STALE_S", PATIENCE_S)
-    monkeypatch.setattr(monitor, "_RECALL_S", PATIENCE_S)
+def patient(patient_server, monkeypatch):
     monkeypatch.setattr(jog, "LAPSE_S", PATIENCE_S)
 
 

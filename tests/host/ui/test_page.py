@@ -7,8 +7,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from els_host.ui import monitor, router
-from screen import PATIENCE_S, Rig
+from screen import Rig
 from support import eventually, lathe_with
 
 pytestmark = pytest.mark.slow
@@ -28,11 +27,7 @@ window.WebSocket = class extends WebSocket {
 
 
 @pytest.fixture
-def open_page(browser, monkeypatch):
-    # A computer that is busy with other tests is slower than any page should be.
-    monkeypatch.setattr(router, "_OLDEST_VIEW_S", PATIENCE_S)
-    monkeypatch.setattr(monitor, "STALE_S", PATIENCE_S)
-    monkeypatch.setattr(monitor, "_RECALL_S", PATIENCE_S)
+def open_page(browser, patient_server):
     complaints, rigs = [], {}
     with contextlib.ExitStack() as stack:
 

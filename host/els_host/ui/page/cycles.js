@@ -6,12 +6,6 @@ import { ask, known } from "./link.js";
 import { isSet } from "./picker.js";
 import { choose, reveal } from "./tabs.js";
 
-const GO_NOTES = {
-  planned: "cuts now",
-  held: "resumes the cut",
-  done: "the next part",
-  running: "running",
-};
 const form = one("#cycle-form");
 let isEditing = false;
 let isFirstSight = true;
@@ -120,7 +114,6 @@ function renderPlan(planned, status) {
   write("#again-hint", planned.again_hint);
   fill(one("#plan-again"), [neat(planned.again)].filter(Boolean), items);
   fill(one("#plan-doubts"), planned.doubts, items);
-  if (one("#go-note")) write("#go-note", GO_NOTES[status.cycle_state] ?? "");
   show("#again", status.cycle_state === "done");
   show("#assume", status.rpm === "0");
   if (document.activeElement !== rpm) rpm.value = planned.rpm;
