@@ -1,0 +1,1 @@
+"""Jobs on the computer: from a file, to moves, to the records that a board stores."""

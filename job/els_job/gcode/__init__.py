@@ -1,0 +1,1 @@
+"""G-code, read into moves."""
