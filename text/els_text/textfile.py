@@ -15,7 +15,6 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins like UTF-16's
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LARGEST_BYTES = 4_000_000
 _LONGEST_LINE_BYTES = 65_536
 
 
@@ -39,15 +38,18 @@ def unreadable(path: Path, error: OSError) -> Refusal:
     return Refusal("bad_file", f"cannot read {path}: {error.strerror}; check the path")
 
 
-def read_text(path: Path) -> str:
-    """A small text file, with \\n line ends."""
+def read_text(path: Path, largest_mb: int = 4) -> str:
+    """A whole text file, with \\n line ends."""
+    largest_bytes = largest_mb * 1_000_000
     try:
         with path.open("rb") as file:
-            data = file.read(_LARGEST_BYTES + 1)
+            data = file.read(largest_bytes + 1)
     except OSError as error:
         raise unreadable(path, error) from None
-    if len(data) > _LARGEST_BYTES:
-        raise Refusal("bad_file", f"{path} is over 4 MB, too large to be meant; check the path")
+    if len(data) > largest_bytes:
+        raise Refusal(
+            "bad_file", f"{path} is over {largest_mb} MB, too large to be meant; check the path"
+        )
     try:
         text = data.decode(encoding_of(data))
     except UnicodeDecodeError:
