@@ -15,12 +15,12 @@ from els.lathe import pins, settings, store
 from els.lathe.figures import Lathe
 from els_build import boards, late_imports, linking, listing, names, resources, spelling, tables
 from els_build.interning import interned
-from els_build.paste import pasted_follower
+from els_build.paste import pasted_follower, pasted_path
 from els_build.rename import rename
 from els_build.slim import slim
 
 MAIN = "main.py"
-FOLLOWER = "core1/follower.py"
+FOLLOWER, PATH_LOOP = "core1/follower.py", "core1/path.py"
 PACKAGE = "els"
 _LAYOUT, _LOADER = "core1/layout.py", "modules.py"
 _FOR_TYPE_CHECKERS = "interface.py"
@@ -54,7 +54,7 @@ def firmware() -> Shrunk:
         for path in sorted(resources.FIRMWARE_PACKAGE.rglob("*.py"))
     }
     # Only code that is not built with the firmware needs the layout.
-    core1 = {_LAYOUT: found[_LAYOUT], FOLLOWER: pasted_follower()}
+    core1 = {_LAYOUT: found[_LAYOUT], FOLLOWER: pasted_follower(), PATH_LOOP: pasted_path()}
     # A board may be anyone's, so the interface's names are promised too.
     kept = names.every(ast.parse(found.pop(_FOR_TYPE_CHECKERS)))
     kept |= names.imported(*map(ast.parse, core1.values()))

@@ -87,16 +87,18 @@ def _build(named_data: tuple[tuple[str, bytes], ...], block_count: int) -> dict[
     }
 
 
-def read(blocks: bytes, names: Iterable[str]) -> dict[str, bytes]:
-    """Those of these files that a file system holds."""
-    return _sheltered(lambda: _read(blocks, names))
+def read(blocks: bytes, names: Iterable[str], folder: str = "") -> dict[str, bytes]:
+    """Those of these files that a file system holds, and all that are in that folder."""
+    return _sheltered(lambda: _read(blocks, list(names), folder))
 
 
-def _read(blocks: bytes, names: Iterable[str]) -> dict[str, bytes]:
+def _read(blocks: bytes, names: list[str], folder: str) -> dict[str, bytes]:
     flash, block_count = UserContext(buffer=bytearray(blocks)), len(blocks) // SECTOR_BYTES
     drive = LittleFS(flash, mount=False, block_size=SECTOR_BYTES, block_count=block_count)
     drive.mount()
     found = {}
+    if folder in drive.listdir("/"):
+        names += [f"{folder}/{name}" for name in drive.listdir(folder)]
     for name in names:
         with contextlib.suppress(FileNotFoundError), drive.open(name, "rb") as file:
             found[name] = file.read()

@@ -18,6 +18,7 @@ BUNDLES = {
     "fittings/scale": (),
     "fittings/handwheel": (),
     "cycles/cycle": ("plan", "stroke"),
+    "jobs/job": (),
     "panel/keys": (),
 }
 _APART = "board/dma"  # which must run before anything else is loaded

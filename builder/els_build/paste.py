@@ -13,7 +13,7 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any
 
-from els.core1 import follower
+from els.core1 import follower, path
 
 
 class Unpasteable(Exception):
@@ -33,6 +33,11 @@ def paste(loop: Any) -> str:
 @functools.cache
 def pasted_follower() -> str:
     return paste(follower.follow)
+
+
+@functools.cache
+def pasted_path() -> str:
+    return paste(path.run_path)
 
 
 def _statements(tree: ast.AST) -> list[ast.stmt]:
@@ -134,4 +139,4 @@ class _Paster(ast.NodeTransformer):
 
 
 if __name__ == "__main__":
-    print(pasted_follower(), end="")
+    print(pasted_follower(), pasted_path(), sep="\n\n", end="")

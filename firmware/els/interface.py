@@ -5,7 +5,7 @@ Only type checkers read this file; the board never imports it.
 
 from array import array
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any, BinaryIO, Protocol
 
 from els.lathe.figures import Lathe
 
@@ -17,6 +17,30 @@ class Files(Protocol):
         """All or nothing. It holds core 1 up, so call it only at rest."""
 
 
+class JobFiles(Protocol):
+    """The folder of jobs. All but reading holds core 1 up, so do that only at rest."""
+
+    def open(self, name: str, mode: str) -> BinaryIO:
+        """A file that is being written exists, whole, once it is closed."""
+
+    def names(self) -> list[str]: ...
+
+    def rename(self, name: str, new_name: str) -> None:
+        """All or nothing."""
+
+    def remove(self, name: str) -> None: ...
+
+    def free_bytes(self) -> int: ...
+
+
+class JobCore(Protocol):
+    def new_track(self, words: int) -> "array[int]":
+        """All 0, where core 1 can see them."""
+
+    def switch(self, track: "array[int] | None") -> None:
+        """Once core 1's loop has returned: run the path of that track, or with None follow."""
+
+
 Pin = Callable[..., Any]  # as machine.Pin: given a level it sets it, given none it reads it
 
 
@@ -25,6 +49,10 @@ class Hardware(Protocol):
 
     @property
     def files(self) -> Files: ...
+
+    def job_files(self) -> JobFiles: ...
+
+    def job_core(self) -> JobCore: ...
 
     def start(self, pins: dict[str, int]) -> None:
         """Start counting, and start core 1. The drivers stay disabled.

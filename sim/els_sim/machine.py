@@ -2,11 +2,16 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from els.errors import Refusal
 from els.lathe.figures import Lathe
 from els.panel import keypad, readout
+from els_job import loading
+from els_job.moves import Program
+from els_job.planner import Plan
+from els_sim.attendant import Attendant
 from els_sim.engines import choice
 from els_sim.engines.storage import Storage
 from els_sim.hands import Hands
@@ -30,6 +35,7 @@ _RESTING = ("idle", "at_limit", "fault")
 _DRIVE = re.compile(r"(?<= drive=)\w+|(?<= command=)(feed|pitch)(?=_.* result=ok)|pitch_dropped")
 _ENDLESS = "the carriage would never rest: no limit lies ahead"
 _STUCK = "the cycle would never end: the board does not see the spindle turn; speed it up"
+_STEADYING_NS = 500 * _MS  # by when a job has seen a spindle that will do
 _UNSTEADY_NS, _CRAWL_RPM = 5000 * _MS, 5
 
 
@@ -47,9 +53,11 @@ class Machine(ABC):
         self.engine = choice.create(engine, self.lathe, self._wires.edges_until, self.files)
         self.hands = Hands(self.lathe, self.engine, self.wait)
         self.hands.begin_with(self.files.thread())
+        self.attendant = Attendant(self.spindle, self.type_line)
         self._probes: list[tuple[Probe, bool]] = []
         self._settled_ns = self.give_up_ns = 0  # the latter for a reply
         self.usb_suspended = False
+        self.on_job_progress: Callable[[], None] = lambda: None
         self.problems: list[str] = []
 
     @abstractmethod
@@ -74,8 +82,37 @@ class Machine(ABC):
     # ---- The console. ----
 
     def status(self) -> dict[str, str]:
-        """A look at the board that leaves no trace in the record."""
-        return pairs(self.ask("status"))
+        return pairs(self.ask_aside("status"))
+
+    def ask_aside(self, line: str) -> str:
+        """As `ask`, and it leaves no trace in the record."""
+        return self.ask(line)
+
+    def type_line(self, line: str) -> str:
+        """As the operator would."""
+        return self.ask_aside(line)
+
+    def load_job(self, program: Program, options: loading.JobOptions) -> None:
+        """Plan it for the board's own settings, and store it."""
+        try:
+            said = self.ask_aside("get")
+            if not said.startswith("ok"):
+                raise Refusal("not_stored", said.partition(": ")[2])
+            plan = options.plan(program, Lathe.checked(pairs(said)))
+            self.problems += plan.problems
+            if plan.ok:
+                self.store_job(loading.name_of(program.path), plan, options.keyway)
+        except Refusal as refusal:
+            self.problems.append(f"{program.path} was not stored: {refusal.sentence}")
+
+    def store_job(self, name: str, plan: Plan, keyway: bool) -> None:
+        for line in loading.storing_lines(name, plan.data):
+            if (reply := self.ask_aside(line)).startswith("error"):
+                raise Refusal("not_stored", reply.partition(": ")[2])
+
+    def attend(self) -> None:
+        self.attendant.is_there = True
+        self.attendant.act()
 
     def ask(self, line: str) -> str:
         """The reply to a line, or an `error silent`."""
@@ -93,6 +130,7 @@ class Machine(ABC):
 
     def overhear(self, line: str) -> None:
         """`listen` must show this every line."""
+        self.attendant.overhear(line)
         if line == "event seating":
             self.give_up_ns = self.now_ns + REPLY_TIMEOUT_NS
         elif found := _DRIVE.search(line):
@@ -203,8 +241,15 @@ class Machine(ABC):
             if quiet or self.now_ns >= look_ns:
                 look_ns = self.now_ns + 20 * _SLICE_NS
                 status = self.status()
+                if status.get("job_state") == "running":
+                    self._wait_for_job()
+                    look_ns = self.now_ns
+                    if self.status().get("job_state") == "running":
+                        return
+                    continue
                 spindle_rests = not self.spindle.rpm and status.get("rpm") == "0"
-                if quiet and status.get("state", "fault") in _RESTING:
+                is_to_go_on = self.attendant.is_there and self.attendant.asked
+                if quiet and status.get("state", "fault") in _RESTING and not is_to_go_on:
                     return
                 cycles = status.get("cycle_state") == "running"
                 timed = "per_minute_mm" in status and status["engaged"] == "true" and not cycles
@@ -219,6 +264,21 @@ class Machine(ABC):
                     self.problems.append(_ENDLESS)
                     return
             self.wait(_SLICE_NS if cycles else _LOOK_NS)  # a cycle is long, and slices are dear
+
+    def _wait_for_job(self) -> None:
+        """Until it has stopped; or it waits for a spindle that nobody is seeing to."""
+        waited_ns = 0
+        while waited_ns <= (_STEADYING_NS if self.attendant.asked else _UNSTEADY_NS):
+            self.wait(_SLICE_NS)
+            self.on_job_progress()
+            if self._quiet_ns < _SLICE_NS:
+                waited_ns = 0
+                continue
+            status = self.status()
+            if status.get("job_state") != "running":
+                return
+            is_ramping = self.spindle.present_rpm != self.spindle.rpm
+            waited_ns = (waited_ns + _SLICE_NS) * (status["state"] == "waiting" and not is_ramping)
 
     def _is_stuck(self, since_ns: int) -> bool:
         """A cycle waits for the spindle to be steady, and then for a turn or two at most."""
@@ -250,6 +310,7 @@ class Machine(ABC):
         while self.now_ns < time_ns:
             slice_ns = _LOADED_SLICE_NS if self.spindle.load else _SLICE_NS
             self.run_slice(min(time_ns, self.now_ns + slice_ns))
+            self.attendant.act()
 
     def run_slice(self, until_ns: int) -> None:
         self.engine.run_until(until_ns)

@@ -11,6 +11,9 @@ from els.errors import Refusal, nearest
 from els.exact import units
 from els.exact.ratio import Ratio
 from els.panel import keypad
+from els_job import loading
+from els_job.loading import JobOptions
+from els_job.moves import Program
 from els_sim import captures
 from els_sim.exact import fraction
 from els_sim.lathe import cable
@@ -32,6 +35,7 @@ _USUAL_CLICKS_PER_S, _MOST_CLICKS_PER_S = 20, 5000
 _USUAL_WINDING_MM_S, _LONGEST_WINDING_MM, _LONGEST_WINDING_S = 100, 5000, 600
 _SHORTEST_SPIKE_NS, _MOST_SPIKES_PER_S = 10, 200_000
 _FLAWS = {"phase": 95, "duty": 100, "eccentric": 20}  # the most per cent of each
+_USUAL_OPTIONS = JobOptions()
 _COMMENT = re.compile(r"^\s*#.*|\s#(?!\d).*")  # but #10-32 is a thread
 
 
@@ -43,24 +47,38 @@ class _Replay:
         sim.replay(iter(self.capture))
 
 
+@dataclass(frozen=True)
+class _Store:
+    program: Program
+    options: JobOptions
+
+    def __call__(self, sim: Machine) -> None:
+        sim.load_job(self.program, self.options)
+
+
 def replayed(actions: list[Action]) -> list[Path]:
-    """The captures that these will read as they run."""
-    return [action.capture.path for action in actions if isinstance(action, _Replay)]
+    """The captures and the programs that these read."""
+    programs = [action.program.path for action in actions if isinstance(action, _Store)]
+    return [action.capture.path for action in actions if isinstance(action, _Replay)] + programs
 
 
-def load(path: Path) -> list[Action]:
+def load(path: Path, options: JobOptions = _USUAL_OPTIONS) -> list[Action]:
     text = read_text(path)
     if not text.strip():
         raise Refusal("bad_script", f"{path} is empty; write console lines and @ directives in it")
-    return parse(text, path)
+    return parse(text, path, options)
 
 
-def parse(text: str, path: Path = Path("script")) -> list[Action]:
+def parse(
+    text: str, path: Path = Path("script"), options: JobOptions = _USUAL_OPTIONS
+) -> list[Action]:
     actions: list[Action] = []
     for number, line in enumerate(text.split("\n"), 1):
         if line := _COMMENT.sub("", line).strip():
             try:
-                actions.append(directive(line, path.parent) if line[0] == "@" else _typed(line))
+                actions.append(
+                    directive(line, path.parent, options) if line[0] == "@" else _typed(line)
+                )
             except Refusal as refusal:
                 raise Refusal(refusal.name, f"{path}:{number}: {refusal.sentence}") from None
     return actions
@@ -70,14 +88,16 @@ def _typed(line: str) -> Action:
     return lambda sim: sim.send(line)
 
 
-def directive(line: str, folder: Path = Path()) -> Directive:
+def directive(line: str, folder: Path = Path(), options: JobOptions = _USUAL_OPTIONS) -> Directive:
     """One `@` line. A file that it names is looked for in `folder` first."""
     name, rest = [*line.split(None, 1), ""][:2]
     name = name.lower()
     if name == "@replay":
         return _replay(rest.strip(), folder)
+    if name == "@store":
+        return _store(rest.strip(), folder, options)
     if name not in _DIRECTIVES:
-        guess = nearest(name, [*_DIRECTIVES, "@replay"])
+        guess = nearest(name, [*_DIRECTIVES, "@replay", "@store"])
         raise Refusal("bad_script", f"there is no directive {name[:24]}; the nearest is {guess}")
     usage, read = _DIRECTIVES[name]
     rest = units.tidy(rest)
@@ -248,6 +268,12 @@ def _new_work(rest: str) -> Directive | None:
 def _stock(rest: str) -> Directive | None:
     if rest == "none":
         return lambda sim: sim.put_in_stock(None)
+    stock = read_stock(rest)
+    return None if stock is None else lambda sim: sim.put_in_stock(stock)
+
+
+def read_stock(rest: str) -> Stock | None:
+    """None if it is incomplete or misspelt."""
     diameter, *words = re.split(r"\b(long|bore|end)\b", rest)
     given = dict(zip(words[::2], words[1::2], strict=True), diameter=diameter)
     if (
@@ -261,8 +287,23 @@ def _stock(rest: str) -> Directive | None:
         raise Refusal("bad_script", "no bar has that size; keep it above 0, and within 5000 mm")
     if not 0 <= mm.get("bore", 0) < mm["diameter"]:
         raise Refusal("bad_script", "the bore must lie within the bar; give a smaller diameter")
-    stock = Stock(mm.get("end", 0), mm["long"], mm["diameter"] / 2, mm.get("bore", 0) / 2)
-    return lambda sim: sim.put_in_stock(stock)
+    return Stock(mm.get("end", 0), mm["long"], mm["diameter"] / 2, mm.get("bore", 0) / 2)
+
+
+def _named_file(name: str, folder: Path) -> Path:
+    return folder / name if os.path.exists(folder / name) else Path(name)
+
+
+def _store(name: str, folder: Path, options: JobOptions) -> Directive:
+    if not name:
+        raise Refusal("bad_script", "@store names no file; write @store FILE")
+    program = options.read(_named_file(name.strip('"'), folder))
+    loading.name_of(program.path)
+    return _Store(program, options)
+
+
+def _attend(rest: str) -> Directive | None:
+    return None if rest else methodcaller("attend")
 
 
 def _replay(rest: str, folder: Path) -> Directive:
@@ -270,7 +311,7 @@ def _replay(rest: str, folder: Path) -> Directive:
     if not name:
         raise Refusal("bad_script", "@replay names no capture; write @replay FILE")
     name = name.strip().strip('"')
-    path = folder / name if os.path.exists(folder / name) else Path(name)
+    path = _named_file(name, folder)
     mapping = captures.parse_map(mapped) if mapped else None
     try:
         capture = captures.read(path, mapping)
@@ -305,5 +346,6 @@ _DIRECTIVES: dict[str, tuple[str, Callable[[str], Directive | None]]] = {
     "@key": ("|".join(keypad.NAMES) + " [for TIME]", _key),
     "@power-cut": ("", _power_cut),
     "@stock": ("DIAMETER long LENGTH [bore D] [end Z], or @stock none", _stock),
+    "@attend": ("", _attend),
     "@new-work": ("", _new_work),
 }

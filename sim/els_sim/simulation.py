@@ -1,9 +1,11 @@
 """A scripted run: the machine, a record of its console, and the judges."""
 
+from functools import partial
 from pathlib import Path
 
 from els.lathe.figures import Lathe
 from els_build.tracebacks import TracebackReader
+from els_job.planner import Plan
 from els_sim.judge import Judge
 from els_sim.judge.claims import Claims
 from els_sim.judge.count_check import CountCheck
@@ -12,6 +14,7 @@ from els_sim.judge.recording import Recording
 from els_sim.judge.result import Exchange, Result
 from els_sim.judge.two_axes import WorkJudge
 from els_sim.judge.work.chuck import Part
+from els_sim.judge.work.job import StoredJob
 from els_sim.lathe.encoder import Flaws
 from els_sim.machine import CATCH_UP_NS, Machine
 from els_sim.signals.trace import Changes
@@ -82,6 +85,17 @@ class Simulation(Machine):
                 self._claims.busy(typed_ns, line)
         return reply
 
+    def type_line(self, line: str) -> str:
+        return self.send(line)
+
+    def store_job(self, name: str, plan: Plan, keyway: bool) -> None:
+        began_ns = self.now_ns
+        super().store_job(name, plan, keyway)
+        self.console.append(Exchange(began_ns / 1e9, None, f"# stored {name}"))
+        if self._work:
+            job = StoredJob(name, plan, keyway)
+            self._work.monitor.tracker.at(self.now_ns, partial(self._work.monitor.jobs.store, job))
+
     def listen(self) -> list[str]:
         """Record the lines that nobody asked for, and give the replies."""
         replies = []
@@ -97,6 +111,8 @@ class Simulation(Machine):
 
     def hear(self, line: str, time_ns: int) -> None:
         self.console.append(Exchange(max(time_ns, 0) / 1e9, None, self._tracebacks.read(line)))
+        if self._work and line.startswith("event job_"):
+            self._work.monitor.job_event(time_ns, line)
         deaf_from_ns = self._cuts.metal.deaf_from_ns
         time_ns = time_ns if deaf_from_ns is None else deaf_from_ns  # it may have waited so long
         self._claims.was_handled = self.hands.have_meddled
@@ -228,7 +244,7 @@ class Simulation(Machine):
 
     def is_in_a_cut(self) -> bool:
         """The cross-slide has no `locked` pin."""
-        return self._claims.cuts_across or super().is_in_a_cut()
+        return self._claims.cuts_across or self._claims.runs_a_job or super().is_in_a_cut()
 
     def run_slice(self, until_ns: int) -> None:
         self._note_deafness()

@@ -33,6 +33,13 @@ def rings(shape: Shape) -> list[Floats]:
 def swept(corners: Floats, points: Floats) -> Shape:
     """All that a convex outline covers as its origin goes straight from point to point."""
     ends = np.stack((points[:-1], points[1:]), 1) if len(points) > 1 else points[:, None]
+    return covered(corners, ends)
+
+
+def covered(corners: Floats, ends: Floats) -> Shape:
+    """The same for moves that need not join. Each is a row of `ends`."""
+    if not len(ends):
+        return NOTHING
     clouds = (ends[:, :, None] + corners).reshape(len(ends), -1, 2)
     hulls = np.asarray(shapely.convex_hull(shapely.multipoints(clouds)))
     return shapely.union_all(hulls[shapely.area(hulls) > _SLIVER_MM2])

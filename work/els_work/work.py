@@ -72,6 +72,16 @@ class Work:
     def meets_metal(self, tool: Tool, points: Floats) -> Flags:
         return _overlaps(self._firm, tool, points)
 
+    def length_in_metal_mm(self, points: Floats) -> Floats:
+        """Of the tip's straight way from each point to the next, on either side of the centre."""
+        lines = np.asarray(shapely.linestrings(np.stack((points[:-1], points[1:]), 1)))
+        lengths_mm = np.zeros(len(points) - 1)
+        for half in self._firm, shapely.transform(self._firm, lambda each: each * [1, -1]):
+            shapely.prepare(half)
+            met = np.flatnonzero(shapely.intersects(half, lines))
+            lengths_mm[met] += shapely.length(shapely.intersection(lines[met], half))
+        return lengths_mm
+
     def meets_jaws(self, tool: Tool, points: Floats) -> Flags:
         return _overlaps(self.jaws.buffer(-self.slack_mm, join_style="mitre"), tool, points)
 

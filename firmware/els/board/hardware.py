@@ -14,14 +14,15 @@ from els.board.counter import Counter
 from els.board.driver import Driver
 from els.core1 import follower
 from els.exact.clock import CLOCK_MHZ
+from els.interface import JobCore, JobFiles
 from els.lathe import quadrature
 from els.lathe.figures import Lathe
 from els.lathe.pins import PART_SIGNALS
 from els.lathe.store import Files
 from els.mailbox import page
+from els.tables.registers import PIO1, SIO, TIMER, X_PIO
 
 # From the RP2040 data sheet.
-_TIMER, _SIO, _PIO1 = 0x40054000, 0xD0000000, 0x50300000
 _WATCHDOG_CTRL, _WATCHDOG_SCRATCH, _WATCHDOG_ENABLE = 0x40058000, 0x4005800C, 1 << 30
 _CLEAR = 0x3000  # an atomic alias of a register
 
@@ -59,10 +60,23 @@ class Hardware:
         machine.Pin(pins["locked"], machine.Pin.OUT, value=0)
         time.sleep_ms(1)  # for the pull-ups
         self._counter = Counter(self.words, pins, quadrature.LONGEST_AUTO_FILTER_NS)
-        carriage = (self.words, page.FOREVER, _TIMER, _SIO, _PIO1)
-        cross_slide = (page.x_words(self.words), _PIO1 + 4 * page.X_MACHINE, page.FOREVER)
+        self.start_follower()
+
+    def start_follower(self) -> None:
+        carriage = (self.words, page.FOREVER, TIMER, SIO, PIO1)
+        cross_slide = (page.x_words(self.words), X_PIO, page.FOREVER)
         _thread.stack_size(_CORE1_STACK_BYTES)
         _thread.start_new_thread(follower.follow, carriage + cross_slide)
+
+    def job_files(self) -> JobFiles:
+        from els.board.job_files import FlashJobs
+
+        return FlashJobs()
+
+    def job_core(self) -> JobCore:
+        from els.board.job_core import SecondCore
+
+        return SecondCore(self.words, self.start_follower)
 
     def configure(self, lathe: Lathe) -> None:
         old, self._lathe = self._lathe, lathe

@@ -5,6 +5,8 @@ from els.cycles.cycle import Cycle
 from els.errors import Message, Refusal
 from els.exact.ratio import Ratio
 from els.fittings.fittings import Fittings
+from els.jobs.job import Job
+from els.jobs.upload import Upload
 from els.lathe.figures import Lathe
 from els.memory.config import Config
 from els.memory.last_pitch import LastPitch
@@ -31,6 +33,9 @@ class Context:
         self.fittings: Fittings | None = None
         self.held_jogs: dict[Moves, HeldJog] = {}  # from an axis's first `run`
         self.cycle: Cycle | None = None  # from the first `cycle`
+        self.job: Job | None = None  # never with a cycle: there is one plan
+        self.wishes = [100, 0]  # for any job: `override`, and `single`
+        self.upload: Upload | None = None
         self.caller: object = None  # whose line is being carried out
         self.last_refusal: Message | None = None  # of that caller's line before
         self.rule: tuple[tuple[str, ...], bool] = (), False  # its row's states; and of which slide
@@ -62,6 +67,14 @@ class Context:
         if self.cycle is None:
             raise Refusal(m.NO_CYCLE)
         return self.cycle
+
+    def drop_plan(self) -> None:
+        """And let its code go."""
+        plan = self.job or self.cycle
+        if plan:
+            plan.forget()
+        self.job = self.cycle = None
+        modules.in_use[:] = []
 
     def state(self) -> Pairs:
         return [("state", self.carriage.state())]
@@ -144,8 +157,8 @@ class Context:
         return self.groove(self.carriage.old_groove())
 
     def in_work(self) -> Pairs:
-        is_in = self.carriage.is_left_in_a_cut() or (self.cycle and self.cycle.is_stuck())
-        return [("in_work", bool(is_in))]
+        plan = self.job or self.cycle
+        return [("in_work", bool(self.carriage.is_left_in_a_cut() or (plan and plan.is_stuck())))]
 
     def units(self) -> Pairs:
         return [("units", "in" if self.axis.ruler.inches else "mm")]

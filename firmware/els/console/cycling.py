@@ -151,7 +151,7 @@ def _warn_of_stand_off(els: Context, name: str) -> None:
         els.report.note(Message(m.SIZE_AT_THE_TOOL, els.axis.ruler.spelt(here_mm)))
 
 
-def do_cycle(els: Context, rest: str) -> Pairs:
+def plan_cycle(els: Context, rest: str) -> Pairs:
     typed, *words = rest.split() or [""]
     name = typed.lower()
     if not name:
@@ -174,7 +174,6 @@ def do_cycle(els: Context, rest: str) -> Pairs:
         plan.check()
         if "at" not in options.given and getattr(plan, "taper", None):
             _warn_of_stand_off(els, name)
-    if els.cycle:
-        els.cycle.forget()
+    els.drop_plan()
     els.cycle, modules.in_use[:] = Cycle(plan) if plan else None, PLAN_MODULES.get(name, [])
     return plan.pairs() if plan else [("cycle_state", None)]

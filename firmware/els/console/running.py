@@ -1,4 +1,4 @@
-"""The commands that run a cycle. They stay loaded, so that `hold` never waits."""
+"""The commands that run a cycle or a job. They stay loaded, so that `hold` never waits."""
 
 from els.console.context import Context
 from els.errors import Refusal
@@ -7,16 +7,26 @@ from els.reporter import Pairs
 from els.tables import messages as m
 
 
+def do_cycle(els: Context, rest: str) -> Pairs:
+    if els.job and rest:  # first, as there is no room for both
+        els.job.require_not_begun()
+        els.drop_plan()
+    from els.console.cycling import plan_cycle
+
+    return plan_cycle(els, rest)
+
+
 def do_go(els: Context, rest: str) -> Pairs:
-    cycle = els.require_cycle()
+    plan = els.job or els.require_cycle()
     els.require_state()
-    cycle.go()
-    return els.state() + cycle.pairs()
+    plan.go()
+    return els.state() + plan.pairs()
 
 
 def do_hold(els: Context, rest: str) -> Pairs:
-    els.require_cycle().hold()
-    return els.state() + els.require_cycle().pairs()
+    plan = els.job or els.require_cycle()
+    plan.hold()
+    return els.state() + plan.pairs()
 
 
 def do_again(els: Context, rest: str) -> Pairs:

@@ -67,7 +67,6 @@ def follow(  # type: ignore[no-untyped-def]  # noqa: ANN201
                 laps = tick(s, other, laps, now, sio, pio)
 
         if turns:
-            turns >>= 1
             swap = s
             s = other
             other = swap
@@ -75,6 +74,7 @@ def follow(  # type: ignore[no-untyped-def]  # noqa: ANN201
             pio = other_pio
             other_pio = swap
             laps = hand_over(s, other)
+            turns = turns >> 1 if laps else 0
 
 
 def tick(s: ptr32, other: ptr32, laps: int, now: int, sio: ptr32, pio: ptr32) -> int:

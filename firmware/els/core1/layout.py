@@ -6,6 +6,8 @@ Thumb reaches the first 32 words fastest. Only els.core1 and els.mailbox may use
 
 from els.exact.clock import HALF_WRAP as HALF_WRAP
 from els.exact.clock import WRAP_MASK as WRAP_MASK
+from els.tables.records import RING_RECORDS as RING_RECORDS
+from els.tables.records import TICK_BITS as TICK_BITS
 
 COUNT = 0  # of the master: written by DMA, or on the second page by `hand_over`
 COUNTED_AT = 1  # when it last changed
@@ -121,6 +123,8 @@ PULL_GAIN = 123  # OWED for each step of the carriage grows by this, signed as t
 PULL_RAMP = 124  # for so many steps
 PULLED = 125  # the carriage's steps beyond PULL_FROM that OWED stands for
 
+LEAVE = 121  # on the carriage's page, which has no cam: core 1 clears it, and its loop returns
+
 BRAKE_STEPS = 126  # a table, by SPEED >> BRAKE_SHIFT
 BRAKE_ROWS = 256
 PAGE_WORDS = 382
@@ -145,7 +149,6 @@ TRIP_SCALE = 64
 TRIP_SWITCH = 128
 TRIP_OTHER = 256  # for as long as the other axis has a trip; core 1 clears this one too
 
-TICK_BITS = 10
 TICK_US = 1 << TICK_BITS
 TICK_GRACE_US = 8
 LATE = TICK_US + TICK_GRACE_US
@@ -161,6 +164,56 @@ SCALE_PIN = -0x80000000
 PAIR_BIT = 30  # nor this bit, and a second axis rides on it in the same way
 MOST_ERROR = 0x400000
 SCREW_ERROR_BITS = 9  # a screw's pitch may differ from the scale by one part in 512
+
+# A job's track: the words of core1/path.py, which runs in the follower's stead. They exist only
+# while a job is the plan. Its lengths and speeds are the records'.
+LAPPED_AT = 0
+DUE = 1  # the next beat is, once this is down to 0
+BEATS = 2  # left of the record in hand
+PATH_SPEED = 3
+PATH_LEVEL = 4  # that, rounded up to whole ramps
+PATH_BRAKE = 5  # the length in which it stops from there
+AHEAD = 6  # the length of all the beats that are left, as far as LOOKED
+HALTING = 7  # for a stop or a fault
+QUITTING = 8  # for that, or a hold
+ENDED = 9  # it rests, and will not move again
+SLOWED = 10  # a motor could not keep a feed
+# Records are numbered on and on, and lie in the ring by their low bits.
+TAKEN = 11
+LOOKED = 12
+FILLED = 13  # by core 0
+BARRED = 14  # it may look no further
+# In a thread.
+THREADING = 15  # the spindle is the master
+THREAD_SEEN = 16  # the count that DUE stands for; until the pass begins, one that is still to come
+THREAD_WAY = 17
+THREAD_COST = 18  # of DUE, that a count pays
+THREAD_COUNTS = 19  # in this tick
+ARM = 20  # core 0 writes what is left of DUE as THREAD_SEEN comes, plus 1; core 1 answers with 0
+SPOILT = 21  # the pass was given up
+LAST_COUNT = 22
+# Core 0's wishes.
+HOLD = 23
+SINGLE = 24
+RATES = 25  # by the kind of move
+IN_USE = 32  # the record in hand, as it came
+# An axis's part of the track. The cross-slide's comes after the carriage's.
+Z_PART, X_PART = 40, 52
+SHARE = 0  # of a step, by which the path lies beyond POSITION less a half: see STEP_BITS
+BEAT_GAIN = 1
+BEAT_CURVE = 2
+NEEDS_FLANK = 3
+MISSED = 4  # steps that a limit or an alarm has withheld
+STEPPED = 5  # in this tick
+ALONE = 6  # its heading, while it moves by itself: across its backlash, or out of a thread
+GOAL = 7
+ALONE_TO_GO = 8
+ALONE_CREDIT = 9
+OUT_WAY = 10  # the heading out of this thread, to GOAL; 0 for the axis that leads it
+LEFT_PATH = 11
+RING = 64
+MOST_COUNTS = 128  # that one lap takes
+THREAD_AHEAD = 0x400000  # a thread cannot wait for a record, so it looks so much further
 
 # Word offsets in the RP2040's TIMER, SIO and PIO blocks.
 TIME_US = 10

@@ -6,12 +6,18 @@ from els.core1.layout import *
 
 
 def hand_over(s: ptr32, other: ptr32) -> int:
-    """Bring the master's count to the axis whose turn begins, and give the laps of that turn."""
+    """Bring the master's count to the axis whose turn begins, and give the laps of that turn.
+
+    With none, the follower returns.
+    """
     laps = 1
     master = s[MASTER]
     if not master:
         if not other[MODE] ^ RESTING and not s[TICK_AT] ^ other[TICK_AT]:
             laps = FOREVER  # until its tick: a cross-slide at rest has nothing to do sooner
+            if s[LEAVE]:
+                s[LEAVE] = 0
+                laps = 0
     elif master & BY_SPINDLE:
         s[COUNT] = other[COUNT]
     else:

@@ -1,8 +1,8 @@
 """Runs a plan, pass by pass: `go`, `hold`, `again`, and what a stop leaves."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-from els.cycles.moves import CycleMoves, Held
+from els.cycles.moves import CycleMoves
 from els.cycles.plan import Plan
 from els.cycles.way_back import WayBack
 from els.errors import Message, Refusal
@@ -12,6 +12,7 @@ from els.motion import checks
 from els.motion.axis import Axis
 from els.motion.fitting import Fitting
 from els.motion.slide import CYCLE, Slide
+from els.motion.slide_moves import Held, MoveWatch
 from els.phases import Phase
 from els.reporter import Pairs
 from els.tables import messages as m
@@ -37,17 +38,9 @@ _TRANSITIONS = {
 _STAGES = ("planned", "running", "held", "held", "held", "held", "done")  # as the console has them
 
 
-class MoveWatch(Fitting):
-    """One on each slide, to hear of every move. After a stop, the first must lead out."""
-
-    def __init__(self, axis: Axis, permit: Callable[[Axis, int, bool], None]) -> None:
-        self._axis, self._permit = axis, permit
-
-    def permit(self, heading: int, cutting: bool) -> None:
-        self._permit(self._axis, heading, cutting)
-
-
 class Cycle(Fitting):
+    busy = m.CYCLE_RUNNING
+
     def __init__(self, plan: Plan) -> None:
         self.plan, self._carriage, self._phase = plan, plan.carriage, Phase(_TRANSITIONS, _PLANNED)
         self._losses = self._count_losses()

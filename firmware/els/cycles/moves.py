@@ -9,13 +9,10 @@ from els.motion import checks
 from els.motion.axis import Axis
 from els.motion.carriage import Carriage
 from els.motion.faults import Trip
-from els.motion.readiness import Retry
 from els.motion.slide import Slide
+from els.motion.slide_moves import SlideMoves, is_near
 from els.reporter import Pairs
-from els.tables import messages as m
 
-_STEADY_US, _STEADY_PERCENT = 150_000, 4
-_UNSTEADY_US = 3_000_000  # a spindle that is cranked by hand never settles
 _MOST_LINE_UPS = 4
 
 
@@ -25,22 +22,11 @@ def nearest_pace(axis: Axis, per_minute_mm: Ratio) -> Pace:
     return pace_of(max(Ratio(1), min(speed, Ratio(axis.motor.top_speed))))
 
 
-class Held(Exception):
-    """The pass is given up. The tool may be anywhere in it."""
-
-
-class CycleMoves:
-    """One is made for each run. `hold` is why the pass must be given up, if it must."""
-
+class CycleMoves(SlideMoves):
     def __init__(self, carriage: Carriage, announce: Callable[[Pairs], None]) -> None:
-        self._carriage, self.spindle, self.announce = carriage, carriage.axis.master, announce
-        self.hold = ""
+        super().__init__(carriage.axis.master)
+        self._carriage, self.announce = carriage, announce
         self.is_lined_up = False  # for a pass, and until that is over
-        self.state, self.elapsed_us = "moving", 0
-
-    def raise_if_held(self) -> None:
-        if self.hold:
-            raise Held
 
     def line_up(
         self, steps: int, heading: int, way: int | None, stays: bool = False
@@ -61,39 +47,6 @@ class CycleMoves:
             else:
                 tries += 1
                 self.hold = self.hold or ("moved" if tries == _MOST_LINE_UPS else "")
-            self.raise_if_held()
-
-    def make_ready(
-        self, slide: Slide, heading: int, cutting: bool, stays: bool = False
-    ) -> Iterator[None]:
-        """Wake the drivers and seat the screw, as for any move: see readiness.py."""
-        readiness = slide.readiness
-
-        def ask() -> bool:
-            if not stays:
-                readiness.permit(heading, cutting)
-            if self.hold == "stop":  # by the stop switch, as it was asked
-                raise Refusal(m.STOP_CAME_FIRST)
-            readiness.require(heading, cutting, cutting)
-            return True
-
-        retry = Retry()
-        while not retry.attempt(ask):
-            yield
-
-    def move(
-        self, slide: Slide, steps: int, pace: Pace | None = None, approaching: bool = False
-    ) -> Iterator[None]:
-        """With no pace, a rapid. A hold ends it only if it is `approaching` a cut."""
-        page = slide.axis.page
-        if steps != page.position_steps() and not (approaching and self.hold):
-            yield from self.make_ready(slide, 1 if steps > page.position_steps() else -1, False)
-            slide.axis.move_to(slide.axis.limits.clamp(steps), pace)
-        while not page.is_at_rest():
-            if approaching and self.hold:
-                page.set_stop(True)
-            yield
-        if approaching:
             self.raise_if_held()
 
     def plunge(
@@ -126,7 +79,7 @@ class CycleMoves:
                 rpm = min(abs(spindle.rpm()), most_rpm)
                 if self.hold or not checks.is_turning(spindle, way):
                     axis.page.set_stop(True)
-                elif abs(rpm - paced_rpm) * 100 > paced_rpm * _STEADY_PERCENT:
+                elif not is_near(rpm, paced_rpm):
                     paced_rpm, paced = rpm, pace(rpm)
                 axis.orders.keep_to(paced)
                 yield
@@ -142,19 +95,9 @@ class CycleMoves:
 
     def await_spindle(self, way: int) -> Iterator[None]:
         """Until it turns steadily: that way, or with 0 either. No tool enters standing work."""
-        spindle, self.state = self.spindle, "waiting"
-        steady_us = turning_us = speed = 0
-        while steady_us < _STEADY_US and turning_us < _UNSTEADY_US:
-            self.raise_if_held()
-            yield
-            steady_us, turning_us = steady_us + self.elapsed_us, turning_us + self.elapsed_us
-            if not checks.is_turning(spindle):
-                steady_us = turning_us = 0
-            elif abs(spindle.counts_per_s - speed) * 100 > abs(speed) * _STEADY_PERCENT:
-                steady_us, speed = 0, spindle.counts_per_s
-        if spindle.rpm() * way < 0:
+        yield from self.await_steady(lambda: checks.is_turning(self.spindle))
+        if self.spindle.rpm() * way < 0:
             self.hold = "wrong_way"
-        self.state = "moving"
         self.raise_if_held()
 
     def dwell(self) -> Iterator[None]:

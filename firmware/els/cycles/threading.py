@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from els.cycles.lengthwise import FINE_GRAIN, Lengthwise
-from els.cycles.moves import CycleMoves, Held
+from els.cycles.moves import CycleMoves
 from els.cycles.pull_out import PullOut
 from els.cycles.stroke import Stroke
 from els.errors import Message, Refusal
@@ -12,6 +12,7 @@ from els.mailbox.gear import Gear
 from els.motion import checks
 from els.motion.helix import Helix
 from els.motion.ramps import Ramps
+from els.motion.slide_moves import Held
 from els.reporter import Pairs
 from els.tables import messages as m
 from els.threads.forms import Form

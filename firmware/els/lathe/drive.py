@@ -17,6 +17,7 @@ RAMP_STEPS_PER_S = 310_000  # the follower's, onto and off the helix
 LONG_PATH_STEPS_PER_S = 200_000  # and above a step a count
 # Where it serves two axes: what is left for one, while the other takes the long path.
 PAIRED_STEPS_PER_S, PAIRED_LONG_PATH_STEPS_PER_S = 155_000, 60_000
+PATH_STEPS_PER_S = 60_000  # on each axis, in a job
 MOST_COUNTS_PER_S = 8_000_000
 _LONGEST_BRAKING_S = 60
 LEAST_STEPS_S2 = 500  # a weaker ramp is lost in the follower's rounding

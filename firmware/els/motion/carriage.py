@@ -26,6 +26,10 @@ if TYPE_CHECKING:
 
 
 class RunningCycle(Protocol):
+    """Or a job."""
+
+    busy: int  # the refusal of all else
+
     def state(self) -> str: ...
     def is_braking(self) -> bool: ...
     def is_waiting_clear(self) -> bool: ...
@@ -133,7 +137,7 @@ class Carriage(Slide):
 
     def refusal(self, state: str) -> Refusal:
         if self.cycle and not self.cycle.is_braking():
-            return Refusal(m.CYCLE_RUNNING)
+            return Refusal(self.cycle.busy)
         if self.cross_slide and self._slides_across() and state == "moving":
             return Slide.refusal(self.cross_slide, state)
         if self.engagement is not None and state == "at_limit":

@@ -12,12 +12,13 @@ class Grooves:
     """Two threads are the same if their lead, hand and starts are. `thread` is the last one cut."""
 
     def __init__(self) -> None:
-        self._geared_at_steps = 0
+        self._geared_at_steps = self.losses = 0
         self.forget()
 
     def forget(self) -> None:
         self.thread: Thread | None = None
         self._cut: list[Record] = []  # the latest first
+        self.losses += 1
 
     def keep(self, helix: Helix) -> None:
         record, self.thread = helix.record(), helix.gear.thread

@@ -17,7 +17,7 @@ from els.tables.faults import POSITION
 #   FREE   none
 #   HAND   a held jog or the handwheel  any stop, or any other move
 #   CUT    an engagement                any stop; or, on its limit, any move
-#   CYCLE  a cycle, with both slides    it gives them back: after a stop, once both rest
+#   CYCLE  a cycle or a job, with both  it gives them back: after a stop, once both rest
 FREE, HAND, CUT, CYCLE = 0, 1, 2, 3
 
 

@@ -60,8 +60,8 @@ The groove and the position are kept."""),
     "pickup": Command("", "cutting", allowed_in=IDLE, on_page=True,
         help="""the tool is in the groove: keep it
 Stop the spindle, and put the tool in the old thread's groove first."""),
-    "cycle": Command("[thread|turn|face|part ...|off]", "cycling", needs=CROSS_SLIDE, on_page=True,
-        help="""plan a job for both axes
+    "cycle": Command("[thread|turn|face|part ...|off]", "running", needs=CROSS_SLIDE, on_page=True,
+        help="""plan a cut for both axes
 It moves nothing. Stand the tool where a pass begins, at the work's surface.
 cycle thread to Z [passes N] [spring N] [depth D] [infeed flank|radial]
   [taper T] [at Z] [clear C] [inside] [groove]
@@ -72,15 +72,30 @@ A taper is on the diameter: 1:16, MT2, JT33, 3deg. Its size holds at the Z
 after at. Add keyway to cut work that stands. cycle off drops the plan."""),
     "go": Command("", "running",
         allowed_in=IDLE, needs=CROSS_SLIDE, moves=CYCLE, on_page=True, reads_first=True,
-        help="""run the cycle, or resume it
-Its first move is out of the work."""),
+        help="""run the cycle or job, or resume it
+A cycle's first move is out of the work. A job goes on along its path."""),
     "hold": Command("", "running", needs=CROSS_SLIDE, moves=CYCLE, on_page=True,
         help="""pull out, return and wait
-go cuts that pass again."""),
+go cuts that pass again. A job brakes on its path, but pulls out of a thread."""),
     "again": Command("[DEPTH]", "running",
         allowed_in=IDLE, needs=CROSS_SLIDE, moves=CYCLE, on_page=True, reads_first=True,
         help="""the last pass, so much deeper
 To fit a thread to its nut, type again 0.02mm until the nut goes on."""),
+    "jobs": Command("[remove NAME]", "storing", allowed_in=IDLE_OR_FAULT,
+        help="""the stored jobs, and the room left
+The computer stores one, with els jobs store FILE."""),
+    "job": Command("[NAME|off]", "jobs", needs=CROSS_SLIDE,
+        help="""make a stored job the plan
+It moves nothing. Set the zero and the diameter, and type go."""),
+    "override": Command("PERCENT", "jobs", needs=CROSS_SLIDE,
+        help="""of the job's feeds, 10 to 200
+Rapids obey it below 100, and threads never. Try: override 50"""),
+    "single": Command("on|off", "jobs", needs=CROSS_SLIDE,
+        help="""wait for go before each move
+A thread and the move out of it count as one."""),
+    "store": Command("begin NAME BYTES, data BASE64, end", "storing", allowed_in=IDLE_OR_FAULT,
+        help="""take a job in, piece by piece
+It is for els jobs store."""),
     "limit": Command("left|right POSITION|here|clear, in|out DIAMETER|here|clear", "moving",
         allowed_in=NOT_ON_A_RAMP, needs=LATHE, across=("in ", "out "), on_page=True,
         reads_first=True,

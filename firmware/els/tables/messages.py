@@ -303,6 +303,55 @@ NO_WAY_BACK = _add("no_way_back",
     "the way back from here may lead through the work or past a limit; bring the tool clear, to Z "
     "{place}, by hand")
 
+# ---- Jobs. ----
+
+NO_JOB = _add("no_job", "no job is the plan; type jobs to list them, and then job NAME")
+UNKNOWN_JOB = _add("unknown_job",
+    "no job {typed} is stored; type jobs to list them, or store it with els jobs store")
+BAD_JOB_NAME = _add("bad_value",
+    "a job cannot be named '{typed}'; use 1 to {most} plain letters, and not off")
+JOB_DAMAGED = _add("bad_job", "the job {job} is damaged; store it again")
+JOB_TOO_NEW = _add("bad_job",
+    "the job {job} is in a format that this firmware lacks; run els flash, or store it again")
+JOB_OTHER_SETTINGS = _add("stale_job", "the job {job} was made for other settings; store it again")
+NO_ROOM_FOR_JOB = _add("no_room",
+    "the job needs {needed} bytes, and {free} are free; remove another job, or an older copy")
+TOO_MANY_JOBS = _add("no_room", "the board holds {most} jobs already; remove one")
+STORE_BROKEN = _add("not_saved", "the job did not arrive whole, and nothing has changed; try again")
+JOB_RUNNING = _add("busy",
+    "a job is running; wait for its end, or <type hold or stop|press Hold or STOP>")
+JOB_BEGUN = _add("job_begun", "the job {job} is half done; finish it with go, or type job off")
+JOB_BY_HALF_NUT = _add("feed_shaft",
+    "a job goes by the half-nut, and a feed is set; close the half-nut, and set any pitch")
+JOB_WITHOUT_ZERO = _add("no_zero", "the zero is lost; touch the work's end, and type zero")
+ZERO_NOT_SET = _part("no zero has been set, so Z 0 is where the carriage stood at power-up")
+JOB_PAST_LIMIT = _add("past_limit",
+    "line {line} would pass the {side} limit by {excess}; check the zero and the diameter, or move "
+    "the limit")
+NO_WAY_IN = _add("no_way_in",
+    "the tool may be in a bore, so no way to the job's first point is known to be clear; take it "
+    "out, to Z {place}")
+JOB_PLACE_LOST = _add("stale_job",
+    "the place that the job had reached is lost; jog the tool out of the work, touch off, and type "
+    "job {job} to begin again")
+JOB_GROOVE_LOST = _add("no_helix",
+    "the groove of the job's thread is lost; finish that with pickup, or type job {job} for a new "
+    "part")
+JOB_NEW_MARKS = _add("stale_job",
+    "the zero or the diameter has moved by over {most} since the job began; put it back, or type "
+    "job {job} to begin again")
+JOB_KEEPS_MARKS = _part(
+    "the zero or the diameter has changed in mid-cut or mid-thread; the job keeps to the old one")
+JOB_TAKES_MARKS = _part("the rest of the job goes by the new zero and diameter")
+JOB_NO_WAY_BACK = _add("no_way_back",
+    "the tool's way out cannot be retraced; bring it back to Z {place} and diameter {diameter}, or "
+    "type job {job} to begin again")
+JOB_IN_THE_GROOVE = _add("in_the_work",
+    "the job stopped with the tool in a groove; take it out first, with hold")
+JOB_NO_WAY_OUT = _add("in_the_work",
+    "the program gives no way out of this thread; jog the tool out, and type job {job} to begin "
+    "again")
+
 # ---- Settings and pins. ----
 
 START_ABOVE_MAX = _add("bad_value",
@@ -433,6 +482,16 @@ EVENTS = {
     "pass": "Pass {pass} of {passes}, to a depth of {depth}.",
     "cycle_done": "The cycle is done, at a depth of {depth}; again repeats its last pass.",
     "cycle_held": "The cycle is held at pass {pass} of {passes}.",
+    "job_waits": "The job waits at line {line} ({for}).",
+    "job_speed": "The program asks for {rpm} rpm.",
+    "job_slowed": "From line {line}, a motor cannot keep the feed, so the cut is slower.",
+    "job_pass": "A thread's pass, at line {line}: run-in {run_in}, run-out {run_out}.",
+    "job_pass_left": "The pass at line {line} was given up, and will be cut again.",
+    "job_shifted": "The job has moved with the marks.",
+    "job_held": "The job is held at line {line}.",
+    "job_done": "The job is done; that makes {parts}.",
+    "job_waits/operator": "The job waits at line {line}; type go when you are ready.",
+    "job_waits/spindle": "The job waits at line {line} for the spindle: {wanted}.",
     "x_at_limit/no_diameter": "The cross-slide is on its limit.",
     "longer_ramps/in_a_cycle": "The spindle is faster, so the run-in is now {run_in}, and the "
     "run-out {run_out}.",
@@ -501,6 +560,15 @@ PANEL_WORDS = {
     "moved": "PUSHEd",
     "x_at_limit": "At End",
     "no_memory": "FULL",
+    "no_job": "no Job",
+    "unknown_job": "no Job",
+    "bad_job": "bAd Job",
+    "stale_job": "oLd Job",
+    "job_begun": "not donE",
+    "feed_shaft": "USE nut",
+    "no_zero": "SEt PoS",
+    "no_way_in": "no routE",
+    "job_slowed": "SLo FEEd",
 }
 
 for _key, _number in list(globals().items()):

@@ -11,15 +11,26 @@ def _modules(names: str) -> list[str]:
     return ["els." + name for name in names.split()]
 
 
+_CYCLE = "motion.slide_moves cycles.cycle "
 # By cycle: what its plan needs for as long as it lasts.
 PLAN_MODULES = {
     "thread": _modules(
-        "cycles.lengthwise cycles.threading cycles.pull_out threads.forms exact.angles"
+        _CYCLE + "cycles.lengthwise cycles.threading cycles.pull_out threads.forms exact.angles"
     ),
-    "turn": _modules("cycles.lengthwise cycles.turning"),
-    "face": _modules("cycles.crosswise"),
-    "part": _modules("cycles.crosswise"),
+    "turn": _modules(_CYCLE + "cycles.lengthwise cycles.turning"),
+    "face": _modules(_CYCLE + "cycles.crosswise"),
+    "part": _modules(_CYCLE + "cycles.crosswise"),
 }
+_FINDING = "jobs.stored board.job_files"
+# The same for a job.
+JOB_MODULES = _modules(
+    "console.jobs motion.slide_moves jobs.job mailbox.track board.job_core core1.path"
+)
+# The panel's views of them stay, whatever else is loaded, until the other kind is.
+_CYCLE_VIEWS, _JOB_VIEWS = (
+    _modules("panel.cycle_view panel.cycle_pages"),
+    _modules("panel.job_view"),
+)
 # Those of one set are needed together.
 SETS = [
     _modules("console.help"),
@@ -31,6 +42,8 @@ SETS = [
     _modules(_NAMING + " threads.series_names"),
     _modules(_NAMING + " threads.inch"),
     _modules(_NAMING + " threads.metric"),
+    _modules(_FINDING + " console.storing jobs.upload"),
+    _modules(_FINDING) + JOB_MODULES,
     *(_modules(_PLANNING) + names for names in PLAN_MODULES.values()),
 ]
 _ALL = sorted({name for names in SETS for name in names})
@@ -39,6 +52,9 @@ RIVALS = {
     name: [other for other in _ALL if not any(name in each and other in each for each in SETS)]
     for name in ["", *_ALL]
 }
+RIVALS["els.jobs.job"] += _CYCLE_VIEWS
+RIVALS["els.cycles.cycle"] += _JOB_VIEWS
+RIVALS["els.console.cycling"] += _JOB_VIEWS
 
 # What each optional part needs. These stay.
 PART_MODULES = {

@@ -159,11 +159,11 @@ class SimBoard(Machine):
         if not self._reaching:
             super().wait(duration_ns)
 
-    def status(self) -> dict[str, str]:
+    def ask_aside(self, line: str) -> str:
         self._await_replies()
         self._peeking = True
         try:
-            return super().status()
+            return self.ask(line)
         finally:
             self._peeking = False
 
@@ -173,7 +173,7 @@ class SimBoard(Machine):
         self._emit(line.encode() + b"\r\n")
 
     def listen(self) -> list[str]:
-        """Pass the console's output on, but for the reply to the simulator's own `status`."""
+        """Pass the console's output on, but for the reply to the simulator's own line."""
         replies = []
         for _, data in self.engine.take_output():
             if not self._peeking:

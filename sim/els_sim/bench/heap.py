@@ -2,11 +2,15 @@
 
 import re
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from els.tables import overlays
+from els.tables.records import JOB_FOLDER, JOB_SUFFIX
 from els_build import contents, image
+from els_job import planner
+from els_job.gcode import reader
 from els_sim.bench.trial import Inexact, bench_lathe
 from els_sim.engines.chip.engine import ChipEngine
 from els_sim.signals.trace import Changes
@@ -34,6 +38,11 @@ _WORST = [
     *("?cycle thread to -90mm", "feed 0.1mm", "?cycle turn to -90mm diameter 9mm"),
     "?cycle face to -90mm diameter 9mm",
 ]
+# And then again with a job for the plan, which has the panel's view of it for company.
+_JOB = "G7 G95 M3 S300\nG0 X10 Z1\nG1 Z-5 F0.1\nG33 X12 Z-9 K1\nM2"
+_WITH_A_JOB = ["job worst", "import els.panel.job_view", "jobs", "override 50"]
+_WITH_A_JOB += [line for line in _WORST if not line.startswith(("?cycle", "feed", "pickup"))]
+_WITH_A_JOB += ["job worst"]
 
 # The firmware as it is, but that its lines come from a file. It tells of the heap where the file
 # says so, and at the end whenever it has just loaded something, which is when there is least.
@@ -63,7 +72,8 @@ def run():
         if line.startswith(b"import "):
             __import__(line[7:].strip().decode())
         elif line.startswith(b"worst"):
-            modules.require_room = lambda: (tell("least"), require_room())
+            label = line[6:].strip().decode()
+            modules.require_room = lambda: (tell(label), require_room())
         elif line.startswith(b"tell "):
             modules.let_overlays_go()
             repr([[[[[[[[{}]]]]]]]])  # the collector takes what is left on the stack for pointers
@@ -86,6 +96,7 @@ class Heap:
     cycle_heap_bytes: int
     largest_free_bytes: int  # of the latter
     least_free_heap_bytes: int
+    job_heap_bytes: int  # the same, with a job for the plan
     most_names: int
 
 
@@ -93,10 +104,13 @@ def files() -> dict[str, bytes]:
     """Of a board that measures itself. A line after ? is meant to be refused."""
     found = contents.firmware_files() | contents.lathe_files(_LATHE)
     modules = [path[:-4].replace("/", ".") for path in found if re.match(_STAYING, path)]
+    apart = {*overlays.RIVALS, "els.panel.job_view"}
+    plan = planner.plan(reader.parse(_JOB, Path("worst"), reader.Options()), _LATHE)
+    found[f"{JOB_FOLDER}/worst{JOB_SUFFIX}"] = plan.data
     script = [*_IN_USE, "tell free", _CYCLE, "tell cycle"]
-    script += [f"import {module}" for module in modules if module not in overlays.RIVALS]
+    script += [f"import {module}" for module in modules if module not in apart]
     script += [f"stage {key} {value}" for key, value in _LATHE.values.items()]
-    script += ["worst", *_WORST, ""]
+    script += ["worst least", *_WORST, "worst job", *_WITH_A_JOB, ""]
     return found | {contents.MAIN: _MAIN, "script.txt": "\n".join(script).encode()}
 
 
@@ -123,6 +137,6 @@ def measure(stock: image.Image) -> Heap:
         output += b"".join(data for _, data in engine.take_output()).decode(errors="replace")
         if ">>> " in output:
             break
-    free, cycle, least = (told(output, what)[0] for what in ("free", "cycle", "least"))
+    free, cycle, least, job = (told(output, what)[0] for what in ("free", "cycle", "least", "job"))
     largest_bytes = int(re.findall(r"free sz: (\d+)", output)[1]) * _BLOCK_BYTES
-    return Heap(ready_ms, free, cycle, largest_bytes, least, names(output))
+    return Heap(ready_ms, free, cycle, largest_bytes, min(least, job), job, names(output))

@@ -7,12 +7,13 @@ from contextlib import suppress
 
 from els.controller import ROUND_MS, Controller
 from els.core1 import layout as f
-from els.interface import Pin
+from els.interface import JobCore, JobFiles, Pin
 from els.lathe.figures import Lathe
 from els.mailbox.heartbeat import CoreSilent
 from els_build import boards
 from els_sim.engines.engine import Encoder
 from els_sim.engines.inputs import Inputs
+from els_sim.engines.job_folder import JobFolder
 from els_sim.engines.loop import SensorLoop
 from els_sim.engines.storage import Storage
 from els_sim.lathe import tm1638
@@ -68,6 +69,9 @@ class HostedEngine(ABC):
 
     @abstractmethod
     def configure(self, lathe: Lathe) -> None: ...
+
+    @abstractmethod
+    def switch(self, track: "array[int] | None") -> None: ...
 
     @abstractmethod
     def now_us(self) -> int: ...
@@ -163,6 +167,15 @@ class HostedEngine(ABC):
 
     def enable_driver(self, on: bool) -> None:
         self.driver_is_on = on
+
+    def job_files(self) -> JobFiles:
+        return JobFolder(self.files)
+
+    def job_core(self) -> JobCore:
+        return self
+
+    def new_track(self, words: int) -> "array[int]":
+        return array("i", bytes(4 * words))
 
     def reads_high(self, gpio: int) -> bool:
         return bool(self.inputs.steady >> gpio & 1)

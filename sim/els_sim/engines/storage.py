@@ -10,12 +10,14 @@ from els.errors import Refusal
 from els.lathe import pin_rules, pins, store
 from els.lathe.figures import Lathe
 from els.memory import last_pitch
+from els.tables.records import JOB_FOLDER, JOB_SUFFIX
 from els.threads.thread import Thread
 from els_build import boards, contents
 from els_text import outfile, textfile
 
 NAMES = (pins.PATH, store.SETTINGS_PATH, store.JOB_PATH)
 LOCK = ".lock"
+_LARGEST_JOB_BYTES = 2_000_000
 _LARGEST_BYTES = 65_536  # more is no record of ours, and is read as a damaged one
 
 
@@ -67,18 +69,27 @@ class Storage(dict[str, bytes]):
         for name in NAMES:
             with contextlib.suppress(FileNotFoundError), (folder / name).open("rb") as file:
                 self[name] = _as_stored(file.read(_LARGEST_BYTES))
+        for path in sorted((folder / JOB_FOLDER).glob("*" + JOB_SUFFIX)):
+            with path.open("rb") as file:
+                self[f"{JOB_FOLDER}/{path.name}"] = file.read(_LARGEST_JOB_BYTES)
 
     def read(self, path: str) -> bytes | None:
         return contents.board_list() if path == pins.BOARDS_PATH else self.get(path)
 
     def write(self, path: str, data: bytes) -> None:
         if self.folder is not None:
+            (self.folder / path).parent.mkdir(exist_ok=True)
             outfile.write(self.folder / path, data)
         self[path] = data
 
     def rename(self, path: str, new_path: str) -> None:
         if self.folder is not None:
             (self.folder / path).replace(self.folder / new_path)
+        self[new_path] = self.pop(path)
+
+    def remove(self, path: str) -> None:
+        if self.folder is not None:
+            (self.folder / path).unlink(missing_ok=True)
         del self[path]
 
     def write_pins(self, board: str) -> None:

@@ -34,6 +34,7 @@ class Claims:
         self.thread: Thread | None = None  # the last one that was set
         self.engaged = self.was_handled = False
         self.cuts_across = False  # in a pass of a facing or a parting cycle
+        self.runs_a_job = False
         self.limits_ahead: set[int] = set()  # the spindle's ways that lead to a limit
         self._lathe, self._settings = lathe, dict(lathe.values)
         self._steps_per_mm = fraction(lathe.steps_per_mm)
@@ -113,6 +114,8 @@ class Claims:
         elif command == "cycle" and rest and thread:
             planned = "from_mm" in said
             self._asked = CycleRequest(rest, thread, float(said["from_mm"])) if planned else None
+        elif command == "go" and "job" in said:
+            self.runs_a_job = True
         elif command == "scale":
             self._scale_is_on = rest.strip().lower() == "on"
         elif command == "release" and not self._has_scale:
@@ -182,7 +185,7 @@ class Claims:
         if line.startswith("event pass "):
             if self._asked and self._cuts.metal.deaf_from_ns is None:
                 self._begin_pass(said_ns, self._asked, pairs(line))
-        elif line.startswith(("event cycle_done", "event cycle_held")):
+        elif line.startswith(("event cycle_done", "event cycle_held", "event job_done")):
             self.let_go(said_ns)
         elif line.startswith("event longer_ramps"):
             self._cuts.ramps_are(began_ns, self._ramp_steps(pairs(line)))
@@ -208,7 +211,7 @@ class Claims:
         self._cuts.forget_grooves(time_ns)
 
     def let_go(self, time_ns: int) -> None:
-        self.engaged = self.cuts_across = self._in_a_pass = False
+        self.engaged = self.cuts_across = self._in_a_pass = self.runs_a_job = False
         self._cuts.disengage(time_ns)
 
     def _ramp_steps(self, said: dict[str, str]) -> float:

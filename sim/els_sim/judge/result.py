@@ -7,7 +7,7 @@ from els.threads.thread import Thread
 from els_sim.judge.groove import GrooveFinding
 from els_sim.judge.verdict import Verdict
 from els_sim.judge.work.chuck import Part
-from els_sim.judge.work.findings import CycleFinding
+from els_sim.judge.work.findings import CycleFinding, JobFinding
 
 
 @dataclass
@@ -32,6 +32,7 @@ class Result:
     cross_slide_mm: float | None = None  # the same as `carriage_mm`, where there is one
     cycles: list[CycleFinding] = field(default_factory=list)  # each that began a pass
     part: Part | None = None  # what they left
+    jobs: list[JobFinding] = field(default_factory=list)
 
     @property
     def ok(self) -> bool:

@@ -57,8 +57,9 @@ class WorkJudge:
         self.monitor.tracker.x.add(*motor.still_to_come(), end_ns)
         cycles = self.monitor.finish(end_ns, bool(self._spindle.rpm))
         found = self.monitor.problems + [problem for cycle in cycles for problem in cycle.problems]
-        chuck = self.monitor.chuck
-        part = chuck.last_part if cycles else None if chuck.last_part else chuck.part
+        chuck, jobs = self.monitor.chuck, [each.found for each in self.monitor.jobs.inspections]
+        found += [problem for job in jobs for problem in job.problems]
+        part = chuck.last_part if cycles or jobs else None if chuck.last_part else chuck.part
         errors_um = [cut.run_back_error_um for cycle in cycles for cut in cycle.passes]
         errors_um.append(result.metal.run_back_error_um)
         run_back_um = max((um for um in errors_um if um is not None), default=None)
@@ -72,4 +73,5 @@ class WorkJudge:
             cross_slide_mm=cross_slide_mm,
             cycles=cycles,
             part=part,
+            jobs=jobs,
         )

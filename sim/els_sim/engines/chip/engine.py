@@ -6,6 +6,7 @@ from els.core1 import layout as f
 from els.errors import Refusal
 from els.lathe.drive import Drive
 from els.lathe.figures import Lathe
+from els.tables.records import JOB_FOLDER
 from els_build import boards, contents, filesystem, image
 from els_build.uf2 import Sectors
 from els_sim.emulator.chip import Edge
@@ -176,9 +177,13 @@ class ChipEngine:
         drive = bytes(self.chip.mcu.flash[self._drive])
         if drive != self._drive_seen:
             self._drive_seen = drive
-            for name, data in filesystem.read(drive, NAMES).items():
+            found = filesystem.read(drive, NAMES, JOB_FOLDER)
+            for name, data in found.items():
                 if data != self._files.get(name):
                     self._files.write(name, data)
+            for name in self._files.keys() - found.keys():
+                if name.startswith(JOB_FOLDER):
+                    self._files.remove(name)
 
     def _has_booted(self, said: bytes) -> bool:
         if self.chip.terminal.usb.asleep:  # nothing can be heard, but the first round arms this

@@ -6,9 +6,11 @@ from els.core1 import layout as f
 from els_build.uf2 import Sectors
 from els_sim.emulator.chip import Chip
 from els_sim.engines.python.core1 import is_paired, next_wake_us, x_wake_us
+from els_sim.engines.python.path_loop import path_wake_us
 
 _RAM = 0x2000_0000
 _COUNTER_FIFO = 0x5020_0020
+_FIRST_LOCAL = 4
 
 
 class FollowerLoop:
@@ -37,18 +39,55 @@ class FollowerLoop:
         return min(alike_us, next_wake_us(self.words, now_us))
 
 
-def find(chip: Chip) -> FollowerLoop | None:
-    """The mailbox gives itself away as the place to which the DMA copies the count."""
+class PathLoop:
+    """A job's, which takes the follower's place."""
+
+    def __init__(self, words: Any, track: Any) -> None:
+        self._words, self._x_words, self._track = words, words[f.PAGE_WORDS :], track
+        # As above, for what runs with the clock.
+        credits = [part + f.ALONE_CREDIT for part in (f.Z_PART, f.X_PART)]
+        self._parts = [
+            words[: f.ORDER],
+            self._x_words[: f.ORDER],
+            track[f.DUE + 1 : credits[0]],
+            track[credits[0] + 1 : credits[1]],
+        ]
+
+    def memory(self, now_us: int) -> bytes:
+        return b"".join(self._parts)
+
+    def idle_us(self, now_us: int) -> int:
+        if self._words[f.COUNT] != self._track[f.LAST_COUNT]:
+            return 0
+        return path_wake_us(self._track, self._words, self._x_words, now_us)
+
+
+def _loop_in_use(chip: Chip) -> FollowerLoop | PathLoop | None:
+    """Viper keeps a function's first argument in r4: a page of the mailbox, or a track."""
+    loop, first = find(chip), chip.cores[1].cpu.registers[_FIRST_LOCAL] - _RAM
+    if loop is None or first - _mailbox_at(chip) in (0, 4 * f.PAGE_WORDS):
+        return loop
+    if not 0 <= first < len(chip.mcu.sram) - 4 * f.RING:
+        return None
+    return PathLoop(loop.words, memoryview(chip.mcu.sram)[first : first + 4 * f.RING].cast("i"))
+
+
+def _mailbox_at(chip: Chip) -> int:
+    """It gives itself away as the place to which the DMA copies the count. -1 until then."""
     for channel in chip.mcu.dma.channels:
         if channel.active and channel.read_uint32(0) == _COUNTER_FIFO:
-            start = channel.read_uint32(4) - 4 * f.COUNT - _RAM
-            mailbox = memoryview(chip.mcu.sram)[start : start + 4 * f.MAILBOX_WORDS]
-            return FollowerLoop(mailbox.cast("i"))
-    return None
+            return int(channel.read_uint32(4) - 4 * f.COUNT - _RAM)
+    return -1
+
+
+def find(chip: Chip) -> FollowerLoop | None:
+    if (start := _mailbox_at(chip)) < 0:
+        return None
+    return FollowerLoop(memoryview(chip.mcu.sram)[start : start + 4 * f.MAILBOX_WORDS].cast("i"))
 
 
 def power_up(flash: Sectors, first_us: int = 0) -> Chip:
     """A chip that skips the follower's idle laps whenever it runs it."""
     chip = Chip(flash, first_us)
-    chip.laps.find_loop = lambda: find(chip)
+    chip.laps.find_loop = lambda: _loop_in_use(chip)
     return chip

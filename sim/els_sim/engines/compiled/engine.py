@@ -1,5 +1,6 @@
 """The `compiled` engine: core 0 under CPython, with the rig for its core 1."""
 
+from array import array
 from collections import deque
 
 import numpy as np
@@ -87,6 +88,14 @@ class CompiledEngine(HostedEngine):
 
     def configure(self, lathe: Lathe) -> None:
         self.rig.configure(lathe)
+
+    def new_track(self, words: int) -> "array[int]":
+        track: array[int] = self.rig.new_track(words)
+        return track
+
+    def switch(self, track: "array[int] | None") -> None:
+        self.rig.switch(track is not None)
+        self.pause()  # our time catches up with the chip's
 
     def start_counter(self, counter: int, filter_ns: int) -> None:
         self.rig.start_counter(counter, filter_ns)

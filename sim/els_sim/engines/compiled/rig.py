@@ -15,13 +15,14 @@ from els.mailbox import motor, page
 from els.mailbox.counts import COUNT_OFFSETS
 from els_build import contents
 from els_build.mpy import MpyFile
-from els_build.paste import pasted_follower
+from els_build.paste import pasted_follower, pasted_path
 from els_sim.engines.chip.follower import power_up
 from els_sim.engines.compiled import assembler
 
 # From the RP2040 data sheet.
 _RAM, _TIMER, _SIO, _DMA = 0x2000_0000, 0x4005_4000, 0xD000_0000, 0x5000_0000
 _PIO0, _PIO1 = 0x5020_0000, 0x5030_0000
+_X_PIO = _PIO1 + 4 * f.X_MACHINE
 _PIO_TX, _PIO_RX, _PIO_IRQ, _PIO_MEMORY, _PIO_MACHINES = 0x10, 0x20, 0x30, 0x48, 0xC8
 _EXEC_CONTROL, _SHIFT_CONTROL, _INSTRUCTION, _PIN_CONTROL, _MACHINE_BYTES = 4, 8, 16, 20, 24
 _SET, _CLEAR = 0x2000, 0x3000  # atomic aliases of a register
@@ -33,6 +34,7 @@ _PAD, _PAD_INPUT, _OUTPUT_ENABLE = 0x4001_C004, 0x5A, 0x24
 # context, that context's constants, and one of those. Each table here is one pointer repeated.
 _MAILBOX, _DISCARD, _ARGUMENTS, _HALT, _STUBS = (_RAM + 0x1000 * n for n in range(5))
 _FUNCTION, _CONTEXT, _CONSTANTS, _RUNTIME, _CODE = (_RAM + 0x1000 * n for n in range(5, 10))
+_PATH_CODE, _TRACK = _RAM + 0x1_0000, _RAM + 0x1_8000
 _STACK = _RAM + 0x3_0000
 _TABLE_WORDS = 128
 _BX_LR, _WFI, _BKPT = 0x4770, 0xBF30, 0xBE00
@@ -41,6 +43,7 @@ _PROLOGUE_NS = 10_000
 
 # Compiled at import, so that an edit in mid-run cannot part the code from the mailbox's layout.
 _FOLLOWER = MpyFile(contents.compile_module(contents.FOLLOWER, pasted_follower()))
+_PATH_LOOP = MpyFile(contents.compile_module(contents.PATH_LOOP, pasted_path()))
 
 
 class RuntimeCall(Exception):
@@ -74,8 +77,30 @@ class Rig:
         self._start_dma()
         self._start_counters(filter_ns)
         self._call_follower(f.FOREVER)
-        self.wait(_PROLOGUE_NS)  # which reads the arguments through the runtime
+        self._forbid_the_runtime()
+
+    def _forbid_the_runtime(self) -> None:
+        self.wait(_PROLOGUE_NS)  # which reads the arguments through it
         self._fill_stubs([_BKPT | number for number in range(_TABLE_WORDS)])
+
+    def new_track(self, words: int) -> Any:
+        """In the chip's RAM."""
+        size_bytes = 4 * words
+        self._store(_TRACK, bytes(size_bytes))
+        return memoryview(self.chip.mcu.sram)[_TRACK - _RAM :][:size_bytes].cast("i")
+
+    def switch(self, to_path: bool) -> None:
+        """From a loop that has been told to leave. Takes some chip time."""
+        while not self._cpu.waiting:
+            self.wait(_PROLOGUE_NS)
+        if to_path:
+            carriage = (_TRACK, _MAILBOX, _TRACK + 4 * f.Z_PART, f.FOREVER, _TIMER, _SIO, _PIO1)
+            cross_slide = (_MAILBOX + 4 * f.PAGE_WORDS, _TRACK + 4 * f.X_PART, _X_PIO)
+            self._call(_PATH_CODE, *carriage, *cross_slide)
+        else:
+            self._call_follower(f.FOREVER)
+        self._forbid_the_runtime()
+        self.chip.laps.forget()
 
     def configure(self, lathe: Lathe) -> None:
         old_ns = self._filters_ns[quadrature.SPINDLE]
@@ -140,19 +165,22 @@ class Rig:
             self._write(_RUNTIME + 4 * number, _STUBS + 2 * number | 1)
         self._store(_HALT, struct.pack("<H", _WFI))
         self._store(_CODE, _FOLLOWER.only_viper_function())
+        self._store(_PATH_CODE, _PATH_LOOP.only_viper_function())
         self.chip.mcu.on_break = _refuse_runtime_call
 
     def _fill_stubs(self, instructions: list[int]) -> None:
         self._store(_STUBS, struct.pack(f"<{_TABLE_WORDS}H", *instructions))
 
     def _call_follower(self, laps: int) -> None:
+        carriage = (_MAILBOX, laps, _TIMER, _SIO, _PIO1)
+        self._call(_CODE, *carriage, _MAILBOX + 4 * f.PAGE_WORDS, _X_PIO, min(laps, 0))
+
+    def _call(self, code: int, *arguments: int) -> None:
         """The stubs hand each argument back as it is, so the arguments are plain words."""
         self._fill_stubs([_BX_LR] * _TABLE_WORDS)
-        carriage = (_MAILBOX, laps, _TIMER, _SIO, _PIO1)
-        cross_slide = (_MAILBOX + 4 * f.PAGE_WORDS, _PIO1 + 4 * f.X_MACHINE, min(laps, 0))
-        self._store(_ARGUMENTS, struct.pack("<Ii5Ii", *carriage, *cross_slide))
-        registers = {0: _FUNCTION, 1: 8, 2: 0, 3: _ARGUMENTS}  # 8 arguments, none by keyword
-        for number, value in (registers | {_SP: _STACK, _LR: _HALT | 1, _PC: _CODE}).items():
+        self._store(_ARGUMENTS, b"".join(struct.pack("<I", each % 2**32) for each in arguments))
+        registers = {0: _FUNCTION, 1: len(arguments), 2: 0, 3: _ARGUMENTS}  # none by keyword
+        for number, value in (registers | {_SP: _STACK, _LR: _HALT | 1, _PC: code}).items():
             self._cpu.registers[number] = value
         self._cpu.waiting = False
 

@@ -2,21 +2,18 @@
 
 from array import array
 from collections import deque
-from collections.abc import Sequence
 
 from els.core1 import layout as f
 from els.lathe.figures import Lathe
 from els.mailbox import page
+from els_sim.engines.python.path_loop import TIMER_MASK, PathLoop, Words
 from els_sim.engines.python.pulses import LATENCY_NS, Outputs, PulseTimer
 from els_sim.engines.python.viper import checked_follower
 from els_sim.engines.python.working_page import WorkingPage
 from els_sim.signals.trace import LOCKED, X_SHIFT
 
-Words = Sequence[int]
-
 _LOOK_NS = 400  # between two of the follower's looks at a doubtful pin
 _FIFO_WORDS, _X_FIFO_WORDS = 4, 1
-_TIMER_MASK = 0x7FFFFFFF
 
 
 def next_wake_us(words: Words, now_us: int, fifo_full: bool = False) -> int:
@@ -99,12 +96,19 @@ class Core1:
         self.pulses = PulseTimer(outputs, self._clock, 0, _FIFO_WORDS)
         self.x_pulses = PulseTimer(outputs, self._clock, X_SHIFT, _X_FIFO_WORDS)
         self.running = False
+        self._path: PathLoop | None = None
         self._wake_ns = self._x_wake_ns = 0
 
     def configure(self, lathe: Lathe) -> None:
         self.pulses.configure(lathe)
         if lathe.cross_slide:
             self.x_pulses.configure(lathe.cross_slide)
+
+    def switch(self, track: "array[int] | None") -> None:
+        assert not self.running, "core 1 is in use"
+        pulses = self.pulses, self.x_pulses
+        self._path = None if track is None else PathLoop(track, self.sio, pulses, self._clock)
+        self.running = True
 
     def invert_inputs(self, time_ns: int, gpio_mask: int) -> None:
         """From `time_ns` on, these GPIOs read inverted. Give these in order of time."""
@@ -117,21 +121,42 @@ class Core1:
             words[f.COUNT] = counts[-1] if counts else words[f.COUNT]
             self._clock[0] = self._wake_ns = self._x_wake_ns = until_ns
             return
+        if self._path:
+            self._run_path(self._path, times_ns, counts, until_ns)
+            return
         paired = is_paired(words)
         if not paired:
             self._x_wake_ns = until_ns + 1
-        if counts or self._wake_ns <= until_ns or self._x_wake_ns <= until_ns:
+        if counts or words[f.LEAVE] or self._wake_ns <= until_ns or self._x_wake_ns <= until_ns:
             self._page.load()
             self._x_page.load()
             x_may_run = paired or self._x_heeds()
             try:
                 self._take_edges(times_ns, counts)
                 self._work_until(until_ns)
+                if self._page.words[f.LEAVE]:
+                    self._begin_the_carriages_turn()
             finally:
                 self._page.store()
                 if x_may_run:
                     self._x_page.store()
         self._clock[0] = until_ns
+
+    def _begin_the_carriages_turn(self) -> None:
+        words, x = self._page.words, self._x_page.words
+        self._follow(x, 0, self._timer, self.sio, self.x_pulses, words, self.pulses, 1)
+        self.running = bool(words[f.LEAVE])
+
+    def _run_path(
+        self, path: PathLoop, times_ns: list[int], counts: list[int], until_ns: int
+    ) -> None:
+        self._page.load()
+        self._x_page.load()
+        words, x = self._page.words, self._x_page.words
+        self.running = path.run(words, x, (times_ns, counts), until_ns, self.timer_offset_us)
+        self._page.store()
+        self._x_page.store()
+        self._clock[0] = self._wake_ns = self._x_wake_ns = until_ns
 
     def _x_heeds(self) -> bool:
         """Only an order, which comes between two runs, makes a page heed its master."""
@@ -150,7 +175,7 @@ class Core1:
             if self._wake_ns < time_ns or self._x_wake_ns < time_ns:
                 self._work_until(time_ns - 1)
             clock[0], words[count_word] = time_ns, count
-            timer[time_word] = (time_ns // 1000 + offset_us) & _TIMER_MASK
+            timer[time_word] = (time_ns // 1000 + offset_us) & TIMER_MASK
             follow(words, 1, timer, sio, pio, x, x_pio, 0)
             if words[owed_word] >= 0 or pio.room_ns:
                 self._wake_ns = time_ns
@@ -167,7 +192,7 @@ class Core1:
         x_wake_ns = self._x_wake_ns if self._x_wake_ns > now_ns else now_ns
         while (now_ns := wake_ns if wake_ns < x_wake_ns else x_wake_ns) <= until_ns:
             clock[0], whole_us = now_ns, now_ns // 1000
-            timer[f.TIME_US] = now_us = (whole_us + offset_us) & _TIMER_MASK
+            timer[f.TIME_US] = now_us = (whole_us + offset_us) & TIMER_MASK
             if now_ns == wake_ns:
                 if pio.room_ns:
                     pio.make_room(now_ns)

@@ -1,5 +1,6 @@
 """The `python` engine: the follower's source under CPython, behind a model of the PIO."""
 
+from array import array
 from bisect import bisect_right
 from collections import deque
 
@@ -121,6 +122,9 @@ class PythonEngine(HostedEngine):
     def configure(self, lathe: Lathe) -> None:
         self._set_filter(lathe.filter_ns)
         self.core1.configure(lathe)
+
+    def switch(self, track: "array[int] | None") -> None:
+        self.core1.switch(track)
 
     def enable_driver(self, on: bool) -> None:
         super().enable_driver(on)

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from typing import Any
 
 from els.core1 import compat
-from els_build.paste import pasted_follower
+from els_build.paste import pasted_follower, pasted_path
 
-Follow = Callable[[Any, int, Any, Any, Any, Any, Any, int], int]
+Follow = Callable[..., int]
 
 # CPython compares integers of up to 30 bits on a fast path, so those are let through first.
 _NOT_ABOVE, _NOT_BELOW = "<= 0x3FFFFFFF", ">= -0x3FFFFFFF"
@@ -58,17 +58,22 @@ class _Checked(ast.NodeTransformer):
         return ast.copy_location(ast.Assign([node.target], checked), node)
 
 
-def compile_follower(source: str) -> Follow:
+def compile_follower(source: str, function: str = "follow") -> Follow:
     """A traceback quotes the line of `source`, and so the place that it was pasted from."""
     name = f"pasted follower {hash(source) & 0xFFFF:04x}"
     linecache.cache[name] = (len(source), None, source.splitlines(True), name)
     names: dict[str, Any] = vars(compat) | {"_overflow": _overflow}
     tree = ast.fix_missing_locations(_Checked().visit(ast.parse(source)))
     exec(compile(tree, name, "exec"), names)
-    follow: Follow = names["follow"]
+    follow: Follow = names[function]
     return follow
 
 
 @functools.cache
 def checked_follower() -> Follow:
     return compile_follower(pasted_follower())
+
+
+@functools.cache
+def checked_path_loop() -> Follow:
+    return compile_follower(pasted_path(), "run_path")

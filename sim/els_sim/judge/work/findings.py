@@ -50,3 +50,26 @@ class CycleFinding:
     drag_mm: float = 0.0
     past_limit_mm: float = 0.0
     problems: list[str] = field(default_factory=list)
+
+
+@dataclass
+class JobFinding:
+    """One run of a job, from its first `go`."""
+
+    job: str
+    moves: int
+    tolerance_um: float  # a step of each axis, and a micrometre
+    done: bool = False
+    time_s: float = 0.0  # for which the job had the slides
+    path_error_um: float | None = None  # at worst; a thread's ramps and pull-outs aside
+    groove_error_um: float | None = None  # from the job's one helix, likewise
+    passes: int = 0
+    passes_given_up: int = 0
+    rapid_mm: float = 0.0  # through metal
+    problems: list[str] = field(default_factory=list)
+
+    def note_path(self, error_mm: float) -> None:
+        self.path_error_um = max(self.path_error_um or 0, round(1000 * error_mm, 3))
+
+    def note_groove(self, error_mm: float) -> None:
+        self.groove_error_um = max(self.groove_error_um or 0, round(1000 * error_mm, 3))

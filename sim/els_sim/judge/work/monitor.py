@@ -13,6 +13,7 @@ from els_sim.judge.work import by_hand
 from els_sim.judge.work.chuck import Chuck, Part
 from els_sim.judge.work.findings import CycleFinding
 from els_sim.judge.work.inspection import Inspection
+from els_sim.judge.work.job_monitor import JobMonitor
 from els_sim.judge.work.marks import Marks
 from els_sim.judge.work.path import Path, Tracker
 from els_sim.judge.work.request import CycleRequest
@@ -22,6 +23,7 @@ from els_text.replies import how_it_moves, is_for_x, pairs
 from els_work.stock import Stock
 
 _REST_NS = 100_000_000  # what moves after so long a rest is no part of a stop, or of a jog
+_JOB_REST_NS = 300_000_000  # the same, as a slow feed's steps are far apart
 _LONGEST_STOP_NS = 61 * 10**9
 _MOST_CHUNKS = 64  # of the operator's own moves, that are kept before they are inspected
 _DRIVERS = {RAPID: "rapid", CUT: "engage", HELD: "hand"}  # by how a command moves
@@ -37,6 +39,7 @@ class WorkMonitor:
         longest_step_mm = self._nut_step_mm * max(1.0, float(fraction(lathe.feed_gearing)))
         self._gauges = Gauges.of(lathe, longest_step_mm)
         self.chuck = Chuck(self._gauges.touching_mm)
+        self.jobs = JobMonitor(self._gauges, self.chuck)
         self.allows_keyways = False  # cut by hand, in standing work
         self.problems: list[str] = []  # that belong to no cycle
         self._marks, self._segment = Marks(), PathSegment("hand")
@@ -60,13 +63,19 @@ class WorkMonitor:
         name = "".join(line.split()[1:2]) if line.startswith("event ") else ""  # help says "# stop"
         said, at = pairs(line), self.tracker.at
         if line.startswith("fault ") or name in ("stop", "stop_switch"):
-            at(said_ns - LATEST_NEWS_NS, partial(self._stop, said_ns - LATEST_NEWS_NS))
+            began_ns, is_alarm = said_ns - LATEST_NEWS_NS, line.startswith("fault driver_alarm")
+            at(began_ns, partial(self._stop, began_ns, is_alarm))
         elif name == "pass":
             at(said_ns, partial(self._begin_pass, said), gives_way=True)
         elif name == "longer_ramps":
             at(said_ns, partial(self._note_ramps, said))
         elif name in ("cycle_done", "cycle_held"):
             at(said_ns, partial(self._end_run, said.get("cause")), gives_way=True)
+
+    def job_event(self, heard_ns: int, line: str) -> None:
+        """A job is judged by its path, so it does no harm if the news is late."""
+        news = partial(self._hear_of_job, line.split()[1], pairs(line), heard_ns)
+        self.tracker.at(heard_ns, news, gives_way=True)
 
     def restarted(self, time_ns: int) -> None:
         """The board has forgotten its places, and what it was doing."""
@@ -108,6 +117,17 @@ class WorkMonitor:
             self._stop(self.tracker.given_ns)
         elif command == "hold":
             self._hold()
+        elif command == "go" and self.jobs.chosen:
+            self._begin("job")
+            self.jobs.go(self._marks)
+            self.tracker.wanted = True
+        elif command == "override":
+            self.jobs.set_override(float(rest.rstrip("% ")))
+        elif command == "job" and rest:
+            self._begin("hand")
+            self.jobs.choose(None if rest == "off" else said.get("job", rest))
+            if self.jobs.chosen:
+                self._planned = self._inspection = self._unheard = None
         elif moves == CYCLE and (self._planned or inspection):
             self._run(float(fraction(units.length_mm(rest or "0"))) if command == "again" else None)
         elif moves in _DRIVERS or command in _NEW_CUTS or (command == "cycle" and rest):
@@ -122,11 +142,21 @@ class WorkMonitor:
         self._marks.note(command, rest, said, z.here_mm, x.here_mm)
         if self._marks.axis_mm is not None:
             self.chuck.find_centre(self._marks.axis_mm)
-            self.tracker.wanted = self.chuck.part is not None
+            self._watch_what_matters()
+        if command == "cycle" and rest:
+            self.jobs.choose(None)
         if command == "cycle" and rest and thread and "from_mm" in said:
             asked = CycleRequest(rest, thread, float(said["from_mm"]))
             gauges = Gauges.of(self._lathe, abs(z.step_mm))
             self._planned = CycleSetup(asked, gauges, z.here_mm, x.here_mm, self._marks.axis_mm)
+
+    def _watch_what_matters(self) -> None:
+        self.tracker.wanted = self.chuck.part is not None or self.jobs.inspection is not None
+
+    def _hear_of_job(self, name: str, said: dict[str, str], heard_ns: int) -> None:
+        if name in ("job_done", "job_held") or said.get("for") == "operator":
+            self._begin("hand")
+        self.jobs.hear(name, said, heard_ns, self._marks)
 
     def _run(self, deeper_mm: float | None) -> None:
         """By `again`, or with None by `go`."""
@@ -176,10 +206,13 @@ class WorkMonitor:
         segment, inspection = self._segment, self._inspection
         if segment.driver == "cycle" and segment.stop_ns == NEVER_NS:
             segment.hold_ns = min(segment.hold_ns, self.tracker.given_ns)
+        elif self.jobs.chosen and segment.stop_ns != NEVER_NS:  # it takes the tool out of a groove
+            self._begin("job")
         elif inspection and inspection.was_stopped and not self._planned:
             self._begin("cycle")
 
-    def _stop(self, time_ns: int) -> None:
+    def _stop(self, time_ns: int, is_alarm: bool = False) -> None:
+        self._segment.is_alarmed |= is_alarm
         self._segment.stop_ns = min(self._segment.stop_ns, time_ns)
         if self._inspection and self._segment.driver == "cycle":
             self._inspection.was_stopped = True
@@ -198,7 +231,7 @@ class WorkMonitor:
         z_mm, x_mm, diameter = self.tracker.z.here_mm, self.tracker.x.here_mm, status["diameter_mm"]
         stock = stock and replace(stock, end_mm=stock.end_mm + z_mm - float(status["position_mm"]))
         self.chuck.put_in(stock, None if diameter == "none" else x_mm - float(diameter) / 2)
-        self.tracker.wanted = self.chuck.part is not None
+        self._watch_what_matters()
 
     def _change_work(self) -> None:
         self._segment.hold_ns = min(self._segment.hold_ns, self.tracker.given_ns)
@@ -207,11 +240,13 @@ class WorkMonitor:
         if inspection:  # whatever is run next, is run on the next bar
             self._planned = self._planned or inspection.setup
         self.chuck.change_work()
-        self.tracker.wanted = self.chuck.part is not None
+        self._watch_what_matters()
 
     def _forget_marks(self) -> None:
         self._begin("hand")
         self._marks = Marks()
+        self._marks.zero_mm = self.tracker.z.here_mm
+        self.jobs.choose(None)
 
     def _lose_track(self, has_missed_a_line: bool) -> None:
         if has_missed_a_line or self._segment.driver == "cycle":
@@ -232,9 +267,8 @@ class WorkMonitor:
     def _watch(self, path: Path) -> None:
         segment = self._segment
         segment.paths.append(path)
-        has_ended = (
-            segment.driver != "cycle" or segment.stop_ns < path.time_ns[0] - _LONGEST_STOP_NS
-        )
+        has_ended = segment.driver not in ("cycle", "job")
+        has_ended |= bool(segment.stop_ns < path.time_ns[0] - _LONGEST_STOP_NS)
         if has_ended and len(segment.paths) > _MOST_CHUNKS:
             self._begin("engage" if segment.driver == "engage" else "hand")
 
@@ -244,10 +278,20 @@ class WorkMonitor:
         self._segment = PathSegment(driver, unseen_counts=self._unseen_counts)
         self._segment.z_limits_mm, self._segment.x_limits_mm = marks.z_limits_mm, marks.x_limits_mm
         part = self.chuck.part
-        if segment.paths and part:
+        if segment.paths and segment.driver == "job":
+            self._inspect_job(Path.joined(segment.paths), segment)
+        elif segment.paths and part:
             self._inspect(part, Path.joined(segment.paths), segment)
         if inspection and driver == "cycle":
             inspection.was_stopped, inspection.hindrance = False, None
+
+    def _inspect_job(self, path: Path, segment: PathSegment) -> None:
+        is_stopped = segment.stop_ns != NEVER_NS
+        end = path.first_rest(segment.stop_ns, _JOB_REST_NS) if is_stopped else len(path) - 1
+        if self.jobs.inspection:
+            self.jobs.inspection.inspect(path[: end + 1], segment)
+        if self.chuck.part:
+            self._inspect_by_hand(self.chuck.part, path[end:], "hand")
 
     def _inspect(self, part: Part, path: Path, segment: PathSegment) -> None:
         end = 0

@@ -15,7 +15,7 @@ NEVER_NS = 2**62
 class PathSegment:
     """The path from one piece of news to the next: a pass and the way back, or other moves."""
 
-    driver: str  # `cycle`; or the operator's `rapid` along the bed, `engage`, or move by `hand`
+    driver: str  # `cycle` or `job`; or the operator's `rapid`, `engage`, or move by `hand`
     cut: CutPass | None = None
     run_in_mm: float = 0.0  # as announced
     run_out_mm: float = 0.0
@@ -23,6 +23,7 @@ class PathSegment:
     x_limits_mm: Bounds = NO_BOUNDS
     hold_ns: int = NEVER_NS
     stop_ns: int = NEVER_NS  # the earliest that a stop or a fault may have begun
+    is_alarmed: bool = False  # a driver's alarm has stopped its motor dead
     held_by: str | None = None  # the board's own cause
     unseen_counts: float = 1.0  # within which the encoder cannot tell the spindle's angle
     paths: list[Path] = field(default_factory=list)

@@ -1,0 +1,1 @@
+"""Stored jobs: finding, checking, storing and running them. Loaded only for that."""

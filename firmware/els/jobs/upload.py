@@ -1,0 +1,54 @@
+"""A job on its way into the flash. It takes its name only once it is whole."""
+
+from binascii import a2b_base64
+
+from els.errors import Refusal
+from els.interface import JobFiles
+from els.jobs.stored import checked_header, job_names, stored_as
+from els.tables import messages as m
+from els.tables import records as r
+
+_NEW = "new"
+# Left for the settings, a later firmware and the file system's own use.
+_SPARE_BYTES, _OVERHEAD_SHARE = 96 * 1024, 256
+
+
+def room_bytes(files: JobFiles) -> int:
+    free_bytes = max(0, files.free_bytes() - _SPARE_BYTES)
+    return free_bytes - free_bytes // _OVERHEAD_SHARE
+
+
+class Upload:
+    def __init__(self, files: JobFiles, name: str, size_bytes: int) -> None:
+        self._files, self._left_bytes = files, size_bytes
+        self._old = stored_as(files, name)
+        self.name = self._old or name
+        if not self._old and len(job_names(files)) >= r.MOST_JOBS:
+            raise Refusal(m.TOO_MANY_JOBS, r.MOST_JOBS)
+        if _NEW in files.names():
+            files.remove(_NEW)
+        free_bytes = room_bytes(files)
+        if size_bytes > free_bytes:
+            raise Refusal(m.NO_ROOM_FOR_JOB, size_bytes, free_bytes)
+        self._file = files.open(_NEW, "wb")
+
+    def add(self, text: str) -> None:
+        """Raises ValueError or OSError if it is to be given up."""
+        data = a2b_base64(text)
+        self._left_bytes -= len(data)
+        if self._left_bytes < 0:
+            raise ValueError
+        self._file.write(data)
+
+    def finish(self) -> None:
+        self._file.close()
+        with self._files.open(_NEW, "rb") as file:
+            checked_header(file, self.name)
+        self._files.rename(_NEW, self.name + r.JOB_SUFFIX)
+
+    def give_up(self) -> None:
+        try:
+            self._file.close()
+            self._files.remove(_NEW)
+        except OSError:  # the next one will
+            pass
