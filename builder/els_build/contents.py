@@ -13,14 +13,16 @@ import mpy_cross
 from els.errors import Refusal
 from els.lathe import pins, settings, store
 from els.lathe.figures import Lathe
+from els.tables.chip import LOOPS
 from els_build import boards, late_imports, linking, listing, names, resources, spelling, tables
 from els_build.interning import interned
+from els_build.mpy import MpyFile
 from els_build.paste import pasted_follower, pasted_path
 from els_build.rename import rename
 from els_build.slim import slim
 
 MAIN = "main.py"
-FOLLOWER, PATH_LOOP = "core1/follower.py", "core1/path.py"
+FOLLOWER = "core1/follower.py"
 PACKAGE = "els"
 _LAYOUT, _LOADER = "core1/layout.py", "modules.py"
 _FOR_TYPE_CHECKERS = "interface.py"
@@ -54,7 +56,7 @@ def firmware() -> Shrunk:
         for path in sorted(resources.FIRMWARE_PACKAGE.rglob("*.py"))
     }
     # Only code that is not built with the firmware needs the layout.
-    core1 = {_LAYOUT: found[_LAYOUT], FOLLOWER: pasted_follower(), PATH_LOOP: pasted_path()}
+    core1 = {_LAYOUT: found[_LAYOUT], FOLLOWER: pasted_follower()}
     # A board may be anyone's, so the interface's names are promised too.
     kept = names.every(ast.parse(found.pop(_FOR_TYPE_CHECKERS)))
     kept |= names.imported(*map(ast.parse, core1.values()))
@@ -110,6 +112,19 @@ def _compiled_path(name: str) -> str:
     return f"{PACKAGE}/{name.removesuffix('.py')}.mpy"
 
 
+def path_loop() -> bytes:
+    """Its machine code."""
+    return MpyFile(compile_module("core1/path.py", pasted_path())).only_viper_function()
+
+
+def _loops() -> bytes:
+    """See firmware/els/board/job_core.py."""
+    path = path_loop()
+    follower = MpyFile(compile_module(FOLLOWER, pasted_follower())).only_viper_function()
+    assert len(path) <= len(follower), "the path's loop must fit in the follower's place"
+    return path + follower[: len(path)]
+
+
 def firmware_files() -> dict[str, bytes]:
     """The firmware, by path on the board."""
     files = {
@@ -118,6 +133,7 @@ def firmware_files() -> dict[str, bytes]:
         if name != tables.DATA
     }
     files[f"{PACKAGE}/{tables.DATA}"] = sources()[tables.DATA].encode()
+    files[LOOPS] = _loops()
     return files | {pins.BOARDS_PATH: board_list(), MAIN: resources.FIRMWARE_MAIN.read_bytes()}
 
 

@@ -5,7 +5,7 @@ Only type checkers read this file; the board never imports it.
 
 from array import array
 from collections.abc import Callable
-from typing import Any, BinaryIO, Protocol
+from typing import Any, Protocol
 
 from els.lathe.figures import Lathe
 
@@ -17,10 +17,20 @@ class Files(Protocol):
         """All or nothing. It holds core 1 up, so call it only at rest."""
 
 
+class JobFile(Protocol):
+    def seek(self, at: int, /) -> int: ...
+    def read(self, size: int, /) -> bytes: ...
+    def readinto(self, into: Any, /) -> int: ...
+    def write(self, data: bytes, /) -> int: ...
+    def close(self) -> None: ...
+    def __enter__(self) -> "JobFile": ...
+    def __exit__(self, kind: Any, error: Any, trace: Any, /) -> None: ...
+
+
 class JobFiles(Protocol):
     """The folder of jobs. All but reading holds core 1 up, so do that only at rest."""
 
-    def open(self, name: str, mode: str) -> BinaryIO:
+    def open(self, name: str, mode: str) -> JobFile:
         """A file that is being written exists, whole, once it is closed."""
 
     def names(self) -> list[str]: ...

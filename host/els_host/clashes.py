@@ -16,6 +16,7 @@ from els_text import outfile, textfile
 # Every argument that names a file is in one of these, or is `lathe`, `file` or `storage`.
 INPUTS = {
     "script": "the script",
+    "job": "the job's file",
     "capture": "the capture",
     "micropython": "the MicroPython image",
     "repeat": "the soak to repeat",
@@ -33,7 +34,10 @@ class _Use(NamedTuple):
 def check(command: str, args: argparse.Namespace, replayed: Iterable[Path] = ()) -> None:
     """Refuses, before any work, an output that would destroy something or cannot be written."""
     named = [_Use(f"--{flag}", path) for flag in OUTPUTS if (path := getattr(args, flag, None))]
-    reads = [*_inputs(command, args), *(_Use("a replayed capture", path) for path in replayed)]
+    reads = [
+        *_inputs(command, args),
+        *(_Use("a file that the script reads", path) for path in replayed),
+    ]
     writes = [*_stored(command, args), *named]
     if command in ("setup", "config"):
         own = _own_file(args)

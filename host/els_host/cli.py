@@ -16,7 +16,10 @@ _INTERRUPTED = 130
 
 # Each is a module of els_host.commands, imported only when it runs so that `els` starts fast.
 COMMANDS = {
-    "sim": "cut a thread, or run a script, on a simulated lathe",
+    "sim": "cut a thread, or run a script or a job, on a simulated lathe",
+    "plan": "read a job, check it and time it",
+    "jobs": "list, store or remove a board's jobs",
+    "cut": "store a job on a board, and lead you through it",
     "flash": "install the firmware and a lathe's settings on a board",
     "setup": "write a lathe file by question and answer, and commission the machine",
     "lathes": "list the lathe profiles",

@@ -37,9 +37,7 @@ def found(
     kinds = np.array([move.kind for move in moves])[outline.numbers]
     is_rapid, is_thread = kinds == RAPID, kinds == THREAD
     spared = np.zeros(len(kinds), np.bool_)
-    for at in np.flatnonzero(is_thread[:-1] & is_rapid[1:]):
-        first = at - int(np.argmin(np.append(is_thread[at::-1], False))) + 1
-        spared[at + 1] = leaves_a_groove(points[at + 1] - points[first], outline.deltas[at + 1])
+    spared[1:] = is_thread[:-1] & leaves_a_groove(outline.deltas[:-1], outline.deltas[1:])
     if not work.jaws.is_empty:
         ways = shapely.linestrings(contour.pairs_of(points))
         for at in np.flatnonzero(shapely.intersects(work.jaws.buffer(-work.slack_mm), ways))[:1]:

@@ -38,8 +38,8 @@ class SlideMotor:
             steps_per_mm,
             float(exact(drive.steps_per_full_step) / steps_per_mm),
             drive.backlash_steps,
-            min(top, PATH_STEPS_PER_S) / steps_per_mm,
-            min(_RAPID_SHARE * top, PATH_STEPS_PER_S) / steps_per_mm,
+            min(top, PATH_STEPS_PER_S) / float(steps_per_mm),
+            min(_RAPID_SHARE * top, PATH_STEPS_PER_S) / float(steps_per_mm),
             float(exact(drive.acceleration_steps_s2) / steps_per_mm),
         )
 

@@ -1,4 +1,4 @@
-"""A line on the terminal that shows the emulator is at work."""
+"""A line or a bar on the terminal, which shows that something slow is at work."""
 
 import contextlib
 import sys
@@ -20,3 +20,17 @@ def status_line() -> Iterator[Callable[[str], None]]:
         yield show
     finally:
         show("")
+
+
+@contextlib.contextmanager
+def progress_bar(what: str, is_wanted: bool = True) -> Iterator[Callable[[float], None]]:
+    """Yields a function that takes the share that is done. Silent unless stderr is a terminal."""
+    if not (is_wanted and sys.stderr.isatty()):
+        yield lambda share: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(what, total=1)
+        yield lambda share: bar.update(task, completed=share)

@@ -20,7 +20,7 @@ from els.lathe.figures import Lathe
 from els.lathe.pins import PART_SIGNALS
 from els.lathe.store import Files
 from els.mailbox import page
-from els.tables.registers import PIO1, SIO, TIMER, X_PIO
+from els.tables.chip import CORE1_STACK_BYTES, PIO1, SIO, TIMER, X_PIO
 
 # From the RP2040 data sheet.
 _WATCHDOG_CTRL, _WATCHDOG_SCRATCH, _WATCHDOG_ENABLE = 0x40058000, 0x4005800C, 1 << 30
@@ -29,7 +29,6 @@ _CLEAR = 0x3000  # an atomic alias of a register
 _INPUTS = ("enc_a", "enc_b", "enc_z", "alarm", "estop", "x_alarm") + PART_SIGNALS
 _WATCHDOG_MS = 3000
 _WRITE_BYTES = 64
-_CORE1_STACK_BYTES = 2048  # the least that MicroPython gives; the follower calls nothing
 # What the scratch register, which survives a watchdog reset, says the cause would be.
 _RESTARTS = ("core0_hang", "core0_crash", "core1_hang")
 _RESTART_MARK = 0xE150
@@ -65,7 +64,7 @@ class Hardware:
     def start_follower(self) -> None:
         carriage = (self.words, page.FOREVER, TIMER, SIO, PIO1)
         cross_slide = (page.x_words(self.words), X_PIO, page.FOREVER)
-        _thread.stack_size(_CORE1_STACK_BYTES)
+        _thread.stack_size(CORE1_STACK_BYTES)
         _thread.start_new_thread(follower.follow, carriage + cross_slide)
 
     def job_files(self) -> JobFiles:

@@ -1,7 +1,7 @@
 """A job's path: records in, steps out. Core 1 runs this instead of the follower, which returns.
 
-It is pasted together as the follower is, and is in RAM only while a job is the plan. `t` is the
-track, and `a` the part of it for the axis whose page is `s`.
+It is pasted together as the follower is, and is in RAM only while it runs. `t` is the track,
+and `a` the part of it for the axis whose page is `s`.
 """
 
 from els.core1.compat import micropython, ptr32

@@ -2,10 +2,10 @@
 
 from array import array
 from collections.abc import Iterator
-from typing import BinaryIO
 
 from els.errors import Refusal
 from els.exact.ratio import Ratio
+from els.interface import JobFile
 from els.jobs.path_run import PathRun
 from els.jobs.placing import Placing
 from els.jobs.ways import WayBack, moved
@@ -53,7 +53,7 @@ class Job(Fitting):
         config: Config,
         name: str,
         header: "array[int]",
-        file: BinaryIO,
+        file: JobFile,
         wishes: list[int],
     ) -> None:
         self.name, self.parts, self._carriage, self._wishes = name, 0, carriage, wishes
@@ -85,6 +85,10 @@ class Job(Fitting):
     def line(self) -> int:
         return self._run.line
 
+    def rpm(self) -> int:
+        """That it asks of the spindle; 0 for any."""
+        return self._run.asked_rpm
+
     def pairs(self) -> Pairs:
         return [
             ("job", self.name),
@@ -114,13 +118,17 @@ class Job(Fitting):
         axis, way, steps = self._in_groove
         return (self._placing.here()[axis] - steps) * way <= 0 and way != 0
 
-    def _has_begun(self) -> bool:
+    def has_begun(self) -> bool:
         return self._phase.now not in (_PLANNED, _DONE)
+
+    def may_hold(self) -> bool:
+        """It runs, and has not been asked to yet."""
+        return self._phase.now == _RUNNING and not self._run.hold
 
     def require_not_begun(self) -> None:
         if self._phase.now in (_RUNNING, _BRAKING):
             raise Refusal(m.JOB_RUNNING)
-        if self._has_begun():
+        if self.has_begun():
             raise Refusal(m.JOB_BEGUN, self.name)
 
     # ---- What the operator asks. ----
@@ -128,13 +136,13 @@ class Job(Fitting):
     def go(self) -> None:
         placing, run = self._placing, self._run
         placing.require_lathe()
-        if self._has_begun() and self._track.head():
+        if self.has_begun() and self._track.head():
             assert self._way_back
             if self._in_groove and not self._in_groove[1]:
                 raise Refusal(m.JOB_NO_WAY_OUT, self.name)
             is_clear = self._track.head() & r.KIND_MASK == r.RAPID and not self._pass
             placing.resume(self._way_back, is_clear)
-        elif self._has_begun():  # it has yet to leave its first point
+        elif self.has_begun():  # it has yet to leave its first point
             self._way_back = WayBack(placing.begin())
         else:
             self._way_back = WayBack(placing.begin())

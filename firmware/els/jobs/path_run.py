@@ -23,7 +23,7 @@ class PathRun(SlideMoves):
     def __init__(self, track: Track, spindle: Spindle, report: Reporter, wishes: list[int]) -> None:
         super().__init__(spindle)
         self.track, self._report, self._wishes = track, report, wishes
-        self.way = self.rpm = self.line = self._full_rpm = 0
+        self.way = self.rpm = self.line = self._full_rpm = self.asked_rpm = 0
         self.has_slowed = False
 
     def tell(self, name: str, *pairs: tuple[str, object]) -> None:
@@ -48,12 +48,13 @@ class PathRun(SlideMoves):
         return ("spindle", _WAYS[self.way]), ("rpm", self.rpm or None)
 
     def _ask_for_spindle(self, top_rpm: int = 0) -> None:
+        self.asked_rpm = min(self.rpm or top_rpm, top_rpm or self.rpm)
         self.tell(
             "job_waits", ("for", "spindle"), *(self.wanted() + (("max_rpm", top_rpm or None),))
         )
 
     def await_spindle(self, top_rpm: int = 0) -> Iterator[None]:
-        has_asked = False
+        has_asked, self.asked_rpm = False, self.rpm
         for _ in self.await_steady(lambda: self._will_do(top_rpm)):
             if not (has_asked or self._will_do(top_rpm)):
                 has_asked = True

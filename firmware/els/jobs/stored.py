@@ -2,11 +2,10 @@
 
 from array import array
 from binascii import crc32
-from typing import BinaryIO
 
 from els.errors import Refusal
 from els.exact import units
-from els.interface import JobFiles
+from els.interface import JobFile, JobFiles
 from els.lathe.figures import Lathe
 from els.tables import messages as m
 from els.tables import records as r
@@ -19,7 +18,7 @@ def job_name(text: str) -> str:
     name = units.escape(units.unescape(text))
     for sign in units.letters(',/\\:*?"<>|'):
         name = name.replace(sign, f"%{ord(sign):02X}")
-    if not 0 < len(name) <= r.LONGEST_JOB_NAME or name.lower() == "off":
+    if not 0 < len(name) <= r.LONGEST_JOB_NAME or name.lower() in ("off", "none"):
         raise Refusal(m.BAD_JOB_NAME, text[:24], r.LONGEST_JOB_NAME)
     return name
 
@@ -55,13 +54,13 @@ def fingerprint(lathe: Lathe) -> int:
             drive.acceleration_steps_s2,
             drive.pulse_ns,
         ]
-    return crc32(" ".join(str(figure) for figure in figures).encode()) >> 2
+    return int(crc32(" ".join(str(figure) for figure in figures).encode())) >> 2
 
 
-def checked_header(file: BinaryIO, name: str) -> "array[int]":
+def checked_header(file: JobFile, name: str) -> "array[int]":
     """Reads all of the file."""
     header = array("I", bytes(4 * r.HEADER_WORDS))
-    size = file.readinto(header)  # type: ignore[attr-defined]
+    size = file.readinto(header)
     if header[r.MAGIC] == r.JOB_MAGIC and header[r.FORMAT] != r.JOB_FORMAT:
         raise Refusal(m.JOB_TOO_NEW, name)
     checksum = crc32(bytes(header)[4 * r.FINGERPRINT :])

@@ -1,12 +1,11 @@
 """Core 0's side of a job's track: it feeds the ring, and hands core 1 from loop to loop."""
 
 from array import array
-from typing import BinaryIO
 
 from els.core1 import layout as f
 from els.exact.clock import since
 from els.exact.ratio import Ratio
-from els.interface import Hardware
+from els.interface import Hardware, JobFile
 from els.mailbox.heartbeat import CoreSilent
 from els.mailbox.page import x_words
 from els.tables import records as r
@@ -24,7 +23,7 @@ def parts(track: "array[int]") -> "tuple[array[int], array[int]]":
 class Track:
     """An axis is 0 for Z, or 1 for X. Only while it `is_running` does core 1 touch the track."""
 
-    def __init__(self, hardware: Hardware, file: BinaryIO, records: int) -> None:
+    def __init__(self, hardware: Hardware, file: JobFile, records: int) -> None:
         self._hardware, self._core, self.file = hardware, hardware.job_core(), file
         self._words = self._core.new_track(f.RING + f.RING_RECORDS * r.RECORD_WORDS)
         self._parts, self._pages = parts(self._words), (hardware.words, x_words(hardware.words))
@@ -35,7 +34,7 @@ class Track:
 
     def _read(self, index: int, into: "array[int] | memoryview") -> None:
         self.file.seek(4 * (r.HEADER_WORDS + index * r.RECORD_WORDS))
-        self.file.readinto(into)  # type: ignore[attr-defined]
+        self.file.readinto(into)
 
     def record(self, index: int) -> "array[int]":
         record = array("i", bytes(4 * r.RECORD_WORDS))

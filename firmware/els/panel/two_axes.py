@@ -1,6 +1,6 @@
-"""The views of a lathe with a cross-slide: the choice of slide, and the way to the cycle view."""
+"""The views of a lathe with a cross-slide: the choice of slide, and the way to cycles and jobs."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from els.motion import faults
 from els.panel import readout
@@ -13,14 +13,18 @@ from els.tables.messages import PANEL_WORDS
 
 if TYPE_CHECKING:
     from els.panel.cycle_view import CycleView
+    from els.panel.job_view import JobView
     from els.panel.jog import Jog
+
+_View = TypeVar("_View", bound="CycleView | JobView")
 
 _X_ENDS = ("In End", "out End")
 
 
 class TwoAxes(Views):
-    """A hold of `mode` goes round in the order of a job: the usual view, jog, cycle.
+    """A hold of `mode` goes round in the order of the work: the usual view, jog, cycle, job.
 
+    The job view is there only if a job is stored, and the cycle view only if none is the plan.
     The cross-slide is chosen only while the jog view, or the pages over it, say so.
     """
 
@@ -29,7 +33,7 @@ class TwoAxes(Views):
         self._els, self._z_ends = sender.els, self.choices.ends
         self._x_moves, self._slide = sender.els.x_moves(), sender.els.require_cross_slide()
         self._cycle: CycleView | None = None  # from its first use
-        self._shown: CycleView | None = None  # the same, while it is open
+        self._shown: CycleView | JobView | None = None  # that, or the job view, while it is open
         self._other_jog: Jog | None = None
         self._across = False  # in the jog view, now or when the cycle view was opened from it
         self._then: tuple[str, str, str, bool] | None = None  # key, line, word; after a refusal?
@@ -40,8 +44,13 @@ class TwoAxes(Views):
     # ---- The keys. ----
 
     def engage(self) -> None:
-        """A cycle that is held has it in every view: whoever presses means to go on with that."""
-        if self._shown or (self._cycle and self._cycle.is_held()):
+        """What is held has it in every view: whoever presses means to go on with that."""
+        job = self._els.job
+        if self._shown and self._shown is not self._cycle:
+            self._shown.engage()
+        elif job:
+            (self._open().engage if self._shown or job.has_begun() else super().engage)()
+        elif self._shown or (self._cycle and self._cycle.is_held()):
             self._open().engage()
         else:
             super().engage()
@@ -50,23 +59,23 @@ class TwoAxes(Views):
         """Once the tool is out, a second press stops, as it does in any return."""
         cycle = self._els.cycle
         if cycle is None or cycle.stage() != "running":
-            return False
+            return self._els.job is not None and self._els.job.may_hold()
         return not cycle.is_holding() or cycle.plan.is_in_the_work()
 
     def go_back(self) -> None:
-        cycle = self._els.cycle
-        if cycle and (cycle.is_stuck() or (self._shown and cycle.stage() in ("running", "held"))):
+        plan = self._els.job or self._els.cycle
+        if plan and (plan.is_stuck() or (self._shown and plan.stage() not in ("planned", "done"))):
             self._open()
             self._sender.send("return", "hold")
         else:
             super().go_back()
 
     def tap(self, key: str) -> None:
-        shown, cycle = self._shown, self._els.cycle
+        shown, plan = self._shown, self._els.job or self._els.cycle
         if self.pages or key == "limit" or self.is_usual():
             super().tap(key)
         elif key == "mode" and shown:
-            self._enter_jog(self._across or bool(cycle and cycle.is_stuck()))
+            self._enter_jog(self._across or bool(plan and plan.is_stuck()))
         elif shown:
             shown.tap(key)
         elif key == "mode":
@@ -89,14 +98,17 @@ class TwoAxes(Views):
             self._sender.send(key, f"limit {lower} clear")
             self._then = key, f"limit {upper} clear", "no End", False
         elif key == "units" and across and not (pages and pages.shows_angle()):
-            self._open().ask_diameter()
+            self._show(self._view()).ask_diameter()
         elif key != "mode":
             super().hold(key)
         elif pages or self.is_usual():
             self._enter_jog(across)
         elif self.jog:
             self._open()
-            self._sender.flash("CyCLE")
+            self._sender.flash("Job" if self._els.job else "CyCLE")
+        elif self._shown is self._cycle and self._els.config.hardware.job_files().names():
+            self._open_jobs()
+            self._sender.flash("Job")
         else:
             self._choose(False)
             self._shown, self._across = None, False
@@ -141,33 +153,56 @@ class TwoAxes(Views):
             self._cycle.watch()
         return self._cycle
 
-    def _open(self) -> "CycleView":
-        view = self._view()
+    def _open(self) -> "CycleView | JobView":
+        """The view of whichever is the plan."""
+        return self._open_jobs() if self._els.job else self._show(self._view())
+
+    def _open_jobs(self) -> "CycleView | JobView":
+        if self._shown and self._shown is not self._cycle:
+            return self._show(self._shown)
+        from els.jobs.stored import job_names
+        from els.panel.job_view import JobView
+
+        names = job_names(self._els.config.hardware.job_files())
+        return self._show(JobView(self._sender, names))
+
+    def _show(self, view: "_View") -> "_View":
         self._choose(False)
-        self.jog, self._shown = None, view
+        self.jog, self._other_jog, self._shown = None, None, view
         view.go_home()
         return view
 
     def count_down(self) -> None:
         super().count_down()
-        sender, then = self._sender, self._then
+        sender, then, els = self._sender, self._then, self._els
         if then and not sender.due:
             self._then = None
             if sender.refused == then[3]:
                 sender.send(then[0], then[1], then[2])
-        if self._cycle or (self._els.cycle and self._els.cycle.stage() != "planned"):
-            view = self._view()
-            view.watch()
-            if self._carriage.cycle and (self.pages or not (self._shown and view.is_home())):
-                self._open()  # the console has started it
+        cycle_view, shown = self._cycle, self._shown
+        if els.job and cycle_view and (shown is not cycle_view or cycle_view.is_home()):
+            self._cycle = None  # the job needs its room
+            if shown is cycle_view:
+                self._shown = None
+                self._open()
+        elif cycle_view or (els.cycle and els.cycle.stage() != "planned"):
+            self._view().watch()
+        if self._shown and self._shown is not self._cycle:
+            self._shown.watch()
+        is_home = (
+            self._shown and self._shown.is_home() and (self._shown is self._cycle) != bool(els.job)
+        )
+        if self._carriage.cycle and (self.pages or not is_home):
+            self._open()  # the console has started it
 
     # ---- The display. ----
 
     def hear(self, event: str, pairs: Pairs) -> None:
         super().hear(event, pairs)
-        if event == "cycle_held" and self._cycle:
+        view = self._shown or self._cycle
+        if event in ("cycle_held", "job_held") and view:
             cause = dict(pairs)["cause"]
-            self._cycle.cause = "" if cause == "hold" else readout.refusal(cause)
+            view.cause = "" if cause == "hold" else readout.refusal(cause)
         elif event == "longer_ramps" and self._carriage.cycle:
             self._sender.flash("LonGEr")
 

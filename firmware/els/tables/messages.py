@@ -309,11 +309,13 @@ NO_JOB = _add("no_job", "no job is the plan; type jobs to list them, and then jo
 UNKNOWN_JOB = _add("unknown_job",
     "no job {typed} is stored; type jobs to list them, or store it with els jobs store")
 BAD_JOB_NAME = _add("bad_value",
-    "a job cannot be named '{typed}'; use 1 to {most} plain letters, and not off")
+    "a job cannot be named '{typed}'; use 1 to {most} plain letters, and neither off nor none")
 JOB_DAMAGED = _add("bad_job", "the job {job} is damaged; store it again")
 JOB_TOO_NEW = _add("bad_job",
     "the job {job} is in a format that this firmware lacks; run els flash, or store it again")
 JOB_OTHER_SETTINGS = _add("stale_job", "the job {job} was made for other settings; store it again")
+CANNOT_RUN_JOBS = _add("not_fitted",
+    "this MicroPython cannot run jobs; install the usual one, with BOOTSEL held and els flash")
 NO_ROOM_FOR_JOB = _add("no_room",
     "the job needs {needed} bytes, and {free} are free; remove another job, or an older copy")
 TOO_MANY_JOBS = _add("no_room", "the board holds {most} jobs already; remove one")
@@ -483,15 +485,16 @@ EVENTS = {
     "cycle_done": "The cycle is done, at a depth of {depth}; again repeats its last pass.",
     "cycle_held": "The cycle is held at pass {pass} of {passes}.",
     "job_waits": "The job waits at line {line} ({for}).",
-    "job_speed": "The program asks for {rpm} rpm.",
+    "job_speed": "The program asks for the spindle {wanted}.",
     "job_slowed": "From line {line}, a motor cannot keep the feed, so the cut is slower.",
     "job_pass": "A thread's pass, at line {line}: run-in {run_in}, run-out {run_out}.",
     "job_pass_left": "The pass at line {line} was given up, and will be cut again.",
     "job_shifted": "The job has moved with the marks.",
     "job_held": "The job is held at line {line}.",
-    "job_done": "The job is done; that makes {parts}.",
+    "job_held/cause": "The job was held at line {line} ({cause}); see to that, then type go.",
+    "job_done": "The job is done. Parts made: {parts}.",
     "job_waits/operator": "The job waits at line {line}; type go when you are ready.",
-    "job_waits/spindle": "The job waits at line {line} for the spindle: {wanted}.",
+    "job_waits/spindle": "The job waits at line {line} for the spindle to be {wanted}.",
     "x_at_limit/no_diameter": "The cross-slide is on its limit.",
     "longer_ramps/in_a_cycle": "The spindle is faster, so the run-in is now {run_in}, and the "
     "run-out {run_out}.",

@@ -23,14 +23,7 @@ PLAN_MODULES = {
 }
 _FINDING = "jobs.stored board.job_files"
 # The same for a job.
-JOB_MODULES = _modules(
-    "console.jobs motion.slide_moves jobs.job mailbox.track board.job_core core1.path"
-)
-# The panel's views of them stay, whatever else is loaded, until the other kind is.
-_CYCLE_VIEWS, _JOB_VIEWS = (
-    _modules("panel.cycle_view panel.cycle_pages"),
-    _modules("panel.job_view"),
-)
+JOB_MODULES = _modules("console.jobs motion.slide_moves jobs.job mailbox.track board.job_core")
 # Those of one set are needed together.
 SETS = [
     _modules("console.help"),
@@ -52,9 +45,13 @@ RIVALS = {
     name: [other for other in _ALL if not any(name in each and other in each for each in SETS)]
     for name in ["", *_ALL]
 }
+# These stay, so that they answer at once, but for the few that need their room.
+_CYCLE_VIEWS = _modules("panel.cycle_view panel.cycle_pages")
+_AT_WORK = _modules("console.moving console.cutting")
 RIVALS["els.jobs.job"] += _CYCLE_VIEWS
-RIVALS["els.cycles.cycle"] += _JOB_VIEWS
-RIVALS["els.console.cycling"] += _JOB_VIEWS
+RIVALS |= {"els.panel.jog": _modules("panel.job_view"), "els.panel.job_view": _modules("panel.jog")}
+RIVALS["els.console.setting_up"] += _AT_WORK
+RIVALS |= {name: _modules("lathe.settings lathe.screws console.setting_up") for name in _AT_WORK}
 
 # What each optional part needs. These stay.
 PART_MODULES = {

@@ -21,6 +21,8 @@ _WHOLE = (
     "x_steps",
     "pass",
     "passes",
+    "parts",
+    "override",
 )
 
 
@@ -75,9 +77,13 @@ def runs_a_cycle(status: dict[str, str]) -> bool:
     return status.get("cycle_state") == "running"
 
 
+def runs_a_job(status: dict[str, str]) -> bool:
+    return status.get("job_state") == "running"
+
+
 def way_to_rest(status: dict[str, str]) -> str:
-    """A stop would leave a cycle's tool in the work."""
-    return "els send hold" if runs_a_cycle(status) else "els send stop"
+    """A stop would leave the tool of a cycle or a job in the work."""
+    return "els send hold" if runs_a_cycle(status) or runs_a_job(status) else "els send stop"
 
 
 def left_running(status: dict[str, str] | None) -> str | None:
@@ -85,6 +91,7 @@ def left_running(status: dict[str, str] | None) -> str | None:
     if status is None or not may_move(status):
         return None
     still = "A cycle is still running" if runs_a_cycle(status) else "The carriage is still engaged"
+    still = "A job is still running" if runs_a_job(status) else still
     return f"{still}. To stop it: {way_to_rest(status)}"
 
 
@@ -94,6 +101,8 @@ def as_json(status: dict[str, str]) -> dict[str, object]:
         if key.endswith(("_mm", "_in", "_deg")):
             if value != "set":  # a limit of the cross-slide's, while no diameter is known
                 typed[key] = None if value == "none" else float(value)
+        elif key == "line":
+            typed[key] = None if value == "none" else int(value)
         elif key in _WHOLE:
             typed[key] = int(value)
         elif key in ("saved", "engaged", "in_work", "keyway", "power_was_cut"):

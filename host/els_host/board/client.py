@@ -24,6 +24,7 @@ _LONGEST_REPLY_BYTES = 8192
 _LONGEST_WRITE_BYTES = 1024  # more than any line or directive that could be accepted
 _GREETING_TRIES = 3
 _STILL_WORKING = "event seating"  # said each second while a reply is held
+_HELD = ("event cycle_held ", "event job_held ")
 _OUR_LINE = re.compile(r"ok \w+=|(error|fault) \w+: |event \w+")
 # A line end alone would run whatever someone left half typed, and a stop byte would end a cut.
 # A control byte would spoil that line too, but as noise, which shuts mpremote out for a second.
@@ -216,7 +217,7 @@ class LinePrinter:
         self.failed = False
 
     def show(self, line: str) -> None:
-        gave_up = line.startswith("event cycle_held ") and pairs(line).get("cause") != "hold"
+        gave_up = line.startswith(_HELD) and pairs(line).get("cause") != "hold"
         self.failed = self.failed or gave_up or line.startswith(("error ", "fault "))
         print(line, flush=True)
 

@@ -71,10 +71,10 @@ def check_storage(name: str | None, storage: Path | None) -> None:
         raise Refusal("usage", "--storage is for --port sim; leave it out here")
 
 
-def simulated_lathe(args: argparse.Namespace) -> Lathe | None:
+def simulated_lathe(args: argparse.Namespace, usual: str | None = None) -> Lathe | None:
     """What `--lathe` names, for a command to which it means nothing but the simulated machine."""
     if args.lathe is None:
-        return None
+        return lathefile.load(usual).lathe if usual and find_port(args.port) == SIM else None
     if find_port(args.port) != SIM:
         raise Refusal("usage", "--lathe chooses the machine for --port sim; leave it out here")
     return lathefile.load(args.lathe).lathe

@@ -48,7 +48,8 @@ def _on_a_terminal(port: str | None, lathe: Lathe | None, storage: Path | None, 
 
 def _may_move(board: Client, line: str) -> bool:
     if line.lower() == "hold":  # it ends a running cycle's cut, but sets a stopped cycle moving
-        return pairs(board.send("status")).get("cycle_state") == "held"
+        status = pairs(board.send("status"))
+        return "held" in (status.get("cycle_state"), status.get("job_state"))
     return _is_move(line)
 
 

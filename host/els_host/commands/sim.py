@@ -1,4 +1,4 @@
-"""`els sim`: cut a thread, or run a script, on a simulated lathe."""
+"""`els sim`: cut a thread, or run a script or a job, on a simulated lathe."""
 
 import argparse
 import contextlib
@@ -10,12 +10,14 @@ from els.errors import Refusal
 from els.exact import units
 from els.lathe.figures import Lathe
 from els.mailbox.gear import Gear
-from els_host import clashes
+from els_host import clashes, job_flags
 from els_host.board import ports
 from els_host.lathes import lathefile
 from els_host.outcome import FAILED, SOUND
 from els_host.reports import sim_report
-from els_sim import script
+from els_job import loading
+from els_job.loading import JobOptions
+from els_sim import job_run, script
 from els_sim.exact import fraction
 from els_sim.plots import plot
 from els_sim.signals.trace import SENSOR_WIRES
@@ -23,6 +25,7 @@ from els_sim.signals.vcd import VcdWriter
 from els_sim.simulation import Result, Simulation
 from els_sim.threading_run import USUAL_LENGTH_MM, USUAL_RPM, ThreadingRun
 from els_text import outfile
+from els_text.progress import progress_bar
 
 _LONGEST_MM = 5000
 _MOST_PASSES = 200
@@ -34,14 +37,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--lathe",
         metavar="L",
-        help="a lathe file or profile (default: example; two-axis for --cycle)",
+        help="a lathe file or profile (default: example; two-axis for --cycle and --job)",
     )
     add("--rpm", metavar="N", help=f"spindle speed (default: {USUAL_RPM}, or less if need be)")
     add("--length", help=f"of the thread (default: about {USUAL_LENGTH_MM}mm)")
     add("--passes", metavar="N", help="cut N passes to a shoulder, with a return between them")
     add("--cycle", action="store_true", help="cut the whole thread, with a driven cross-slide")
     add("--script", type=Path, metavar="FILE", help="console lines and @ directives to run")
-    add("--keyway", action="store_true", help="the script may cut standing work by hand")
+    add("--job", type=Path, metavar="FILE", help="rehearse a program in G-code")
+    job_flags.add(parser)
     add("--serve", action="store_true", help="offer the simulated board on a pseudo-terminal")
     add("--json", action="store_true", help="print one JSON object")
     add("--vcd", type=Path, metavar="FILE", help="write the pins as a trace")
@@ -51,16 +55,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if bool(args.thread) + bool(args.script) + args.serve != 1:
-        raise Refusal("usage", "give one of THREAD, --script or --serve; try els sim M10x1.5")
+    if bool(args.thread) + bool(args.script) + bool(args.job) + args.serve != 1:
+        raise Refusal(
+            "usage", "give one of THREAD, --script, --job or --serve; try els sim M10x1.5"
+        )
     if not args.thread and (args.rpm or args.length or args.passes):
         raise Refusal("usage", "--rpm, --length and --passes go with a THREAD; leave them out")
     if args.cycle and not args.thread:
         raise Refusal("usage", "--cycle goes with a THREAD; try els sim M10x1.5 --cycle")
-    if args.keyway and not args.script:
-        raise Refusal("usage", "--keyway goes with --script; leave it out")
+    if job_flags.given(args) and not (args.script or args.job):
+        flag = "--keyway goes" if args.keyway else "the flags for reading a job go"
+        raise Refusal("usage", f"{flag} with --script or --job; leave that out")
     chosen = args.cycle and args.lathe is None
-    file = lathefile.load(lathefile.TWO_AXIS if chosen else args.lathe)
+    file = lathefile.load(args.lathe or (lathefile.TWO_AXIS if chosen or args.job else None))
+    options = job_flags.options(args)
+    if args.job:
+        return _rehearse(args, file, options)
     if args.cycle and not file.lathe.cross_slide:
         raise Refusal(
             "not_fitted",
@@ -74,7 +84,7 @@ def run(args: argparse.Namespace) -> int:
 
         return serve(file.lathe, args.engine, args.storage)
     job = _job(args, file.lathe) if args.thread else None
-    actions: list[script.Action] = [job.run] if job else script.load(args.script)
+    actions: list[script.Action] = [job.run] if job else script.load(args.script, options)
     if replayed := script.replayed(actions):
         clashes.check("sim", args, replayed)
     result = _simulate(args, file.lathe, actions)
@@ -85,6 +95,24 @@ def run(args: argparse.Namespace) -> int:
             f"the {lathefile.TWO_AXIS} profile, as --cycle needs a cross-slide" if chosen else None
         )
         print(sim_report.as_text(result, file, job, args.engine, args.storage, note))
+    return SOUND if result.ok else FAILED
+
+
+def _rehearse(args: argparse.Namespace, file: lathefile.LatheFile, options: JobOptions) -> int:
+    plan = options.plan(options.read(args.job), file.lathe)
+    loading.name_of(args.job)
+    with progress_bar("Rehearsing the job") as show:
+
+        def rehearse(sim: Simulation) -> None:
+            sim.problems += plan.problems
+            if plan.ok:
+                job_run.rehearse(sim, plan, options, show)
+
+        result = _simulate(args, file.lathe, [rehearse])
+    if args.json:
+        print(json.dumps(sim_report.as_json(result, file) | {"notes": plan.notes}))
+    else:
+        print(sim_report.as_text(result, file, None, args.engine, args.storage, None, plan.notes))
     return SOUND if result.ok else FAILED
 
 
@@ -123,7 +151,7 @@ def _simulate(args: argparse.Namespace, lathe: Lathe, actions: list[script.Actio
     picture = vcd = None
     if args.plot:
         plot.check_path(args.plot)
-        picture = plot.Plot(f"{' '.join(args.thread) or args.script.name}, simulated")
+        picture = plot.Plot(f"{' '.join(args.thread) or (args.script or args.job).name}, simulated")
     with contextlib.ExitStack() as stack:
         sim = Simulation(lathe, args.engine, plot=picture, storage=args.storage)
         if args.keyway:

@@ -1,10 +1,7 @@
 """`els verify`: judge a logic-analyser capture, or check a live board."""
 
 import argparse
-import contextlib
 import json
-import sys
-from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from els.errors import Refusal
@@ -12,6 +9,7 @@ from els.threads.pitch import parse_feed, parse_thread
 from els_host.board import ports
 from els_host.lathes import lathefile
 from els_host.outcome import FAILED, SOUND
+from els_text.progress import progress_bar
 
 _BAR_FROM_BYTES = 100_000
 
@@ -63,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
     if args.plot:
         plot.check_path(args.plot)
         picture = plot.Plot(args.capture.name + (f", against {thread.name}" if thread else ""))
-    with _progress_bar(args.capture) as progress:
+    with progress_bar("Reading the capture", _is_large(args.capture)) as progress:
         capture = captures.read(args.capture, mapping, progress)
         report = capture_check.check(capture, lathe, thread, picture, progress)
     if thread and not args.lathe:
@@ -74,14 +72,5 @@ def run(args: argparse.Namespace) -> int:
     return SOUND if report.verdict.ok else FAILED
 
 
-@contextlib.contextmanager
-def _progress_bar(path: Path) -> Iterator[Callable[[float], None]]:
-    if not (sys.stderr.isatty() and path.is_file() and path.stat().st_size > _BAR_FROM_BYTES):
-        yield lambda share: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Reading the capture", total=1)
-        yield lambda share: bar.update(task, completed=share)
+def _is_large(path: Path) -> bool:
+    return path.is_file() and path.stat().st_size > _BAR_FROM_BYTES

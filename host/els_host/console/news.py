@@ -1,6 +1,7 @@
 """What the board says unasked, for people: its events and its faults."""
 
 from els.tables.messages import CONSOLE, EVENTS, WHY_HELD, worded
+from els_host.console import job_text
 from els_host.console.layout import Pairs, length, rounded, wrapped
 from els_text.replies import pairs
 
@@ -24,6 +25,8 @@ def event(line: str, audience: int = CONSOLE) -> str:
     if name == "cycle_held":
         text += " " + WHY_HELD.get(values["cause"], WHY_HELD[""])
     typed = {"command": values.get("command", "").replace("_", " ")}
+    if name.startswith("job_") and "spindle" in values:
+        typed["wanted"] = job_text.spindle_wanted(values)
     return worded(text, audience).format_map(values | lengths | typed)
 
 
@@ -32,6 +35,10 @@ def _case(name: str, values: Pairs) -> str:
         return "/no_diameter"
     if name == "longer_ramps" and "run_out_mm" in values:
         return "/in_a_cycle"
+    if name == "job_waits" and values["for"] in ("operator", "spindle"):
+        return "/" + values["for"]
+    if name == "job_held" and values["cause"] != "hold":
+        return "/cause"
     if name == "pass" and values.get("start", "1") != "1":
         return "/later_start"
     if name == "panel" and "command" not in values:

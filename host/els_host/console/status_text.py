@@ -1,7 +1,14 @@
 """A `status` reply as rows, and as the console's bottom line. An older firmware has fewer keys."""
 
-from els_host.board.board_status import fault_lines, job, latched_faults, runs_a_cycle, stale_limits
-from els_host.console import cycle_text
+from els_host.board.board_status import (
+    fault_lines,
+    job,
+    latched_faults,
+    runs_a_cycle,
+    runs_a_job,
+    stale_limits,
+)
+from els_host.console import cycle_text, job_text
 from els_host.console.layout import Pairs, length, rounded, wrapped
 from els_host.console.news import fault_for_people
 
@@ -19,8 +26,9 @@ _SWITCH = {"on": "the stop switch is on", "off": "the stop switch is clear"}
 
 
 def state(pairs: Pairs) -> str:
-    if runs_a_cycle(pairs) and pairs["state"] != "fault":
-        return f"in a cycle, and {_IN_A_CYCLE.get(pairs['state'], pairs['state'])}"
+    if (runs_a_cycle(pairs) or runs_a_job(pairs)) and pairs["state"] != "fault":
+        plan = "job" if runs_a_job(pairs) else "cycle"
+        return f"in a {plan}, and {_IN_A_CYCLE.get(pairs['state'], pairs['state'])}"
     if pairs["state"] == "moving" and pairs.get("engaged") == "true":
         return "engaged, and moving"
     return _STATES.get(pairs["state"], pairs["state"])
@@ -119,6 +127,8 @@ def _rows(status: Pairs) -> dict[str, str]:
         rows["Diameter"] = diameter(status)
     if "cycle_state" in status:
         rows["Cycle"] = cycle_text.stage(status)
+    if "job_state" in status:
+        rows["Job"] = job_text.stage(status)
     if "divisions" in status:
         rows["Dividing"] = division(status)
     if status.get("driver") == "off":
@@ -160,6 +170,8 @@ def _other_fields(status: Pairs) -> list[str]:
     fields += [word for word, applies in warnings.items() if applies]
     if "cycle_state" in status:
         fields.append(cycle_text.briefly(status))
+    if "job_state" in status:
+        fields.append(job_text.briefly(status))
     stopped = status["rpm"] == "0"
     if stopped and "divisions" in status:
         off_deg = float(status["off_deg"])

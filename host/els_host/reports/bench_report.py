@@ -150,6 +150,7 @@ def board(as_json: bool) -> int:
         ("free heap, all fitted", f"{found.free_heap_bytes:,} bytes"),
         ("  with a cycle planned", f"{found.cycle_heap_bytes:,} bytes"),
         ("  the largest block of that", f"{found.largest_free_bytes:,} bytes"),
+        ("  at the worst, with a job", f"{found.job_heap_bytes:,} bytes"),
         ("  at the worst", f"{found.least_free_heap_bytes:,} bytes"),
     ]
     print(table(rows, "<<"))

@@ -7,7 +7,7 @@ from typing import Any
 from els.lathe.figures import Lathe
 from els_host.board.board_settings import differences
 from els_host.lathes.lathefile import LatheFile
-from els_host.reports import cycle_report
+from els_host.reports import cycle_report, plan_report
 from els_host.shop.change_gears import Train, best_train
 from els_host.shop.figures import blaming
 from els_sim.exact import fraction
@@ -37,6 +37,7 @@ def as_json(result: Result, file: LatheFile) -> dict[str, Any]:
         "carriage_mm": result.carriage_mm,
         "cross_slide_mm": result.cross_slide_mm,
         "cycles": [asdict(cycle) for cycle in result.cycles],
+        "jobs": [asdict(job) for job in result.jobs],
         "lost_counts": result.lost_counts,
         "change_gears": train
         and {"stages": train.stages, "error_ppm": float(train.error_ppm), "exact": train.exact},
@@ -59,6 +60,7 @@ def as_text(
     engine: str,
     storage: Path | None,
     lathe_note: str | None = None,
+    plan_notes: list[str] | None = None,
 ) -> str:
     thread, lathe, verdict = result.thread, result.lathe, result.verdict
     where = "simulated" if engine == "python" else "simulated, on an emulated RP2040"
@@ -68,6 +70,10 @@ def as_text(
         rows.append(("", lathe_note))
     if storage:
         rows.append(("Storage", _storage(storage, lathe, file.lathe)))
+    if plan_notes is not None:  # a rehearsal, in which the pitch that is set plays no part
+        rows += [("Note", note) for note in plan_notes]
+        rows += [row for each in result.jobs for row in plan_report.finding_rows(each)]
+        return _with_verdict(rows, result, [])
     if thread and thread.per_minute_mm:
         rows.append(("Feed", f"{thread.name}, by the clock"))
     elif thread:
@@ -88,6 +94,7 @@ def as_text(
         rows += [row for cycle in result.cycles for row in cycle_report.rows(cycle)]
     elif job is None or job.passes:
         rows += _passes(result)
+    rows += [row for each in result.jobs for row in plan_report.finding_rows(each)]
     if verdict.pass_count:
         error = f"{verdict.max_error_um:.2f} µm ({verdict.max_error_steps:.2f} step)"
         rows.append(("Worst error", f"{error} from the ideal helix"))
@@ -98,9 +105,12 @@ def as_text(
     if "scale" in lathe.fitted and (error_um := result.metal.limit_error_um) is not None:
         rows.append(("At the limit", f"{error_um:.2f} µm from it at worst, on the bed"))
     rows += _change_gears(result, file)
+    return _with_verdict(rows, result, [] if job else [*_transcript(result), ""])
+
+
+def _with_verdict(rows: list[tuple[str, str]], result: Result, transcript: list[str]) -> str:
     rows += [("Problem", problem) for problem in result.problems]
     rows.append(("Verdict", "sound" if result.ok else "NOT SOUND"))
-    transcript = [] if job else [*_transcript(result), ""]
     return "\n".join(transcript + [f"{label:<16} {text}" for label, text in rows])
 
 

@@ -38,9 +38,10 @@ _WORST = [
     *("?cycle thread to -90mm", "feed 0.1mm", "?cycle turn to -90mm diameter 9mm"),
     "?cycle face to -90mm diameter 9mm",
 ]
-# And then again with a job for the plan, which has the panel's view of it for company.
+# And then again with a job for the plan, and the panel on its page for the diameter.
 _JOB = "G7 G95 M3 S300\nG0 X10 Z1\nG1 Z-5 F0.1\nG33 X12 Z-9 K1\nM2"
-_WITH_A_JOB = ["job worst", "import els.panel.job_view", "jobs", "override 50"]
+_WITH_A_JOB = ["job worst", "jobs", "override 50"]
+_WITH_A_JOB += [f"import els.panel.{view}" for view in ("cycle_view", "cycle_pages")]
 _WITH_A_JOB += [line for line in _WORST if not line.startswith(("?cycle", "feed", "pickup"))]
 _WITH_A_JOB += ["job worst"]
 
@@ -104,7 +105,7 @@ def files() -> dict[str, bytes]:
     """Of a board that measures itself. A line after ? is meant to be refused."""
     found = contents.firmware_files() | contents.lathe_files(_LATHE)
     modules = [path[:-4].replace("/", ".") for path in found if re.match(_STAYING, path)]
-    apart = {*overlays.RIVALS, "els.panel.job_view"}
+    apart = {*overlays.RIVALS[""], "els.panel.jog"}  # which the larger job view displaces
     plan = planner.plan(reader.parse(_JOB, Path("worst"), reader.Options()), _LATHE)
     found[f"{JOB_FOLDER}/worst{JOB_SUFFIX}"] = plan.data
     script = [*_IN_USE, "tell free", _CYCLE, "tell cycle"]

@@ -45,6 +45,7 @@ class BoardFigures:
     cycle_heap_bytes: int
     largest_free_bytes: int
     least_free_heap_bytes: int
+    job_heap_bytes: int
     most_names: int
 
 

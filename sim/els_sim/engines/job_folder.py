@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Callable
-from typing import BinaryIO
 
 from els.tables.records import JOB_FOLDER
 from els_sim.engines.storage import Storage
@@ -32,7 +31,7 @@ class JobFolder:
     def __init__(self, files: Storage) -> None:
         self._files = files
 
-    def open(self, name: str, mode: str) -> BinaryIO:
+    def open(self, name: str, mode: str) -> io.BytesIO:
         if mode == "wb":
             return _NewFile(lambda data: self._files.write(_FOLDER + name, data))
         return io.BytesIO(self._files[_FOLDER + name])

@@ -1,4 +1,4 @@
-"""Draws the part that the cycles left: its section, the tool's paths, and a thread's infeed."""
+"""Draws the part that was cut: its section, the tool's paths, and a thread's infeed."""
 
 import numpy as np
 from matplotlib import colormaps
@@ -85,7 +85,7 @@ def _paths(ax: Axes, picture: Picture, part: Part, out: int) -> None:
     margin_mm = 0.15 * max(float(np.ptp(reached)), 0.1)
     ax.set_ylim(reached.min() - margin_mm, reached.max() + margin_mm)
     ax.set_title(f"The tool's tip, {'outside' if out > 0 else 'in the bore'}", fontsize=10)
-    keys = [Line2D([], [], color=_FEED, label="pass"), Line2D([], [], color=_RAPID, label="return")]
+    keys = [Line2D([], [], color=_FEED, label="cut"), Line2D([], [], color=_RAPID, label="rapid")]
     ax.legend(
         handles=keys,
         loc="lower right",

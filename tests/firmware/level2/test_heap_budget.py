@@ -33,7 +33,7 @@ class Anything:
     def __getitem__(self, key): return 0
     def __setitem__(self, key, value): pass
     def __bool__(self): return False
-for name in "machine", "rp2", "_thread", "els.core1.follower":
+for name in "machine", "rp2", "_thread", "uctypes", "els.core1.follower":
     sys.modules[name] = Anything()
 from els import boot
 hardware = boot.hardware
@@ -41,6 +41,12 @@ hardware.files = type(hardware.files)("")
 hardware.start = hardware.configure = hardware.start_counter = Anything()
 hardware.take_glitch = Anything()
 hardware.now_us = lambda: 0
+def job_core():
+    from array import array
+    from els import modules
+    core = modules.load("els.board.job_core"), open("els/core1/loops.bin", "rb")
+    return type("Core", (), {"core": core, "new_track": lambda _, n: array("i", bytes(4 * n))})()
+hardware.job_core = job_core
 import main
 """
 

@@ -15,7 +15,7 @@ from els.mailbox import motor, page
 from els.mailbox.counts import COUNT_OFFSETS
 from els_build import contents
 from els_build.mpy import MpyFile
-from els_build.paste import pasted_follower, pasted_path
+from els_build.paste import pasted_follower
 from els_sim.engines.chip.follower import power_up
 from els_sim.engines.compiled import assembler
 
@@ -43,7 +43,7 @@ _PROLOGUE_NS = 10_000
 
 # Compiled at import, so that an edit in mid-run cannot part the code from the mailbox's layout.
 _FOLLOWER = MpyFile(contents.compile_module(contents.FOLLOWER, pasted_follower()))
-_PATH_LOOP = MpyFile(contents.compile_module(contents.PATH_LOOP, pasted_path()))
+_PATH_LOOP = contents.path_loop()
 
 
 class RuntimeCall(Exception):
@@ -165,7 +165,7 @@ class Rig:
             self._write(_RUNTIME + 4 * number, _STUBS + 2 * number | 1)
         self._store(_HALT, struct.pack("<H", _WFI))
         self._store(_CODE, _FOLLOWER.only_viper_function())
-        self._store(_PATH_CODE, _PATH_LOOP.only_viper_function())
+        self._store(_PATH_CODE, _PATH_LOOP)
         self.chip.mcu.on_break = _refuse_runtime_call
 
     def _fill_stubs(self, instructions: list[int]) -> None:

@@ -1,0 +1,129 @@
+"""A job's plan, for a machinist and for a program."""
+
+from collections import Counter
+from dataclasses import asdict
+from typing import Any
+
+from els.lathe.figures import Lathe
+from els_host.board.job_store import kilobytes
+from els_host.console.layout import wrapped
+from els_job.moves import ARC, DWELL, FEED, PAUSE, RAPID, THREAD
+from els_job.passes import ThreadPass
+from els_job.planner import Plan
+from els_sim.judge.work.findings import JobFinding
+
+_LABEL_COLUMNS = 10
+_LISTED_THREADS = 8
+_KINDS = {
+    RAPID: "rapid",
+    FEED: "feed",
+    ARC: "arc",
+    THREAD: "thread move",
+    DWELL: "dwell",
+    PAUSE: "pause",
+}
+
+
+def as_json(plan: Plan) -> dict[str, Any]:
+    return {
+        "moves": [move.as_json() for move in plan.program.moves],
+        "time_s": round(plan.time_s, 3),
+        "threads": [_thread_json(cut) for cut in plan.passes],
+        "max_rpm": min((cut.top_rpm for cut in plan.passes), default=None),
+        "bytes": len(plan.data) or None,
+        "notes": plan.notes,
+        "problems": plan.problems,
+        "ok": plan.ok,
+    }
+
+
+def _thread_json(cut: ThreadPass) -> dict[str, Any]:
+    ramps = {key: round(length_mm, 4) for key, length_mm in asdict(cut.ramps).items()}
+    figures = {"line": cut.line, "lead_mm": float(cut.lead_mm), "rpm": cut.rpm}
+    return figures | {"max_rpm": cut.top_rpm} | ramps
+
+
+def duration(time_s: float) -> str:
+    if time_s < 60:
+        return f"{time_s:.1f} s"
+    minutes, seconds = divmod(round(time_s), 60)
+    return f"{minutes} min {seconds} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 'es' if thing.endswith('s') else 's'}"
+
+
+def rows(plan: Plan, lathe: Lathe) -> list[tuple[str, str]]:
+    counts = Counter(move.kind for move in plan.program.moves)
+    found = [("Job", f"{plan.program.path.stem}, for {lathe.name}")]
+    found += [("Note", note) for note in plan.notes]
+    found.append(
+        (
+            "Moves",
+            ", ".join(
+                _counted(counts[kind], name) for kind, name in _KINDS.items() if counts[kind]
+            ),
+        )
+    )
+    if plan.outline:
+        (left, least), (right, most) = (
+            plan.outline.points.min(0) + 0.0,
+            plan.outline.points.max(0) + 0.0,
+        )
+        found.append(
+            (
+                "Reach",
+                f"Z {left:.3f} to {right:.3f} mm, diameter {2 * least:.3f} to {2 * most:.3f} mm",
+            )
+        )
+    found += [("Thread", text) for text in _threads(plan.passes)]
+    found.append(("Time", f"about {duration(plan.time_s)}, from its first point"))
+    if plan.data:
+        found.append(("Size", kilobytes(len(plan.data))))
+    return found + [("Problem", problem) for problem in plan.problems]
+
+
+def _threads(passes: list[ThreadPass]) -> list[str]:
+    """Passes that are cut alike are told of together."""
+    alike: dict[str, list[int]] = {}
+    for cut in passes:
+        ramps = cut.ramps
+        corners = f", corners {ramps.corner_mm:.2f} mm to each side" if ramps.corner_mm else ""
+        text = (
+            f"lead {float(cut.lead_mm):.4f} mm, up to {cut.top_rpm} rpm; at {cut.rpm:.0f} rpm, "
+            f"run-in {ramps.run_in_mm:.2f} mm, run-out {ramps.run_out_mm:.2f} mm{corners}"
+        )
+        alike.setdefault(text, []).append(cut.line)
+    texts = [
+        f"{_counted(len(lines), 'pass')} from line {lines[0]}: {text}"
+        for text, lines in alike.items()
+    ]
+    more = len(texts) - _LISTED_THREADS
+    return texts[:_LISTED_THREADS] + [f"and {more} more; see --json"] * (more > 0)
+
+
+def as_text(found: list[tuple[str, str]]) -> str:
+    """A problem stays on one line, as it begins with its file and line."""
+    indent = " " * _LABEL_COLUMNS
+    return "\n".join(
+        label.ljust(_LABEL_COLUMNS) + text
+        if label == "Problem"
+        else wrapped(text, label.ljust(_LABEL_COLUMNS), indent)
+        for label, text in found
+    )
+
+
+def finding_rows(job: JobFinding) -> list[tuple[str, str]]:
+    """What a job truly cut, for the simulator's report."""
+    state = f"done in {duration(job.time_s)}" if job.done else "not finished"
+    found = [("Job", f"{job.job}, {_counted(job.moves, 'move')}: {state}")]
+    if job.path_error_um is not None:
+        error = f"{job.path_error_um:.2f} µm at worst, of {job.tolerance_um:.2f} allowed"
+        found.append(("Off the path", error))
+    if job.groove_error_um is not None:
+        again = f", and {job.passes_given_up} given up" if job.passes_given_up else ""
+        error = f"{job.groove_error_um:.2f} µm at worst from one helix"
+        found.append(("Thread", f"{_counted(job.passes, 'pass')}{again}: {error}"))
+    through = f"{job.rapid_mm:.3f} mm through metal" if job.rapid_mm else "none through metal"
+    return [*found, ("Rapids", through)]
