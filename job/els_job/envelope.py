@@ -28,8 +28,9 @@ class Envelope:
         cuts, pairs = outline.cuts(moves), contour.pairs_of(outline.points)
         along_mm, across_mm = outline.deltas.T
         lengthwise = cuts & (np.abs(along_mm) > np.abs(across_mm))
-        sides = _sides(outline, lengthwise)
-        out = -1 if (sides * np.abs(along_mm)).sum() < 0 else 1
+        is_thread = np.array([move.kind == THREAD for move in moves])[outline.numbers]
+        sides = _sides(outline, lengthwise, lengthwise | (cuts & ~is_thread))
+        out = -1 if (sides * np.abs(along_mm) * lengthwise).sum() < 0 else 1
         if not cuts.any():
             return Envelope(out, 0, 0, outline.points[:, 1].max(), -FAR_MM, cuts)
         clear_mm, lane_mm = max(0.0, pairs[cuts, :, 0].max()), pairs[cuts, :, 1].max()
@@ -55,14 +56,14 @@ class Envelope:
         return shapes.solid(metal.difference(taken))
 
 
-def _sides(outline: Outline, lengthwise: Flags) -> Floats:
-    """For each cut along the bed, the side of it on which the tool comes back; else 0."""
+def _sides(outline: Outline, lengthwise: Flags, cuts: Flags) -> Floats:
+    """For each cut that goes onward along the bed, the side of it on which the tool comes back; else 0."""
     along_mm, radii_mm = outline.deltas[:, 0], outline.points[:, 1]
     sides = np.zeros(len(along_mm))
     if not lengthwise.any():
         return sides
     onward = along_mm * np.sign(along_mm[lengthwise][0])
-    voters = np.flatnonzero(lengthwise & (onward > 0))
+    voters = np.flatnonzero(cuts & (onward > 0))
     returns = np.append(np.flatnonzero(onward < 0), len(along_mm) - 1)
     lanes_mm = radii_mm[returns[np.searchsorted(returns[:-1], voters)] + 1]
     above_mm = lanes_mm - (radii_mm[voters] + radii_mm[voters + 1]) / 2

@@ -12,8 +12,9 @@ from els_job.motors import SlideMotor
 from els_job.outline import Ints, Outline
 from els_work.shapes import Flags, Floats
 
-# Shares of a motor's acceleration: on a straight run; and along and across any other.
-STRAIGHT_SHARE, _ALONG_SHARE, _ACROSS_SHARE = 0.85, 0.5, 0.35
+# Shares of a motor's acceleration: in all; and the most of that which goes to turning the path.
+_WHOLE_SHARE, _ACROSS_SHARE = 0.85, 0.35
+_OVER_FEED = 2.2  # a bend is given enough for the most override, on a spindle that is a little fast
 _LONGEST_BRAKING_S = 2.0
 _DEAD_STEPS = 0.25  # a reversal of less is not worth crossing the backlash for
 _ROUGHNESS_MM = 0.0015  # that rounding a program's figures leaves, and a rotor rides over
@@ -71,14 +72,17 @@ class Speeds:
 
         shares = np.maximum(np.abs(outline.deltas) / lengths_mm[:, None], 1e-12)
         most_mm_s2 = np.array([motor.mm_s2 for motor in motors])
-        is_straight = np.diff(firsts, append=len(runs)) == 1
-        mm_s2 = np.minimum.reduceat((most_mm_s2 / shares).min(1), firsts)
-        mm_s2 = (mm_s2 * np.where(is_straight, STRAIGHT_SHARE, _ALONG_SHARE))[runs]
         cap_mm_s = (np.array([motor.rapid_mm_s for motor in motors]) / shares).min(1)
-        cap_mm_s = np.minimum(cap_mm_s, mm_s2 * _LONGEST_BRAKING_S)
-
         along_mm = np.append(0, lengths_mm.cumsum())
         bend_mm_s = _bends(outline.points, along_mm, from_rest, motors)
+        wanted_mm_s = np.minimum(_OVER_FEED * feed_mm_s, cap_mm_s)
+        needs = np.where(bend_mm_s, wanted_mm_s / np.maximum(bend_mm_s, 1e-12), 0).clip(1e-3, 1)
+        need = np.maximum.reduceat(needs, firsts)[runs]
+        bend_mm_s *= need
+        mm_s2 = np.minimum.reduceat((most_mm_s2 / shares).min(1), firsts)[runs]
+        mm_s2 *= _WHOLE_SHARE - _ACROSS_SHARE * need**2
+        cap_mm_s = np.minimum(cap_mm_s, mm_s2 * _LONGEST_BRAKING_S)
+
         end_mm_s = np.minimum(bend_mm_s, np.minimum(cap_mm_s, _next(cap_mm_s)))
         slows = _next(feed_mm_s) < feed_mm_s  # so that the finer feed holds from its very start
         end_mm_s[slows] = np.minimum(end_mm_s, _next(feed_mm_s))[slows]
@@ -87,7 +91,7 @@ class Speeds:
         top_mm_s = np.minimum(feed_mm_s, cap_mm_s)
         passing_mm_s = np.minimum(end_mm_s, np.minimum(top_mm_s, _next(top_mm_s)))
         time_s = _times(passing_mm_s, top_mm_s, mm_s2, along_mm)
-        time_s += (2 * np.sqrt(crossed_mm / (STRAIGHT_SHARE * most_mm_s2))).max(1)
+        time_s += (2 * np.sqrt(crossed_mm / (_WHOLE_SHARE * most_mm_s2))).max(1)
         return Speeds(from_rest, runs, mm_s2, cap_mm_s, bend_mm_s, runway_mm, time_s)
 
 

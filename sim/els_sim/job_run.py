@@ -14,8 +14,12 @@ def rehearse(
     plan: Plan,
     options: loading.JobOptions,
     show: Callable[[float], None] = lambda share: None,
+    stands_off: bool = True,
 ) -> None:
-    """The plan must be sound. `show` is told how much of it is done."""
+    """The plan must be sound. `show` is told how much of it is done.
+
+    The tool begins clear of the work if it `stands_off`, and otherwise on the job's first point.
+    """
     assert plan.outline and plan.envelope
     stock, name = options.stock, loading.name_of(plan.program.path)
     z_mm = max(plan.outline.points[0, 0], plan.envelope.clear_mm, stock.end_mm if stock else 0)
@@ -24,8 +28,11 @@ def rehearse(
     )
     if sim.lathe.feed_travel() != 1:
         sim.send("pitch 1mm")  # for the half-nut
-    sim.send(f"zero {z_mm + _STAND_OFF_MM:.0f}mm")
-    sim.send(f"diameter {2 * radius_mm + _STAND_OFF_MM:.0f}mm")
+    z_mm, radius_mm = round(z_mm + _STAND_OFF_MM), round(radius_mm + _STAND_OFF_MM)
+    if not stands_off:
+        z_mm, radius_mm = plan.outline.points[0]
+    sim.send(f"zero {z_mm:.4f}mm")
+    sim.send(f"diameter {2 * radius_mm:.4f}mm")
     if stock:
         sim.put_in_stock(stock)
     sim.store_job(name, plan, options.keyway)

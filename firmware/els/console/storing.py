@@ -5,7 +5,7 @@ from els.console.context import Context
 from els.errors import Refusal
 from els.exact import units
 from els.jobs.stored import find_job, job_name, job_names
-from els.jobs.upload import Upload, room_bytes
+from els.jobs.upload import Upload, room_of
 from els.reporter import Pairs
 from els.tables import messages as m
 from els.tables import records as r
@@ -28,7 +28,10 @@ def do_jobs(els: Context, rest: str) -> Pairs:
         name = find_job(files, words[1])
         _give_way(els, name)
         files.remove(name + r.JOB_SUFFIX)
-    return [("jobs", ",".join(job_names(files)) or None), ("free_bytes", room_bytes(files))]
+    return [
+        ("jobs", ",".join(job_names(files)) or None),
+        ("free_bytes", room_of(files.free_bytes())),
+    ]
 
 
 def do_store(els: Context, rest: str) -> Pairs:

@@ -136,13 +136,13 @@ class Job(Fitting):
     def go(self) -> None:
         placing, run = self._placing, self._run
         placing.require_lathe()
-        if self.has_begun() and self._track.head():
+        if self.has_begun() and (self._track.head() or placing.is_as_begun()):
             assert self._way_back
             if self._in_groove and not self._in_groove[1]:
                 raise Refusal(m.JOB_NO_WAY_OUT, self.name)
             is_clear = self._track.head() & r.KIND_MASK == r.RAPID and not self._pass
             placing.resume(self._way_back, is_clear)
-        elif self.has_begun():  # it has yet to leave its first point
+        elif self.has_begun():  # with new marks, and it has yet to leave its first point
             self._way_back = WayBack(placing.begin())
         else:
             self._way_back = WayBack(placing.begin())

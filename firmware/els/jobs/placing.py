@@ -106,6 +106,9 @@ class Placing:
     def is_kept(self) -> bool:
         return self.losses == self._count_losses()
 
+    def is_as_begun(self) -> bool:
+        return self.is_kept() and self._marks() == self._datum
+
     def require_places(self) -> None:
         if not self.is_kept():
             raise Refusal(m.JOB_PLACE_LOST, self._name)

@@ -13,8 +13,9 @@ _NEW = "new"
 _SPARE_BYTES, _OVERHEAD_SHARE = 96 * 1024, 256
 
 
-def room_bytes(files: JobFiles) -> int:
-    free_bytes = max(0, files.free_bytes() - _SPARE_BYTES)
+def room_of(free_bytes: int) -> int:
+    """For jobs, of what the file system has free."""
+    free_bytes = max(0, free_bytes - _SPARE_BYTES)
     return free_bytes - free_bytes // _OVERHEAD_SHARE
 
 
@@ -27,7 +28,7 @@ class Upload:
             raise Refusal(m.TOO_MANY_JOBS, r.MOST_JOBS)
         if _NEW in files.names():
             files.remove(_NEW)
-        free_bytes = room_bytes(files)
+        free_bytes = room_of(files.free_bytes())
         if size_bytes > free_bytes:
             raise Refusal(m.NO_ROOM_FOR_JOB, size_bytes, free_bytes)
         self._file = files.open(_NEW, "wb")

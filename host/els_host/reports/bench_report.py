@@ -7,7 +7,7 @@ from typing import Any
 from els_host.lathes import lathefile
 from els_host.outcome import FAILED, SOUND, Failure
 from els_host.shop.figures import table
-from els_sim.bench import figures, pace, ramps, two_axes, whole_board
+from els_sim.bench import figures, jobs, pace, ramps, two_axes, whole_board
 from els_sim.bench.trial import Inexact
 from els_text.progress import status_line
 
@@ -16,6 +16,8 @@ LEAST = {
     "ramp_steps_per_s": 300_000,
     "max_counts_per_s": 5_000_000,
     "two_axis_steps_per_s": 150_000,
+    "path_steps_per_s": 60_000,
+    "job_moves": 20_000,
 }
 MOST = {
     "worst_latency_us": 2,
@@ -23,6 +25,8 @@ MOST = {
     "worst_slow_latency_us": 3,
     "filtered_latency_us": 5,
     "drift_steps": 0,
+    "path_error_um": 3.69,  # a step of each axis of the two-axis profile, and 1 µm
+    "path_time_percent": 5,
 }
 
 NAMES = {
@@ -37,6 +41,10 @@ NAMES = {
     "two_axis_steps_per_s": "two axes: steps/s on each",
     "two_axis_latency_us": "  Z's latency then, µs",
     "two_axis_resting_latency_us": "  when slow, X at rest, µs",
+    "path_steps_per_s": "a job: steps/s on each axis",
+    "path_error_um": "  from its path, µm",
+    "path_time_percent": "  1000 moves/s, % too slow",
+    "job_moves": "  moves that fit a Pico",
 }
 _PEERS = {  # Clough42, Didge
     "max_steps_per_s": ("100,000", "over 140,000"),
@@ -75,8 +83,17 @@ def _measure_follower() -> dict[str, Any]:
         show("measuring two axes at once")
         paired = two_axes.steps_per_s(LEAST["two_axis_steps_per_s"])
         paired_latency, resting_latency = two_axes.latency(), two_axes.resting_latency()
-        show("timing the simulator")
-        times_real_time = pace.times_real_time(lathefile.load(lathefile.TWO_AXIS).lathe)
+        show("measuring jobs")
+        lathe = lathefile.load(lathefile.TWO_AXIS).lathe
+        on_a_path = {
+            "path_steps_per_s": jobs.steps_per_s(),
+            "path_error_um": jobs.path_error_um(lathe),
+            "path_time_percent": jobs.smooth_time_percent(lathe),
+            "job_moves": jobs.moves_that_fit(),
+        }
+        show("timing the simulator and the planner")
+        times_real_time, rehearsal = pace.times_real_time(lathe), jobs.times_real_time(lathe)
+        plan_s, plan_mb = jobs.planning() or (None, None)
     return {
         "max_steps_per_s": steps.per_s,
         "max_steps_bound": steps.bound,
@@ -94,7 +111,11 @@ def _measure_follower() -> dict[str, Any]:
         "two_axis_steps_bound": paired.bound,
         "two_axis_latency_us": paired_latency.worst_ns / 1000,
         "two_axis_resting_latency_us": resting_latency.worst_ns / 1000,
+        **on_a_path,
         "sim_times_real_time": times_real_time,
+        "rehearsal_times_real_time": rehearsal,
+        "plan_s": plan_s,
+        "plan_mb": plan_mb,
     }
 
 
@@ -115,8 +136,11 @@ def _print_follower(found: dict[str, Any]) -> None:
     print(f"Drift is after {found['drift_counts']:,} counts, fed to the counter in batches.")
     print(
         f"\nOn this computer the simulator runs an {pace.THREAD} cycle "
-        f"at {found['sim_times_real_time']} times real time."
+        f"at {found['sim_times_real_time']} times real time,"
     )
+    print(f"and rehearses a job at {found['rehearsal_times_real_time']}.", end=" ")
+    planned = f"{jobs.PLANNED_LINES:,} lines in {found['plan_s']} s and {found['plan_mb']} MB"
+    print(f"It plans {planned}." if found["plan_s"] else "")
 
 
 def follower(as_json: bool) -> int:

@@ -74,6 +74,7 @@ class JobInspection:
         self._groove: Floats | None = None  # the travel of a thread that the tool stands in
         self._angle: list[float] = []
         self._is_lost = self._was_alarmed = False
+        self._past_half_of = -1
         self._last_pass = AnnouncedPass(0, 0, 0)
 
     def problem(self, sentence: str) -> None:
@@ -134,9 +135,9 @@ class JobInspection:
         """The nearest row of the first few that are at that point."""
         apart_mm = np.hypot(*(self._points[row:last] - end).T)
         is_near = apart_mm <= self._within_mm
-        first = int(is_near.argmax())
-        if not (len(is_near) and is_near[first]):
+        if not is_near.any():
             return None
+        first = int(is_near.argmax())
         stay = int(is_near[first:].argmin()) or len(is_near)
         return row + first + int(apart_mm[first : first + stay].argmin())
 
@@ -156,7 +157,11 @@ class JobInspection:
         return last
 
     def _stand(self, row: int) -> None:
-        apart_mm = np.hypot(*(self._points[row:] - self._programmed.ends[-1]).T)
+        """But for the last steps of moves that are too small to be told apart."""
+        programmed, points = self._programmed, self._points[row:]
+        numbers = np.full(len(points), len(programmed.moves) - 1)
+        apart_mm = programmed.off_nearby_mm(points, numbers, self._within_mm)
+        apart_mm[-1] = math.dist(points[-1], programmed.ends[-1])
         if apart_mm.max() > self._within_mm:
             self._lose(
                 f"the tool moved on by {apart_mm.max():.3f} mm after the program's last move"
@@ -173,9 +178,9 @@ class JobInspection:
             if kind == THREAD or (kind == RAPID) != is_rapid:
                 break
             most_rows = last + int(programmed.lengths_mm[number] * steps_per_mm) + 32
-            if programmed.sweep_rad[number] > math.pi:  # it may end where it began
-                last = self._far_row(last, number)
-            last = self._arrival(last, programmed.ends[number], most_rows)
+            last = self._arrival(
+                self._past_half(last, number, most_rows), programmed.ends[number], most_rows
+            )
             ends.append(min(most_rows, len(self._points) - 1) if last is None else last)
             self._number += last is not None
         numbers = np.repeat(np.arange(first, first + len(ends) - 1), np.diff(ends))
@@ -193,16 +198,14 @@ class JobInspection:
             self._feeds(first, ends)
         return last
 
-    def _far_row(self, row: int, number: int) -> int:
+    def _past_half(self, row: int, number: int, last: int) -> int:
+        """An arc may end where it began, so the tool must first have been round its far side."""
         programmed = self._programmed
-        apart_mm = np.hypot(*(self._points[row:] - programmed.ends[number]).T)
-        is_far = apart_mm > programmed.lengths_mm[number] / programmed.sweep_rad[number]
-        was_at_start = np.hypot(*(self._points[row] - programmed.starts[number])) <= self._within_mm
-        return (
-            row + int(is_far.argmax())
-            if was_at_start and is_far.any()
-            else row + was_at_start * len(is_far)
-        )
+        if programmed.sweep_rad[number] <= math.pi or self._past_half_of == number:
+            return row
+        half = self._arrival(row, programmed.half_way(number), last)
+        self._past_half_of = -1 if half is None else number
+        return last if half is None else half
 
     def _thread(self, row: int) -> int | None:
         chain = ThreadChain(self._programmed, self._number)
@@ -220,7 +223,6 @@ class JobInspection:
             path,
             self._points[rows],
             announced,
-            self._out,
             self._gauges,
             segment.unseen_counts,
             segment.stop_ns,

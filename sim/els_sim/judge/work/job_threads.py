@@ -15,6 +15,7 @@ from els_work.tools import Vee
 
 _LATE_S = 200e-6  # from a count to its step, through the longest filter
 _GROOVE_LEADS = 0.4  # a tool that has been lifted by less is surely still in its groove
+_LEAST_LIFT_MM, _NEARBY_MOVES = 0.02, 4
 _AHEAD_STEPS = 0.25  # just after a step, the slide is about so far ahead of its mean
 
 
@@ -55,22 +56,27 @@ class ThreadChain:
         self.along = int(self._axes[self._main])
         self.travel = self._travels[self._main]
         self.heading = int(np.sign(self.travel[self.along]))
+        across = 1 - self.along
+        later_mm = programmed.ends[first + self._main :, across]
+        lifts_mm = later_mm[: len(self.numbers) + _NEARBY_MOVES] - later_mm[0]
+        came_mm = programmed.starts[max(0, first - 1), across] - self.start[across]
+        lifts_mm = np.append(lifts_mm[np.abs(lifts_mm) > _LEAST_LIFT_MM], came_mm)
+        self._out = int(np.sign(lifts_mm[0]))  # as the program takes the tool
 
-    def _lifts_mm(self, points: Floats, out: int) -> Floats:
+    def _lifts_mm(self, points: Floats) -> Floats:
         """Above the path, across it."""
         corners = np.vstack((self.start, self._programmed.ends[self.numbers]))
         onward = corners[:, self.along] * self.heading
         kept = np.append(True, np.diff(np.maximum.accumulate(onward)) > 0)
         across = 1 - self.along
         path = np.interp(points[:, self.along] * self.heading, onward[kept], corners[kept, across])
-        return np.asarray((points[:, across] - path) * (out if across else 1))
+        return np.asarray((points[:, across] - path) * self._out)
 
     def errors(
         self,
         path: Path,
         points: Floats,
         announced: AnnouncedPass,
-        out: int,
         gauges: Gauges,
         unseen_counts: float,
         stop_ns: int,
@@ -79,9 +85,9 @@ class ThreadChain:
         """The job's fixed `angle` is put in that list by its first pass."""
         lifts_mm = np.zeros(len(points))
         if announced.left_ns is not None:  # what counts is where it would have been
-            lifts_mm = np.maximum(self._lifts_mm(points, out), 0)
+            lifts_mm = np.maximum(self._lifts_mm(points), 0)
             points = points.copy()
-            points[:, 1 - self.along] -= lifts_mm * (out if self.along == 0 else 1)
+            points[:, 1 - self.along] -= lifts_mm * self._out
         offs_mm = np.array(
             [self._programmed.off_mm(points, np.full(len(points), n)) for n in self.numbers]
         )

@@ -46,6 +46,15 @@ class ProgrammedPath:
         turned = np.arctan2(here[:, 1], here[:, 0]) - np.arctan2(start[:, 1], start[:, 0])
         return np.asarray(turned * self._ways[numbers] % math.tau)
 
+    def half_way(self, number: int) -> Floats:
+        """Round an arc."""
+        z_mm, radius_mm = self.starts[number] - self._centres[number]
+        angle = math.atan2(radius_mm, z_mm) + self._ways[number] * self.sweep_rad[number] / 2
+        size_mm = (self._from_mm[number] + self._to_mm[number]) / 2
+        return np.asarray(
+            self._centres[number] + size_mm * np.array([math.cos(angle), math.sin(angle)])
+        )
+
     def off_mm(self, points: Floats, numbers: Ints) -> Floats:
         """From each point to the move of its number."""
         starts, travels = self.starts[numbers], self.ends[numbers] - self.starts[numbers]
