@@ -15,7 +15,8 @@ settings.register_profile("first_failure", settings.get_profile("seeded"), phase
 settings.load_profile("seeded")
 
 # These folders' files take longest. They go out first, so that no worker is left to finish alone.
-FIRST = ("host/ui", "firmware/cycles", "sim/soak", "firmware/level2", "firmware/fittings", "manual")
+FIRST = ("host/ui", "firmware/cycles", "firmware/jobs", "sim/soak", "firmware/level2")
+FIRST += ("firmware/fittings", "manual")
 
 
 def pytest_configure(config):

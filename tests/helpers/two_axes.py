@@ -73,6 +73,10 @@ class TwoAxes(Shop):
     def z_mm(self):
         return self.pins.carriage * self.z_step_mm
 
+    @property
+    def job_state(self):
+        return self.sim.status()["job_state"]
+
     def row(self, time_s):
         return int(np.searchsorted(self.pins.time_ns, time_s * 1e9))
 

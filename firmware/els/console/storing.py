@@ -52,6 +52,7 @@ def do_store(els: Context, rest: str) -> Pairs:
         elif word == "data":
             upload.add(figures[0])
         else:
+            upload.check()
             _give_way(els, upload.name)
             upload.finish()
             return [("stored", upload.name)]

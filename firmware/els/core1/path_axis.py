@@ -67,7 +67,7 @@ def tick_axis(t: ptr32, s: ptr32, a: ptr32) -> None:
             a[LEFT_PATH] = 1
             a[ALONE] = a[OUT_WAY]
             t[SPOILT] = 1
-    elif not t[PATH_LEVEL] | t[QUITTING] | a[ALONE] and needs_loading(s, a):
+    elif not t[PATH_LEVEL] | t[QUITTING] | a[ALONE] and t[BEATS] and needs_loading(s, a):
         a[ALONE] = a[NEEDS_FLANK]
         speed = 0
     if a[ALONE]:

@@ -49,7 +49,8 @@ def pace_path(t: ptr32, s: ptr32, a: ptr32, other: ptr32, other_a: ptr32) -> Non
     if t[THREADING]:
         keep_to_thread(t, alone)
     else:
-        wanted = 0 if t[QUITTING] | alone else wanted_speed(t)
+        # From rest, not before it has a record in hand: that says which flanks must bear.
+        wanted = wanted_speed(t) if t[BEATS] | t[PATH_LEVEL] and not t[QUITTING] | alone else 0
         if wanted > t[IN_USE + CAP]:
             wanted = t[IN_USE + CAP]
             t[SLOWED] = t[IN_USE]

@@ -66,7 +66,7 @@ class Placing:
             excess = (steps - axis.page.limit_steps(side)) * side
             if excess > 0:
                 line, name = self._header[r.EXTENT_LINES + at], axis.limits.names[side]
-                by = axis.ruler.spelt(axis.ruler.length_mm(excess))
+                by = axis.ruler.spelt(axis.ruler.length_mm(excess << (at >> 1)))  # X: on diameter
                 raise Refusal(m.JOB_PAST_LIMIT, line, name, by)
 
     def begin(self) -> list[Point]:

@@ -41,10 +41,12 @@ class Upload:
             raise ValueError
         self._file.write(data)
 
-    def finish(self) -> None:
+    def check(self) -> None:
         self._file.close()
         with self._files.open(_NEW, "rb") as file:
             checked_header(file, self.name)
+
+    def finish(self) -> None:
         self._files.rename(_NEW, self.name + r.JOB_SUFFIX)
 
     def give_up(self) -> None:
