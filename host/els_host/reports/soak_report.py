@@ -64,6 +64,7 @@ def _as_text(seed: int, totals: shift.ShiftTotals, folder: Path) -> str:
         ("Stop switch", f"met {totals.switch_stops:,} times"),
         ("Cycles", f"{totals.cycles_done:,} done, {totals.cycle_passes:,} passes"),
         ("Whole parts", f"{totals.parts:,} made, and as drawn"),
+        ("Programs", f"{totals.programs_done:,} done, {totals.program_passes:,} thread passes"),
         ("Faults", faults or "none"),
         ("Power cuts", str(totals.power_cuts)),
         ("Timer wraps", f"{totals.timer_wraps}, {totals.timer_wraps_in_a_cut} in mid-cut"),

@@ -58,6 +58,7 @@ class Machinist(ScriptRunner):
         self.boots = self.miscounts = 0  # the latter spoil the board's count of the spindle
         self._flaws, self._noisy = Flaws(), False
         self.parts = 0  # whole ones, that were found to be as drawn
+        self.programs = 0  # runs of a stored job, that were found to be sound
 
     def begin(self) -> None:
         self.settle_screw()

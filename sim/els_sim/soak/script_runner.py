@@ -7,6 +7,7 @@ import numpy as np
 
 from els.lathe.figures import Lathe
 from els_sim import script
+from els_sim.judge.work.findings import JobFinding
 from els_sim.signals.decode import LEVELS, Ints
 from els_sim.signals.trace import Changes
 from els_sim.signals.vcd import VcdWriter
@@ -17,6 +18,7 @@ from els_sim.soak.lathes import LatheProfile
 from els_sim.soak.slides import MetalSlide
 
 SCRIPT_NAME = "script.els"
+READ_BY_A_SCRIPT = ("encoder-*.vcd", "part-*.ngc")
 
 
 class _SoakSimulation(Simulation):
@@ -28,9 +30,17 @@ class _SoakSimulation(Simulation):
     def give_up_the_groove(self) -> None:
         self._cuts.give_up_groove(self.now_ns)
 
+    @property
+    def last_job(self) -> JobFinding | None:
+        """So that a job is found wanting at its own end, and not at the session's."""
+        if not (self._work and self.last_part):  # which has the judges catch up
+            return None
+        inspections = self._work.monitor.jobs.inspections
+        return inspections[-1].found if inspections else None
+
 
 class ScriptRunner:
-    """The script and the captures that it replays go in `folder`."""
+    """The script, and the captures and programs that it reads, go in `folder`."""
 
     def __init__(self, profile: LatheProfile, folder: Path) -> None:
         self.profile, self._folder = profile, folder
@@ -73,6 +83,11 @@ class ScriptRunner:
         self.after_each_line()
         typed, replies = self._typed, self._replies
         self.require(replies == typed, f"{typed} lines got {replies} replies")
+
+    def write_program(self, text: str) -> Path:
+        path = self._folder / f"part-{len(self.lines)}.ngc"
+        path.write_text(text, encoding="utf-8")
+        return path
 
     def _replay(self, time_ns: Ints, moves: list[int]) -> None:
         """Move the encoder by so many counts at each of these times from now."""

@@ -16,6 +16,7 @@ from els_sim.soak.across.machinist import TwoAxisMachinist
 from els_sim.soak.across.workload import TwoAxisWorkload
 from els_sim.soak.carriage import BrokenPromise
 from els_sim.soak.machinist import Machinist
+from els_sim.soak.script_runner import READ_BY_A_SCRIPT
 from els_sim.soak.session_start import LONGEST_S, SessionStart
 from els_sim.soak.workload import Workload
 
@@ -43,6 +44,8 @@ class ShiftTotals:
     cycles_done: int = 0
     cycle_passes: int = 0  # that were begun
     parts: int = 0  # of several cycles each, that were as drawn
+    programs_done: int = 0  # runs of a stored job, that were sound
+    program_passes: int = 0  # of their threads, that were begun
     power_cuts: int = 0
     timer_wraps: int = 0
     timer_wraps_in_a_cut: int = 0
@@ -62,8 +65,8 @@ def work(seed: int, minutes: float, folder: Path, progress: Callable[[float], No
     session_s = min(LONGEST_S, max(total_s / len(names), _SHORTEST_SESSION_S))
     while totals.simulated_s < total_s and not totals.problem:
         names.append(names.pop(0))
-        for capture in folder.glob("encoder-*.vcd"):
-            capture.unlink()
+        for path in [path for pattern in READ_BY_A_SCRIPT for path in folder.glob(pattern)]:
+            path.unlink()
         profile = lathes.LatheProfile.named(names[0])
         longest_s = _SCALED_SESSION_S if "scale" in profile.lathe.fitted else LONGEST_S
         duration_s = min(session_s, longest_s, total_s - totals.simulated_s)
@@ -141,6 +144,7 @@ class _Session:
                 self._job(duration_s - user.sim.now_ns / 1e9)
                 self._weigh()
                 progress(totals.simulated_s + user.sim.now_ns / 1e9)
+            self._workload.wind_up()
             user.finish()
         except Exception as error:  # the firmware's own exceptions are findings too
             crash = "".join(traceback.format_exception_only(error)).strip()
@@ -160,6 +164,8 @@ class _Session:
         totals.cycles_done += len(user.heard("event cycle_done", 0))
         totals.cycle_passes += len(user.heard("event pass ", 0))
         totals.parts += user.parts
+        totals.programs_done += user.programs
+        totals.program_passes += len(user.heard("event job_pass ", 0))
         totals.power_cuts += user.lines.count("@power-cut")
         for name in user.sim.faults:
             totals.faults[name] = totals.faults.get(name, 0) + 1

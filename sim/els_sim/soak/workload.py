@@ -36,6 +36,9 @@ class Workload:
         self._user.type("run left")
         self.tidy()
 
+    def wind_up(self) -> None:
+        """What can only be a session's last work."""
+
     def _age_the_lathe(self) -> None:
         user, chance = self._user, self._chance
         user.wear(*chance.choice(lathes.FLAWS))

@@ -31,7 +31,8 @@ pytestmark = pytest.mark.slow
 
 ACROSS = {"cycle thread", "cycle turn", "cycle face", "cycle part", "go", "hold", "again"}
 ACROSS |= {"diameter", "jog x", "goto x", "wheel x", "limit in", "@pin x_alarm", "@new-work"}
-ACROSS |= {"@stock"}
+ACROSS |= {"@stock", "@store", "@attend", "jobs", "jobs remove", "job", "job off"}
+ACROSS |= {"override", "single"}
 
 
 def test_the_workload_use_every_command_and_every_directive(tmp_path):
@@ -39,6 +40,7 @@ def test_the_workload_use_every_command_and_every_directive(tmp_path):
     unused = set(COMMANDS) | {*script._DIRECTIVES, "@replay"} - {"@key"}
     unused |= {"@pin stop_switch", "@scale unplug", "angle zero", "limit left clear", "scale off"}
     unused |= ACROSS
+    unused -= {"store"}  # which @store types
     # Only the choice of lines matters here, so a lathe that is quick to simulate makes the cuts.
     shifts = (("scaled-geared", every_task), ("two-axis", every_cycle), ("fine", any_job))
     for name, work in shifts:
@@ -59,6 +61,9 @@ def every_task(workload):
 
 
 def every_cycle(workload):
+    for _ in range(2):  # so that the session has earned its attendant
+        yield workload.work("program")
+    yield workload.wind_up()
     for kind in ("whole part", "thread", "turn", "face", *("between cuts", "part") * 10):
         yield workload.work(kind)
 

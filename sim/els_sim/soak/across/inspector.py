@@ -18,6 +18,18 @@ from els_text.replies import is_for_x
 SIDES = {"in": -1, "out": 1}
 _RUNS_A_CYCLE = tuple(name for name, row in COMMANDS.items() if row.moves == CYCLE)
 _ROUNDING_MM = Fraction(1, 10_000)  # of a diameter in a reply
+_HANDS_BACK = (
+    "event cycle_done",
+    "event cycle_held",
+    "event job_done",
+    "event job_held",
+    "event job_waits for=operator",
+)
+
+
+def is_running(said: dict[str, str]) -> bool:
+    """Whether a cycle or a job has both slides."""
+    return "running" in (said.get("cycle_state"), said.get("job_state"))
 
 
 class TwoAxisInspector(Inspector):
@@ -54,7 +66,7 @@ class TwoAxisInspector(Inspector):
         if line.startswith("event ready"):
             self.slide.reboot(self._now_ns)
             self._axis_steps, self._x_arriving, self._cycling = None, False, False
-        elif line.startswith(("event cycle_done", "event cycle_held")):
+        elif line.startswith(_HANDS_BACK):
             self._cycling = False
             for slide in self.carriage, self.slide:
                 slide.forbid(self._now_ns)
@@ -75,7 +87,7 @@ class TwoAxisInspector(Inspector):
 
     def _hear_accepted(self, line: str, said: dict[str, str]) -> None:
         command, _, rest = line.partition(" ")
-        if command in _RUNS_A_CYCLE and said["cycle_state"] == "running":
+        if command in _RUNS_A_CYCLE and is_running(said):
             self._cycling, self._arriving, self._x_arriving = True, False, False
             for slide in self.carriage, self.slide:
                 slide.permit(self._now_ns)
@@ -125,7 +137,7 @@ class TwoAxisInspector(Inspector):
             slide.permit(self._now_ns)
 
     def _is_fair(self, line: str, name: str) -> bool:
-        """Whoever plans or runs a cycle judges the refusals of that."""
+        """Whoever plans or runs a cycle or a job judges the refusals of that."""
         command, *words = line.split()
         if command in ("cycle", *_RUNS_A_CYCLE):
             return True

@@ -3,7 +3,7 @@
 from els.lathe.figures import Lathe
 from els_sim.exact import fraction
 from els_sim.lathe.stepper import Stepper
-from els_sim.soak.across.inspector import TwoAxisInspector
+from els_sim.soak.across.inspector import TwoAxisInspector, is_running
 from els_sim.soak.machinist import GENTLE, Machinist
 
 
@@ -17,7 +17,7 @@ class TwoAxisMachinist(Machinist):
 
     def type(self, line: str) -> dict[str, str] | None:
         said, slide = super().type(line), self.inspector.slide
-        if said and said.get("cycle_state") == "running":
+        if said and is_running(said):
             self._engaged = True
         elif said and said.get("state") == "idle" and not (slide.stepper or self._asserted):
             self.wait(0.01)
@@ -42,14 +42,24 @@ class TwoAxisMachinist(Machinist):
         z, x = self.inspector.carriage, self.inspector.slide
         return z.position / float(z.steps_per_mm), x.position / float(x.steps_per_mm)
 
+    def move(self, line: str) -> None:
+        self.insist(line)
+        self.await_rest()
+
+    def wind_off(self, distance_mm: float) -> None:
+        """Toward the tailstock, with the half-nut open. It draws the carriage in as it closes."""
+        pitch_mm = float(fraction(self._lathe.steps_per_screw_turn / self._lathe.steps_per_mm))
+        self.do("@half-nut open")
+        self.wind(distance_mm + pitch_mm / 2)
+        self.do("@half-nut close")
+
     def settle_screw(self) -> None:
         super().settle_screw()
         if self.drive.backlash_steps:
             self.recover()
             self.insist("limit out clear")
             backlash_mm = self.drive.backlash_steps / fraction(self.drive.steps_per_mm)
-            self.insist(f"jog x {float(backlash_mm) + 0.1:.2f}mm")
-            self.await_rest()
+            self.move(f"jog x {float(backlash_mm) + 0.1:.2f}mm")
 
     def _abuse(self, *faults: str) -> None:
         super()._abuse(*faults)

@@ -25,8 +25,8 @@ class WholePart:
 
     def make(self) -> None:
         user, drawing = self._user, self._drawing
-        self._move("jog x -0.2mm")  # so that the board knows which flanks bear
-        self._move("jog -0.2mm")
+        user.move("jog x -0.2mm")  # so that the board knows which flanks bear
+        user.move("jog -0.2mm")
         user.insist(f"zero {_OFF_THE_END_MM}mm")
         user.insist(f"diameter {drawing.diameter_mm + 1}mm")
         user.status()
@@ -92,7 +92,7 @@ class WholePart:
         if waits and self._await(("waiting", "done")) == "waiting":
             user.wait(self._chance.uniform(0.1, 1))
             if user.inspector.carriage.has_scale:
-                self._wind(self._chance.uniform(0.2, 4))
+                user.wind_off(self._chance.uniform(0.2, 4))
         self._spin(1)
 
     def _type_from_here(self, cut: Cut, line: str) -> None:
@@ -102,7 +102,7 @@ class WholePart:
             with user.provoking("no_way_back"):
                 if user.type(line):
                     return
-            self._move("goto " + user.heard("error", first)[0].split("to Z ")[1].split(",")[0])
+            user.move("goto " + user.heard("error", first)[0].split("to Z ")[1].split(",")[0])
         user.insist(line)
 
     def _await(self, states: tuple[str, ...]) -> str:
@@ -149,7 +149,7 @@ class WholePart:
             places += [(chance.uniform(BORE_MM - 3, -1), drawing.bore_mm - chance.uniform(0.3, 2))]
         self._go_to(*chance.choice(places))
         if self._user.inspector.carriage.has_scale and chance.random() < 0.5:
-            self._wind(chance.uniform(0.2, 4))
+            self._user.wind_off(chance.uniform(0.2, 4))
 
     def _go_to(self, z_mm: float, diameter_mm: float) -> None:
         """Along the outside or the bore, and from one to the other only off the end."""
@@ -170,24 +170,10 @@ class WholePart:
         self._go_across(diameter_mm)
 
     def _go_along(self, z_mm: float) -> None:
-        self._move(f"goto {z_mm + self._zero_mm:.4f}mm")
+        self._user.move(f"goto {z_mm + self._zero_mm:.4f}mm")
 
     def _go_across(self, diameter_mm: float) -> None:
-        self._move(f"goto x {diameter_mm + self._error_mm:.4f}mm")
-
-    def _move(self, line: str) -> None:
-        self._user.insist(line)
-        self._user.await_rest()
-
-    def _wind(self, distance_mm: float) -> None:
-        """Toward the tailstock, with the half-nut open. It draws the carriage in as it closes."""
-        user = self._user
-        pitch_mm = float(
-            fraction(user.profile.lathe.steps_per_screw_turn / user.profile.lathe.steps_per_mm)
-        )
-        user.do("@half-nut open")
-        user.wind(distance_mm + pitch_mm / 2)
-        user.do("@half-nut close")
+        self._user.move(f"goto x {diameter_mm + self._error_mm:.4f}mm")
 
     def _here_mm(self) -> tuple[float, float]:
         said = self._user.status()
