@@ -268,7 +268,7 @@ class Machine(ABC):
     def _wait_for_job(self) -> None:
         """Until it has stopped; or it waits for a spindle that nobody is seeing to."""
         waited_ns = 0
-        while waited_ns <= (_STEADYING_NS if self.attendant.asked else _UNSTEADY_NS):
+        while waited_ns <= (_STEADYING_NS if self.attendant.asked else 2 * _UNSTEADY_NS):
             self.wait(_SLICE_NS)
             self.on_job_progress()
             if self._quiet_ns < _SLICE_NS:

@@ -27,6 +27,8 @@ def look_ahead(t: ptr32) -> None:
     enough = t[PATH_BRAKE] + (t[PATH_LEVEL] << 1) + (THREAD_AHEAD if t[IN_USE] & THREAD else 0)
     enough += t[IN_USE + BEAT_COST] >> TICK_BITS
     enough += t[IN_USE + BEATS_AND_RAMP] >> BEATS_BITS
+    if t[AHEAD] and t[TAKEN] == t[LOOKED]:  # SINGLE may have been set since it looked
+        t[BARRED] = t[IN_USE] & ENDS_A_MOVE * t[SINGLE] | t[BARRED]
     looks = _LOOKS
     while looks and t[AHEAD] <= enough and t[LOOKED] ^ t[FILLED] and not t[BARRED]:
         looks -= 1

@@ -88,5 +88,7 @@ class SlideMoves:
             if not will_do():
                 steady_us = turning_us = 0
             elif not is_near(spindle.counts_per_s, speed):
-                steady_us, speed = 0, spindle.counts_per_s
+                # Only part way, so that a ripple is soon measured from its middle, not a crest.
+                steady_us, between = 0, (3 * speed + spindle.counts_per_s) // 4
+                speed = between if is_near(spindle.counts_per_s, between) else spindle.counts_per_s
         self.state = "moving"

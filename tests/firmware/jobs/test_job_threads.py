@@ -123,3 +123,9 @@ def test_a_power_cut_leaves_no_job_to_go_on_with(threading):
     assert shop.refusal("go") == "no_cycle"
     assert shop.refusal("job") == "no_job"
     assert shop.do("job part").refusal("go") == "no_diameter"
+
+
+def test_a_spindle_with_a_ripple_does_not_keep_a_pass_waiting(tmp_path):
+    text = program("G33 Z-2 K1;G0 X21", spindle="M3 S400")
+    shop = JobShop(tmp_path, text, at=(1, 20), first=FLAWS).run()
+    assert shop.heard("event job_pass ")[0] < 1.5

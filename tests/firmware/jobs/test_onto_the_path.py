@@ -157,7 +157,7 @@ def test_a_job_that_runs_has_both_slides(tmp_path, line):
 
 def test_the_handwheel_is_dead_in_a_job_and_its_way_out_is_retraced(tmp_path):
     shop = JobShop(tmp_path, TURN, at=(1, 21), handwheel__clicks_per_rev=100).start(0)
-    shop.do(f"@wheel 5; hold; {IDLE}; wheel x 0.1mm; @wheel 20; {IDLE}")
+    shop.do(f"@wheel 5; hold; {IDLE}; @wait 1s; wheel x 0.1mm; @wheel 20; {IDLE}")
     assert shop.radius_mm[-1] > 9.5
     shop.do(f"go; @wheel 5; {IDLE}").assert_sound()
     assert shop.place == pytest.approx((1, 10.5))

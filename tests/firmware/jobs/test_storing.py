@@ -29,8 +29,9 @@ def test_storing_keeps_the_position_the_datum_and_the_groove(shop):
     before = shop.do(f"stop; jog x 1mm; {IDLE}").sim.status()
     shop.do(f"@store {written(shop.path.parent, BALL, 'ball')}")
     assert [shop.sim.status()[key] for key in keys] == [before[key] for key in keys]
-    shop.do(f"return; {IDLE}; jog x -1mm; {IDLE}; engage; @wait 2s").assert_sound()
+    shop.do(f"return; {IDLE}; jog x -1mm; {IDLE}; engage; @wait 2s; stop")
     assert shop.ask("jobs")["jobs"] == "ball,part"
+    shop.assert_sound()
 
 
 @pytest.mark.parametrize("name", ["part", "other"])
