@@ -19,7 +19,7 @@ from els_host import cli
 from els_host.lathes import lathefile
 
 ROOT = Path(__file__).resolve().parents[2]
-_FOLDERS = ("firmware", "builder", "work", "text", "sim", "host")
+_FOLDERS = ("firmware", "builder", "work", "job", "text", "sim", "host")
 SOURCES = os.pathsep.join(str(ROOT / folder) for folder in _FOLDERS)
 SHARED = ROOT.parent / "shared"
 

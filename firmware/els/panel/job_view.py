@@ -104,7 +104,7 @@ class JobView:
         stage, line = job.stage(), labelled("L", job.line())
         if stage == "running":
             rpm = job.rpm()
-            asks = ["SPIndLE"] + ([labelled("S", rpm)] if rpm else [])
+            asks = ["SPIndLE"] + ([labelled("At", rpm)] if rpm else [])
             return asks if job.state() == "waiting" else [line]
         if stage == "planned":
             is_set = self._els.carriage.zero == "set"

@@ -5,7 +5,7 @@ import pytest
 from els.core1.layout import GAIN
 from els.lathe import drive
 from els.mailbox.gear import Gear
-from els_sim.bench import figures, pace, ramps, two_axes
+from els_sim.bench import figures, jobs, pace, ramps, two_axes
 from els_sim.bench.figures import Drift, Latency, Rate
 from els_sim.bench.laps import lap_cycles
 from els_sim.bench.trial import Inexact, bench_lathe
@@ -105,6 +105,12 @@ def measured(monkeypatch):
     found["ramps"] = Rate(300_000, "the ramps' bound")
     monkeypatch.setattr(ramps, "steps_per_s", lambda _: found["ramps"])
     monkeypatch.setattr(pace, "times_real_time", lambda _: 0.5)
+    on_a_path = {"path_error_um": 3.69, "smooth_time_percent": 5, "moves_that_fit": 20_000}
+    found |= on_a_path | {"times_real_time": 0.4, "planning": (99, 999)}
+    for name in (*on_a_path, "times_real_time", "planning"):
+        monkeypatch.setattr(jobs, name, lambda *_, name=name: found[name])
+    found["path"] = 60_000
+    monkeypatch.setattr(jobs, "steps_per_s", lambda: found["path"])
     return found
 
 
@@ -131,6 +137,10 @@ def test_figures_on_their_targets_pass_and_stand_beside_the_peers(measured):
         ("slow_latency", Latency(1000, 3008, 1), "worst_slow_latency_us"),
         ("filtered_latency", Latency(2600, 5008, 1), "filtered_latency_us"),
         ("drift", Drift(-1, 10**9), "drift_steps"),
+        ("path", 59_900, "path_steps_per_s"),
+        ("path_error_um", 3.7, "path_error_um"),
+        ("smooth_time_percent", 5.1, "path_time_percent"),
+        ("moves_that_fit", 19_999, "job_moves"),
     ],
 )
 def test_a_missed_target_is_named_and_fails(measured, name, figure, key):
