@@ -3,6 +3,7 @@
 import ast
 import functools
 import json
+import runpy
 import subprocess
 import tempfile
 from dataclasses import dataclass
@@ -56,7 +57,9 @@ def firmware() -> Shrunk:
         for path in sorted(resources.FIRMWARE_PACKAGE.rglob("*.py"))
     }
     # Only code that is not built with the firmware needs the layout.
-    core1 = {_LAYOUT: found[_LAYOUT], FOLLOWER: pasted_follower()}
+    layout = runpy.run_path(str(resources.FIRMWARE_PACKAGE / _LAYOUT)).items()
+    figures = "".join(f"{name} = {value!r}\n" for name, value in layout if name.isupper())
+    core1 = {_LAYOUT: figures, FOLLOWER: pasted_follower()}
     # A board may be anyone's, so the interface's names are promised too.
     kept = names.every(ast.parse(found.pop(_FOR_TYPE_CHECKERS)))
     kept |= names.imported(*map(ast.parse, core1.values()))

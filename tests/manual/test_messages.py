@@ -3,14 +3,15 @@
 import ast
 import re
 
-from els.panel import readout
+from els.panel import job_view, readout
 from els.tables.faults import FAULTS
 from els.tables.messages import PANEL_WORDS
 from support import ROOT
 
 FIGURE = " .-0123456789"
-# Seven segments could draw these: two pages' inner names, a command, half of `Jr`, the alphabet.
+# Seven segments could draw these: two pages' inner names, a command, half of `Jr`, two alphabets.
 NEVER_SHOWN_ALONE = {"SIdE", "End", "run", "r", readout._LETTERS.strip(FIGURE)}
+NEVER_SHOWN_ALONE.add(job_view._LOOKALIKES.strip(FIGURE))
 
 
 def page(name):

@@ -55,7 +55,8 @@ def do_store(els: Context, rest: str) -> Pairs:
             upload.check()
             _give_way(els, upload.name)
             upload.finish()
-            return [("stored", upload.name)]
+            name, upload = upload.name, None
+            return [("stored", name)]
         els.upload = upload
         return []
     except (ValueError, OSError):

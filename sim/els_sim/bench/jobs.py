@@ -100,7 +100,7 @@ def smooth_time_percent(lathe: Lathe, moves: int = _SMOOTH_MOVES) -> float:
     move_rad = _SMOOTH_MM_S / _MOVES_PER_S / _SMOOTH_RADIUS_MM
     points = [
         (round(_SMOOTH_RADIUS_MM * math.cos(rad), 4), round(_SMOOTH_RADIUS_MM * math.sin(rad), 4))
-        for rad in math.pi / 3 + move_rad * np.arange(moves + 1)
+        for rad in math.pi / 3 + move_rad * np.arange(moves + 1, dtype=np.int64)
     ]
     lines = [f"G{min(at, 1)} Z{z:.4f} X{x:.4f}" for at, (z, x) in enumerate(points)]
     steps = _run(lathe, "\n".join([f"F{60 * _SMOOTH_MM_S}", *lines]), "compiled", True).steps

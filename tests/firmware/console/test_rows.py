@@ -26,7 +26,7 @@ STATES = {
 # What follows the name in a good line, where anything must.
 RESTS = {"pitch": "2mm", "starts": "2", "feed": "0.1mm", "limit": "right 20mm", "jog": "1mm"}
 RESTS |= {"goto": "1mm", "run": "right", "wheel": "off", "diameter": "9mm", "units": "in"}
-RESTS |= {"divide": "3", "set": "name a", "stage": "drop", "scale": "on"}
+RESTS |= {"divide": "3", "set": "name a", "stage": "drop", "scale": "on", "store": "end"}
 
 
 def board_in(state):

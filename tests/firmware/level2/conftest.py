@@ -16,14 +16,16 @@ from pathlib import Path
 import pytest
 
 from els_build import contents
+from els_build.paste import pasted_path
 
 HERE = Path(__file__).parent
+PAGES = "s", "other", "t", "a", "other_a"
 
 
 class SignExtendLoads(ast.NodeTransformer):
     def visit_Subscript(self, node):
         self.generic_visit(node)
-        if isinstance(node.ctx, ast.Load) and ast.unparse(node.value) in ("s", "other"):
+        if isinstance(node.ctx, ast.Load) and ast.unparse(node.value) in PAGES:
             raised = ast.BinOp(node, ast.LShift(), ast.Constant(32))
             return ast.BinOp(raised, ast.RShift(), ast.Constant(32))
         return node
@@ -42,8 +44,8 @@ def micropython_binary():
 def on_micropython(micropython_binary, tmp_path_factory):
     """Calls `function(*arguments)` of a module in this folder, and gives what it returns."""
     folder = tmp_path_factory.mktemp("level2")
-    for name, source in contents.sources().items():
-        if name == contents.FOLLOWER:
+    for name, source in (contents.sources() | {"core1/path.py": pasted_path()}).items():
+        if name in (contents.FOLLOWER, "core1/path.py"):
             source = ast.unparse(SignExtendLoads().visit(ast.parse(source)))
         path = folder / contents.PACKAGE / name
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -1,5 +1,6 @@
 """A board whose clock moves one lap at a time, the same under CPython and MicroPython."""
 
+import io
 import json
 from array import array
 from binascii import crc32
@@ -19,10 +20,36 @@ class Files:
         self._contents[path] = data
 
 
+class JobFile(io.BytesIO):
+    def close(self):
+        """It can be read again."""
+
+
+class Jobs:
+    def __init__(self):
+        self._files = {}
+
+    def open(self, name, mode):
+        if mode == "wb":
+            self._files[name] = JobFile()
+            return self._files[name]
+        return io.BytesIO(self._files[name].getvalue())
+
+    def names(self):
+        return list(self._files)
+
+    def rename(self, name, new_name):
+        self._files[new_name] = self._files.pop(name)
+
+    def free_bytes(self):
+        return 500_000
+
+
 class Board:
     """`log`, unless None, gets every pulse, every byte written and each round's mailbox."""
 
-    def __init__(self, follow, pins, settings, log=None, lap_us=25):
+    def __init__(self, follow, pins, settings, log=None, lap_us=25, run_path=None):
+        self._run_path, self._track, self._jobs = run_path, None, Jobs()
         self._follow, self._pins, self.log, self._lap_us = follow, pins, log, lap_us
         body = "".join(f"{key}={value}\n" for key, value in settings.items()).encode()
         record = f"els 1 {crc32(body):08x}\n".encode() + body
@@ -47,7 +74,12 @@ class Board:
         self._millionths %= 1_000_000
         pio[f.FIFO] = self.x_pio[f.FIFO] = 0
         turns = words[f.PINS_WATCHED] >> f.PAIR_BIT & 1
-        self._follow(words, 1, self.timer, self.sio, pio, self._x_words, self.x_pio, turns)
+        carriage = 1, self.timer, self.sio, pio, self._x_words
+        if self._track is None:
+            self._follow(words, *(carriage + (self.x_pio, turns)))
+        else:
+            z, x = (memoryview(self._track)[at:] for at in (f.Z_PART, f.X_PART))
+            self._run_path(self._track, words, z, *(carriage + (x, self.x_pio)))
         if self.x_pio[f.FIFO] and self.log is not None:
             self.log.append(["x_step", self._laps, self.x_pio[f.FIFO]])
         if pio[f.FIFO] and self._nut_is_closed:  # a scale of 5 um, on 1417 steps a mm
@@ -136,6 +168,18 @@ class Board:
             return False
         glitch, self._glitch = self._glitch, False
         return glitch
+
+    def job_files(self):
+        return self._jobs
+
+    def job_core(self):
+        return self
+
+    def new_track(self, words):
+        return array("i", bytes(4 * words))
+
+    def switch(self, track):
+        self._track = track
 
     def last_restart(self):
         return None

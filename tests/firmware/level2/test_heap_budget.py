@@ -27,6 +27,7 @@ NAMES = (995, 1060, 1260 - 95)
 FOLLOWER = "els/core1/follower.mpy"
 STAND_INS = """
 import sys
+from array import array
 class Anything:
     def __getattr__(self, name): return self
     def __call__(self, *arguments, **keywords): return self
@@ -41,12 +42,12 @@ hardware.files = type(hardware.files)("")
 hardware.start = hardware.configure = hardware.start_counter = Anything()
 hardware.take_glitch = Anything()
 hardware.now_us = lambda: 0
-def job_core():
-    from array import array
-    from els import modules
-    core = modules.load("els.board.job_core"), open("els/core1/loops.bin", "rb")
-    return type("Core", (), {"core": core, "new_track": lambda _, n: array("i", bytes(4 * n))})()
-hardware.job_core = job_core
+class Core:
+    def __init__(self):
+        self.code, self.file = __import__("els.board.job_core"), open("els/core1/loops.bin", "rb")
+    def new_track(self, words):
+        return array("i", bytes(4 * words))
+hardware.job_core = Core
 import main
 """
 

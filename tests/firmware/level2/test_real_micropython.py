@@ -9,8 +9,11 @@ import pytest
 
 from els.core1 import layout as f
 from els_build import boards
-from els_sim.engines.python.viper import checked_follower
+from els_job.gcode import reader
+from els_job.loading import JobOptions, storing_lines
+from els_sim.engines.python.viper import checked_follower, checked_path_loop
 from mistyping import mistyped
+from programs import program
 from support import lathe_with
 from two_axes import two_axis_lathe
 
@@ -69,7 +72,7 @@ def whole_job(lathe):
 
 def on_cpython(lathe, job):
     lockstep = runpy.run_path(str(Path(__file__).with_name("lockstep.py")))
-    board = lockstep["Board"](checked_follower(), PINS, lathe.values, [])
+    board = lockstep["Board"](checked_follower(), PINS, lathe.values, [], run_path=checked_path_loop())
     board.run(job)
     return board.log
 
@@ -155,6 +158,25 @@ def test_every_cycle_does_too(on_micropython):
     assert written(log).count("event cycle_done") == 4
     for proof in ("event cycle_held", "error in_the_work", "error past_limit", "fault estop"):
         assert proof in written(log)
+
+
+def test_a_stored_job_does_too(on_micropython):
+    lathe = two_axis_lathe(cross_slide__acceleration="400mm/s2", cross_slide__max_rpm=600)
+    text = program("G2 X21 Z0.5 I0.5 K0 F0.3;G4 P0.01;G33 X21.2 Z-3 K1;G0 X22;M0;G0 X21.5 Z1")
+    plan = JobOptions().plan(reader.parse(text, Path("a"), reader.Options()), lathe)
+    held = ["until", "event job_held"]
+    job = [
+        *typed(*storing_lines("Bush%20ø", plan.data), "jobs", "job bush ø", "override 150%"),
+        *[*typed("zero 1.1mm", "diameter 20.1mm", "go"), ["spin", 600 * 40, 200], ["wait", 450]],
+        *[*typed("hold"), held, *typed("jog x 0.1mm"), ["wait", 100], *typed("go")],
+        *[["until", "event job_pass "], ["wait", 200], *typed("hold"), held, *typed("go")],
+        *[["until", "for=operator"], *typed("diameter 22.02mm", "go"), ["until", "job_done"]],
+    ]
+    expected = on_cpython(lathe, job)
+    log = on_micropython("trials", "record", PINS, lathe.values, job)
+    assert written(log).splitlines() == written(expected).splitlines()
+    assert log == expected
+    assert ("error" in written(log), "job_pass_left" in written(log)) == (False, True)
 
 
 def test_mistyped_lines_get_the_same_replies_as_under_cpython(on_micropython):

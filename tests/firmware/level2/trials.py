@@ -7,7 +7,7 @@ import micropython
 from lockstep import Board
 
 from els import modules
-from els.core1 import follower
+from els.core1 import follower, path
 from els.core1 import layout as f
 
 _BATCH_US = 128
@@ -15,8 +15,14 @@ _BATCH_COUNTS = 100  # 406,000 steps a second, at 1.5 mm on the example lathe
 _BATCH_LAPS = (1 << 56) - 1
 
 
+def _run_path_with_the_heap_locked(t, s, a, laps, timer, sio, pio, other, other_a, other_pio):
+    micropython.heap_lock()
+    path.run_path(t, s, a, laps, timer, sio, pio, other, other_a, other_pio)
+    micropython.heap_unlock()
+
+
 def record(pins, settings, job):
-    board = Board(follower.follow, pins, settings, [])
+    board = Board(follower.follow, pins, settings, [], run_path=_run_path_with_the_heap_locked)
     board.run(job)
     return board.log
 

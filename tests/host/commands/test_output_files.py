@@ -74,7 +74,7 @@ def test_an_input_is_not_written_over_by_another_of_its_names(link, read, writte
     ("line", "role"),
     [
         ("sim 1mm --lathe lathe.toml --vcd lathe.toml", "the lathe file"),
-        ("sim --script job.els --vcd ../{here}/spindle.csv", "a replayed capture"),
+        ("sim --script job.els --vcd ../{here}/spindle.csv", "a file that the script reads"),
         ("sim --script job.els --storage .", "the script"),
         ("sim 1mm --vcd new.svg --plot ./new.svg", "--vcd"),
         ("sim 1mm --storage board --vcd board/settings.els", "--storage"),

@@ -1,6 +1,7 @@
 """What a person reads on a terminal, and what a pipe and a program still get."""
 
 import re
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +14,9 @@ from els_host.board.board_status import as_json
 from els_host.board.client import Client
 from els_host.console import status_text
 from els_host.console.wording import for_people
+from els_job.gcode import reader
+from els_job.loading import storing_lines
+from els_job.planner import plan
 from els_text.replies import pairs
 from support import ROOT, els, lathe_with
 
@@ -43,7 +47,9 @@ EVERY_COMMAND_ACROSS = (
     "cycle thread to -9mm inside groove; feed 2ipm; cycle turn to -9mm diameter 0.9in taper MT2; "
     "cycle face to -1mm diameter 0.9in; cycle part diameter 0.99in clear 1thou keyway; "
     "cycle; hold; go; status; hold; @wait 1s; status; go; @wait 1s; again 1thou; stop; "
-    "@wait 1s; cycle off; release; status"
+    "@wait 1s; cycle off; pitch 1mm; zero 1mm; diameter 20mm; store begin a {size}; {data}; "
+    "store end; jobs; job a; override 50; single on; job; go; @wait 1s; status; @attend; "
+    "@wait 3s; hold; @wait 1s; go; @wait 9s; job off; jobs remove a; release; status"
 )
 
 
@@ -61,6 +67,14 @@ def widest(text):
     return max(map(len, text.split("\n")))
 
 
+def with_a_job(lines):
+    text = "G7 G95 M3 S200\nG0 X20 Z1\nG1 X19 F0.2\nG33 Z-6 K1\nG0 X21\nM2"
+    data = plan(reader.parse(text, Path("a"), reader.Options()), lathe_with("two-axis")).data
+    begin, *pieces, _ = storing_lines("a", data)
+    for line in lines:
+        yield from {"store begin a {size}": [begin], "{data}": pieces}.get(line, [line])
+
+
 def test_every_command_is_tried():
     lines = f"{EVERY_COMMAND}; {EVERY_COMMAND_ACROSS}".split("; ")
     assert {line.split()[0] for line in lines} >= set(COMMANDS)
@@ -71,7 +85,7 @@ def test_every_reply_has_words_of_its_own_in_inches_within_80_columns(monkeypatc
     bench = Bench(monkeypatch, lathe_with(profile, **(FITTED if profile == "example" else WHEEL)))
     lines, heard = (EVERY_COMMAND if profile == "example" else EVERY_COMMAND_ACROSS).split("; "), []
     client = Client(bench.port, on_line=heard.append)
-    for line in ("units in", *lines):
+    for line in ("units in", *with_a_job(lines)):
         reply = client.send(line)
         text = for_people(reply)
         assert reply.startswith("ok") and widest(text) <= 80, reply
@@ -108,7 +122,7 @@ def test_a_line_is_put_in_words_and_a_strange_one_is_still_shown(line, text):
 
 def test_every_event_of_the_firmware_has_a_sentence():
     source = "".join(path.read_text("utf-8") for path in (ROOT / "firmware").rglob("*.py"))
-    assert set(re.findall(r'(?:"event |event\(\s*")(\w+)', source)) == {
+    assert set(re.findall(r'(?:"event |event\(\s*"|\.tell\(\s*")(\w+)', source)) == {
         name.partition("/")[0] for name in EVENTS
     }
 

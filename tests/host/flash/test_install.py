@@ -83,6 +83,11 @@ def installed(files, lathe):
     return install(board, lathe, lambda path: None), board.held
 
 
+def test_stored_jobs_survive_an_upgrade():
+    jobs = {"jobs/ball.job": b"EJOB"}
+    assert installed(older_install() | jobs, OURS)[1] == whole(OURS) | jobs | {"notes.txt": b"mine"}
+
+
 def test_an_upgrade_keeps_the_settings_and_the_users_files_and_drops_our_stale_ones():
     outcome, files = installed(older_install(), OTHER)
     assert outcome.kept_settings
