@@ -9,8 +9,9 @@ from els.tables import messages as m
 from els.tables import records as r
 
 _NEW = "new"
-# Left for the settings, a later firmware and the file system's own use.
-_SPARE_BYTES, _OVERHEAD_SHARE = 96 * 1024, 256
+# Left for the settings and the file system's own use. MicroPython counts each folder's two blocks
+# twice, so some 128 kB more stays free, for a later firmware.
+_SPARE_BYTES, _OVERHEAD_SHARE = 16 * 1024, 256
 
 
 def room_of(free_bytes: int) -> int:

@@ -13,6 +13,7 @@ import numpy as np
 from els.jobs.upload import room_of
 from els.lathe.drive import PATH_STEPS_PER_S
 from els.lathe.figures import Lathe
+from els.tables.records import JOB_FOLDER
 from els_build import contents, filesystem
 from els_build.uf2 import SECTOR_BYTES
 from els_job import encoding, planner
@@ -123,7 +124,9 @@ def steps_per_s(length_mm: float = 0.5) -> int:
 def moves_that_fit() -> int:
     """Straight ones, in a Pico's file system beside the firmware, and by the planner's own limit."""
     files = contents.firmware_files() | contents.lathe_files(two_axis_lathe())
-    free_blocks = _PICO_BLOCKS - len(filesystem.build(files, _PICO_BLOCKS))
+    files[f"{JOB_FOLDER}/empty"] = b""
+    folders = {path.rpartition("/")[0] for path in files}  # which MicroPython counts twice
+    free_blocks = _PICO_BLOCKS - len(filesystem.build(files, _PICO_BLOCKS)) - 2 * len(folders)
     records = (room_of(free_blocks * SECTOR_BYTES) - encoding.HEADER_BYTES) // encoding.RECORD_BYTES
     return min(records, planner.MOST_RECORDS) - len(("spindle", "enter", "end"))
 

@@ -7,7 +7,7 @@ from els.tables.records import JOB_FOLDER
 from els_sim.engines.storage import Storage
 
 _BLOCK_BYTES = 4096
-_EMPTY_BYTES = 196 * _BLOCK_BYTES  # about what the firmware leaves of a Pico's file system
+_EMPTY_BYTES = 166 * _BLOCK_BYTES  # about what a Pico says is free, beside the firmware
 _FOLDER = JOB_FOLDER + "/"
 
 

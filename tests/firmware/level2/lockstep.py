@@ -77,6 +77,8 @@ class Board:
         carriage = 1, self.timer, self.sio, pio, self._x_words
         if self._track is None:
             self._follow(words, *(carriage + (self.x_pio, turns)))
+            if words[f.LEAVE]:  # which it sees only as the carriage's turn begins
+                self._follow(self._x_words, 0, self.timer, self.sio, self.x_pio, words, pio, 1)
         else:
             z, x = (memoryview(self._track)[at:] for at in (f.Z_PART, f.X_PART))
             self._run_path(self._track, words, z, *(carriage + (x, self.x_pio)))
