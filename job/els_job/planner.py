@@ -23,7 +23,7 @@ from els_work.stock import Stock
 from els_work.work import Work
 
 # What a Pico's flash has left beside the firmware, and the room that is kept for upgrades.
-MOST_RECORDS = 20_500
+MOST_RECORDS = 20_100
 _MOST_PIECES = 600_000  # beyond which a job is timed only roughly
 _MOST_PROBLEMS = 20
 _NEARBY_MOVES = 8

@@ -10,7 +10,7 @@ from els.lathe.figures import Lathe
 from els.tables import messages as m
 from els.tables import records as r
 
-_BLOCK_BYTES = 512
+_BLOCK_BYTES = 1024
 
 
 def job_name(text: str) -> str:
@@ -64,11 +64,12 @@ def checked_header(file: JobFile, name: str) -> "array[int]":
     if header[r.MAGIC] == r.JOB_MAGIC and header[r.FORMAT] != r.JOB_FORMAT:
         raise Refusal(m.JOB_TOO_NEW, name)
     checksum = crc32(bytes(header)[4 * r.FINGERPRINT :])
+    block = memoryview(bytearray(_BLOCK_BYTES))
     while True:
-        block = file.read(_BLOCK_BYTES)
-        if not block:
+        count = file.readinto(block)
+        if not count:
             break
-        checksum, size = crc32(block, checksum), size + len(block)
+        checksum, size = crc32(block[:count], checksum), size + count
     is_whole = size == 4 * (r.HEADER_WORDS + header[r.RECORDS] * r.RECORD_WORDS)
     if header[r.MAGIC] != r.JOB_MAGIC or checksum != header[r.CHECKSUM] or not is_whole:
         raise Refusal(m.JOB_DAMAGED, name)

@@ -47,11 +47,11 @@ def test_a_short_job_gives_the_same_steps_and_then_the_follower_is_back(tmp_path
 @pytest.mark.lengthy
 def test_the_largest_job_fits_a_pico_and_is_checked_and_begun_with_no_fault(tmp_path):
     micropython()
-    moves = (f"G1 X{20 + math.sin(at / 400):.4f} Z{-at * 0.06:.2f}" for at in range(20_490))
+    moves = (f"G1 X{20 + math.sin(at / 400):.4f} Z{-at * 0.06:.2f}" for at in range(20_090))
     text = program("G94 F1500;" + ";".join(moves), "G0 X20 Z0.06", "")
     options, lathe = JobOptions(keyway=True, trusts_rapids=True), two_axis_lathe()
     data = options.plan(options.read(written(tmp_path, text)), lathe).data
-    assert len(data) > 20_490 * 32
+    assert len(data) > 20_090 * 32
     assert int(pairs(Simulation(lathe, "chip").send("jobs"))["free_bytes"]) >= len(data)
 
     (tmp_path / "board" / "jobs").mkdir(parents=True)
