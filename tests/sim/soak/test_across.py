@@ -99,7 +99,12 @@ def test_a_planted_fault_is_found(monkeypatch, tmp_path, name):
         worked(work, tmp_path)
 
 
-@pytest.mark.parametrize("work", [moves, a_stop_in_the_cut])
+def a_jog_of_a_step_from_a_limit(user):
+    for line in ("limit in here", "jog x -0.0016mm"):
+        user.move(line)
+
+
+@pytest.mark.parametrize("work", [moves, a_stop_in_the_cut, a_jog_of_a_step_from_a_limit])
 def test_the_same_work_is_sound_with_nothing_planted(tmp_path, work):
     worked(work, tmp_path)
 

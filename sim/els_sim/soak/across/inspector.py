@@ -18,6 +18,7 @@ from els_text.replies import is_for_x
 SIDES = {"in": -1, "out": 1}
 _RUNS_A_CYCLE = tuple(name for name, row in COMMANDS.items() if row.moves == CYCLE)
 _ROUNDING_MM = Fraction(1, 10_000)  # of a diameter in a reply
+_DRAWN_STEPS = 1.5  # a move whose nearest step is just past a limit ends on that limit
 _HANDS_BACK = (
     "event cycle_done",
     "event cycle_held",
@@ -133,6 +134,9 @@ class TwoAxisInspector(Inspector):
             slide.limits[SIDES[word]] = steps
         else:
             self._aim = self._x_target(command, figure)
+            for side, limit in slide.limits.items():
+                if 0 < (self._aim - limit) * side <= _DRAWN_STEPS:
+                    self._aim = limit
             self._x_arriving = True
             slide.permit(self._now_ns)
 
