@@ -57,7 +57,7 @@ class Envelope:
 
 
 def _sides(outline: Outline, lengthwise: Flags, cuts: Flags) -> Floats:
-    """For each cut that goes onward along the bed, the side of it on which the tool comes back; else 0."""
+    """For each cut onward along the bed, the side of it on which the tool comes back; else 0."""
     along_mm, radii_mm = outline.deltas[:, 0], outline.points[:, 1]
     sides = np.zeros(len(along_mm))
     if not lengthwise.any():

@@ -62,7 +62,7 @@ TAPERED_THREAD = """
 
 def arc(z_mm, radius_mm, size_mm, from_deg, to_deg):
     angles = np.radians(np.linspace(from_deg, to_deg, 400))
-    return list(zip(z_mm + size_mm * np.cos(angles), radius_mm + size_mm * np.sin(angles)))
+    return [(z_mm + size_mm * math.cos(at), radius_mm + size_mm * math.sin(at)) for at in angles]
 
 
 _MEETING_DEG = math.degrees(math.atan2(3, -4))

@@ -81,7 +81,9 @@ def test_a_job_too_big_for_the_flash_is_refused_with_a_line_to_split_it_at(monke
     assert planned(program(";".join(lines[: line - 3]))).ok
 
 
-@given(st.lists(st.tuples(st.integers(-900_000, 0), st.integers(1, 90_000)), min_size=1, max_size=9))
+@given(
+    st.lists(st.tuples(st.integers(-900_000, 0), st.integers(1, 90_000)), min_size=1, max_size=9)
+)
 def test_the_records_add_up_to_the_program_s_last_point(points_um):
     """They are read here as docs/job-format.md says, with none of the product's names."""
     lines = ";".join(f"G1 Z{z / 1000:.3f} X{2 * x / 1000:.3f} F0.1" for z, x in points_um)

@@ -25,10 +25,14 @@ def table_rows(text):
     return {row[0].strip("`"): row[1:] for row in rows}
 
 
-@pytest.mark.parametrize("name", ["getting-started.md", "commands.md", "wiring.md", "gears.md"])
+@pytest.mark.parametrize(
+    "name", ["getting-started.md", "commands.md", "wiring.md", "gears.md", "jobs.md"]
+)
 def test_the_transcripts_run_as_written(name, monkeypatch, tmp_path):
     """Typed text follows `> `, or a question's [usual answer]. `...` stands for any text."""
     monkeypatch.chdir(tmp_path)
+    for file, text in re.findall(r"Save this as `(.*?)`.*\n\n```gcode\n((?s:.*?))```", page(name)):
+        Path(file).write_text(text)
     transcripts = re.findall(r"```console\n\$ els (.*)\n((?s:.*?))```", page(name))
     assert len(transcripts) == page(name).count("```console\n$") > 0
     for command, shown in transcripts:
@@ -127,6 +131,8 @@ def test_the_wiring_diagram_is_the_picos_file():
         "config diff mx210 --port sim",
         "verify --port sim",
         "lathes",
+        "jobs --port sim",
+        f"plan {ROOT / 'tests/promises/job-format-1/stud.ngc'}",
     ],
 )
 def test_every_json_key_is_documented(command):

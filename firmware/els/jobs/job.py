@@ -170,6 +170,7 @@ class Job(Fitting):
             slide.disengage()
             slide.give_to(self, CYCLE)
         self._run.hold, self._run.state, self._work = hold, "moving", self._go_on()
+        self._has_set_off = False
         self._phase.on(_GO)
 
     # ---- The run. ----
@@ -274,7 +275,8 @@ class Job(Fitting):
         track.finish()
         placing.path = [track.place(0), track.place(1)]
         corners = [placing.on_path()]
-        if begun and (track.is_spoilt() or track.is_in_a_pass()):
+        is_caught = self.is_braking() and track.is_short_of_clear()
+        if begun and (is_caught or track.is_spoilt() or track.is_in_a_pass()):
             axis, way, lane_steps = self._lane
             placing.path, here = begun[1], placing.here()
             start = placing.on_path()
@@ -297,12 +299,18 @@ class Job(Fitting):
         self._in_groove = None
 
     def _come_back(self, into_a_cut: bool) -> Iterator[None]:
-        """By the way that it went. With a scale, the half-nut is proved first."""
+        """By the way that it went.
+
+        With a scale, the half-nut is proved first. That moves the carriage a little, so on the
+        path it is done only at `go`, and after a rapid.
+        """
         run, placing, way_back = self._run, self._placing, self._way_back
         assert way_back
         way_back.note(placing.here())
-        is_at_a_cut = into_a_cut and len(way_back.corners) == 1
-        yield from run.make_ready(self._carriage, 1, not is_at_a_cut, True)
+        is_clear = not into_a_cut and self._track.head() & r.KIND_MASK == r.RAPID
+        proves = len(way_back.corners) > 1 or (is_clear and not self._has_set_off)
+        self._has_set_off = True
+        yield from run.make_ready(self._carriage, 1, proves, True)
         while True:
             here = placing.here()
             way_back.note(here)

@@ -170,5 +170,12 @@ class Track:
         """It has beats of one still to make."""
         return self._words[f.TAKEN] - bool(self._words[f.BEATS]) < self._count
 
+    def is_short_of_clear(self) -> bool:
+        """It has yet to finish the move that takes the tool out of a thread."""
+        head = self.head()
+        is_at_an_end = head & r.ENDS_A_MOVE and not self._words[f.BEATS]
+        is_in_the_groove = head & r.LEAVES_A_THREAD or head & r.KIND_MASK == r.THREAD
+        return bool(is_in_the_groove and not is_at_an_end)
+
     def is_spoilt(self) -> bool:
         return bool(self._words[f.SPOILT])

@@ -6,7 +6,7 @@ It is one table, for a real lathe and a simulated one alike. The first row that 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from els_host.board.board_status import runs_a_cycle
+from els_host.board.board_status import runs_a_cycle, runs_a_job
 from els_host.console.layout import Pairs
 from els_host.ui.pages import Json
 from els_host.ui.phrases import filled
@@ -60,6 +60,9 @@ ROWS = {
         state="The cycle is still live", tone="live"),
     "cycle": Row(lambda s: runs_a_cycle(s.status),
         "Hold pulls the tool out and waits. STOP only brakes.", state="{stage}", tone="live"),
+    "job": Row(lambda s: runs_a_job(s.status),
+        "It goes on whenever the spindle does. Press Hold before you reach in.",
+        state="A stored job is running", tone="live"),
     "engaged on the limit": Row(lambda s: s.has("state", "at_limit"),
         "{take_out}, then press Return.", state="On the limit, still engaged", tone="live"),
     "engaged with no spindle": Row(lambda s: _engaged(s) and not s.rpm and s.needs_the_spindle,
@@ -72,6 +75,10 @@ ROWS = {
     "moving": Row(lambda s: s.has("state", "moving"), "", state="Moving", tone="moving"),
 
     # ---- The tool is in the work. ----
+    "stopped job": Row(lambda s: _in_work(s) and s.has("job_state", "held"),
+        "Press Hold {when}. It takes the tool out of the groove.", **_IN_WORK),
+    "unfinished job": Row(lambda s: s.status.get("job_state") in ("held", "waiting"),
+        "A stored job is half done. Go on with it at the panel, or with go at the console."),
     "stopped cycle": Row(lambda s: _in_work(s) and s.has("cycle_state", "held")
         and not s.is_plan_stale,
         "Press Hold {when}. It takes the tool out and back.", **_IN_WORK),
@@ -186,8 +193,9 @@ def cut_off(is_there: bool, status: Pairs | None) -> Json:
 
 def left_alone(status: Pairs) -> str:
     """What the lathe does now that nobody can tell it anything."""
-    if runs_a_cycle(status):
-        return "The cycle goes on to its end. If in doubt, use the emergency stop."
+    if runs_a_cycle(status) or runs_a_job(status):
+        plan = "job" if runs_a_job(status) else "cycle"
+        return f"The {plan} goes on to its end. If in doubt, use the emergency stop."
     if status["engaged"] != "true":
         return "A jog has ended; a rapid goes on to its end." * (status["state"] == "moving")
     if status[f"limit_{side_ahead(status)}_mm"] == "none":

@@ -122,7 +122,7 @@ def steps_per_s(length_mm: float = 0.5) -> int:
 
 
 def moves_that_fit() -> int:
-    """Straight ones, in a Pico's file system beside the firmware, and by the planner's own limit."""
+    """Straight ones: in a Pico's flash beside the firmware, and by the planner's own limit."""
     files = contents.firmware_files() | contents.lathe_files(two_axis_lathe())
     files[f"{JOB_FOLDER}/empty"] = b""
     folders = {path.rpartition("/")[0] for path in files}  # which MicroPython counts twice

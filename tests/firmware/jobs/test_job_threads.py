@@ -24,7 +24,7 @@ def in_the_pass(shop, radius_mm, from_mm=-1, to_mm=-3):
 def test_a_scroll_keeps_one_groove_at_two_speeds(tmp_path, name):
     shop = JobShop(tmp_path, SCROLL, name, first=FLAWS).run()
     z_mm, radius_mm = shop.tool_z_mm, shop.radius_mm
-    cutting = (z_mm < 0) & (12 < radius_mm) & (radius_mm < 14)
+    cutting = (z_mm < 0) & (radius_mm > 12) & (radius_mm < 14)
     assert set(z_mm[cutting].round(6)) == {-0.1, -0.2}
     assert np.abs(shop.phases_mm(cutting, 2, True)).max() <= shop.x_step_mm + 2 * 2 / 2400
     shop.x_pins.assert_within_motor_limits(0.02)
@@ -36,7 +36,7 @@ def test_a_tapered_thread_is_fed_down_a_flank_and_pulls_out_on_its_helix(tmp_pat
     shop = JobShop(tmp_path, TAPERED_THREAD, name, first=FLAWS).run()
     z_mm, radius_mm = shop.tool_z_mm, shop.radius_mm
     second = shop.since(shop.heard("event job_pass ")[1])
-    on_the_cone = (radius_mm < 6) & (-5 < z_mm) & (z_mm < 1)
+    on_the_cone = (radius_mm < 6) & (z_mm > -5) & (z_mm < 1)
     above_mm = radius_mm - np.where(second, 4.65 + (1.9 - z_mm) / 32, 4.8 + (2 - z_mm) / 32)
     assert np.abs(above_mm[on_the_cone]).max() <= shop.within_mm
     phases_mm = shop.phases_mm(on_the_cone, 1) + 0.1 * second[on_the_cone & shop.pins.rise]
@@ -83,7 +83,7 @@ def threading(tmp_path):
 def assert_one_whole_groove(shop, braked=False):
     z_mm, is_deep = shop.tool_z_mm, shop.radius_mm < 9.9
     assert not (is_deep & (np.diff(z_mm, prepend=2) > 0)).any()
-    cutting = is_deep & (-4.5 < z_mm) & (z_mm < 1.5) & ~braked
+    cutting = is_deep & (z_mm > -4.5) & (z_mm < 1.5) & ~braked
     assert np.abs(shop.phases_mm(cutting, 1)).max() <= shop.z_step_mm + 1 / 2400
     assert (z_mm.min(), shop.job_state) == (pytest.approx(-5), "done")
     assert (shop.result.jobs[0].passes, shop.result.jobs[0].passes_given_up) == (1, 1)
@@ -129,3 +129,12 @@ def test_a_spindle_with_a_ripple_does_not_keep_a_pass_waiting(tmp_path):
     text = program("G33 Z-2 K1;G0 X21", spindle="M3 S400")
     shop = JobShop(tmp_path, text, at=(1, 20), first=FLAWS).run()
     assert shop.heard("event job_pass ")[0] < 1.5
+
+
+@pytest.mark.parametrize("then", ["hold", "jog x 2mm"])
+def test_a_stop_on_the_way_out_of_the_groove_counts_as_one_in_it(threading, then):
+    shop = threading.run_until(lambda status: float(status["diameter_mm"]) > 19.02)
+    assert shop.do(f"stop; {IDLE}").radius_mm[-1] < 9.9
+    assert (shop.sim.status()["in_work"], shop.refusal("jog 1mm")) == ("true", "in_the_work")
+    assert shop.do(f"{then}; {IDLE}").radius_mm[-1] >= 11
+    assert_one_whole_groove(shop.do(f"go; {IDLE}"))

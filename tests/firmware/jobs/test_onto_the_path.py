@@ -163,6 +163,28 @@ def test_the_handwheel_is_dead_in_a_job_and_its_way_out_is_retraced(tmp_path):
     assert shop.place == pytest.approx((1, 10.5))
 
 
+def test_with_a_scale_the_screw_is_not_seated_with_the_tool_at_a_shoulder(tmp_path):
+    text = program("G1 Z-1 F0.3;G4 P0.1;G0 X22;G4 P0.1;G0 X23")
+    shop = JobShop(tmp_path, text, at=(2, 22), scale__resolution="5um").run()
+    assert np.ptp(shop.tool_z_mm[shop.tool_z_mm.argmin() :]) == 0
+    shop.assert_sound()
+
+
+@pytest.mark.parametrize("then", ["hold", "@pin estop on; @wait 0.3s; @pin estop off; clear"])
+@pytest.mark.parametrize("text", [TURN, program("G33 Z-4 K1;G0 X22")], ids=["a feed", "a thread"])
+def test_with_a_scale_it_goes_on_after_a_hold_or_a_fault(tmp_path, text, then):
+    shop = JobShop(tmp_path, text, at=(2, 22), scale__resolution="5um").start(0)
+    shop.do(f"{then}; {IDLE}; hold; {IDLE}; go; {IDLE}")
+    assert [text for text in shop.result.problems if "estop" not in text] == []
+    assert shop.result.jobs[0].done
+
+
+def test_with_a_scale_an_open_half_nut_is_found_before_either_slide_moves(tmp_path):
+    shop = JobShop(tmp_path, TURN, at=(2, 22), scale__resolution="5um").do("@half-nut open").run()
+    assert [event["cause"] for event in shop.events("job_held")] == ["half_nut_open"]
+    assert (shop.carriage_mm, shop.radius_mm[-1]) == (0, 11)
+
+
 def test_with_a_scale_a_job_is_sound_and_a_stall_stops_it(tmp_path):
     shop = JobShop(tmp_path, TURN, at=(2, 22), scale__resolution="5um")
     shop.run().assert_sound()

@@ -92,7 +92,9 @@ def meddle(shop, chance):
 @pytest.mark.parametrize("seed", range(int(os.environ.get("ELS_PROGRAMS", 4))))
 def test_two_parts_are_sound_whatever_the_operator_does(tmp_path, seed):
     chance = random.Random(seed)
-    shop, writer = TwoAxes(FLAWS * (seed % 2), chance.choice([*MACHINES])), Programmer(chance)
+    scale = {"scale__resolution": "5um"} if seed % 4 == 3 else {}
+    shop = TwoAxes(FLAWS * (seed % 2), chance.choice([*MACHINES]), **scale)
+    writer = Programmer(chance)
     plan = OPTIONS.plan(OPTIONS.read(written(tmp_path, "\n".join(writer.lines))), shop.lathe)
     job_run.rehearse(shop.sim, plan, OPTIONS)
     shop.do(f"goto 20mm; {IDLE}; go")

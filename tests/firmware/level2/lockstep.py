@@ -74,14 +74,14 @@ class Board:
         self._millionths %= 1_000_000
         pio[f.FIFO] = self.x_pio[f.FIFO] = 0
         turns = words[f.PINS_WATCHED] >> f.PAIR_BIT & 1
-        carriage = 1, self.timer, self.sio, pio, self._x_words
+        timer, sio, x_words = self.timer, self.sio, self._x_words
         if self._track is None:
-            self._follow(words, *(carriage + (self.x_pio, turns)))
+            self._follow(words, 1, timer, sio, pio, x_words, self.x_pio, turns)
             if words[f.LEAVE]:  # which it sees only as the carriage's turn begins
-                self._follow(self._x_words, 0, self.timer, self.sio, self.x_pio, words, pio, 1)
+                self._follow(x_words, 0, timer, sio, self.x_pio, words, pio, 1)
         else:
             z, x = (memoryview(self._track)[at:] for at in (f.Z_PART, f.X_PART))
-            self._run_path(self._track, words, z, *(carriage + (x, self.x_pio)))
+            self._run_path(self._track, words, z, 1, timer, sio, pio, x_words, x, self.x_pio)
         if self.x_pio[f.FIFO] and self.log is not None:
             self.log.append(["x_step", self._laps, self.x_pio[f.FIFO]])
         if pio[f.FIFO] and self._nut_is_closed:  # a scale of 5 um, on 1417 steps a mm

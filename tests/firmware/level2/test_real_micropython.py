@@ -72,7 +72,9 @@ def whole_job(lathe):
 
 def on_cpython(lathe, job):
     lockstep = runpy.run_path(str(Path(__file__).with_name("lockstep.py")))
-    board = lockstep["Board"](checked_follower(), PINS, lathe.values, [], run_path=checked_path_loop())
+    board = lockstep["Board"](
+        checked_follower(), PINS, lathe.values, [], run_path=checked_path_loop()
+    )
     board.run(job)
     return board.log
 

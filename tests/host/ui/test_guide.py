@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from els_host.ui import guide
-from support import lathe_with
+from support import ROOT, lathe_with
 from watched import Watched
 
 SPIN = "@spindle 300; @wait 0.3s;"
@@ -18,6 +18,8 @@ CUTTING = M10 + SPIN + "engage&; @wait 0.7s;"
 PASS = "engage; return;"
 PLAN = "diameter 10mm; pitch M10; cycle thread to -9mm passes 1 spring 0;"
 IN_A_CYCLE = PLAN + SPIN + "go&; @wait 2.6s;"
+STUD = ROOT / "tests/promises/job-format-1/stud.ngc"
+AT_A_PAUSE = f"diameter 8mm; zero 1mm; @store {STUD}; job stud; @spindle 200; @wait 0.3s; go;"
 ESTOP = "@pin estop on; @wait 0.3s;"
 
 # By row: what leads to it, and what its advice must then say.
@@ -59,6 +61,9 @@ TWO_AXES = {
     "fault in a driven cut": (IN_A_CYCLE + ESTOP, "the spindle must stand"),
     "cycle with no spindle": (IN_A_CYCLE + "@spindle 0 in 0.2s; @wait 1s", "Press Hold before"),
     "cycle": (IN_A_CYCLE, "Hold pulls the tool out"),
+    "job": (AT_A_PAUSE + "go&", "Press Hold before"),
+    "stopped job": (AT_A_PAUSE + "go&; @wait 1.5s; stop", "Press Hold now"),
+    "unfinished job": (AT_A_PAUSE, "half done"),
     "stopped cycle": (IN_A_CYCLE + "stop", "Press Hold now"),
     "stopped, and must be jogged out": (IN_A_CYCLE + "stop; release", "Jog the tool out"),
     "stale plan": (PLAN + "zero 1mm", "Plan it again"),

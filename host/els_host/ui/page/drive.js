@@ -37,12 +37,14 @@ export function wire() {
 
 export function render({ status, passes }) {
   const inACycle = ["running", "held"].includes(status.cycle_state);
+  const inAJob = ["running", "held", "waiting"].includes(status.job_state);
   // Beside a plan, Engage would be taken for Go.
   const byHand = !status.cycle_state || (status.engaged === "true" && !inACycle);
-  show("#engage", byHand);
-  show("#return", byHand);
+  show("#engage", byHand && !inAJob);
+  show("#return", byHand && !inAJob);
   show("#start", passes && status.starts > 1);
-  show("#hold", inACycle);
+  show("#hold", inACycle || inAJob);
+  write("#hold small", inAJob ? "brake on the path" : "pull out and wait");
   show("#see-plan", !byHand && status.cycle_state !== "running");
   show("#forget-plan", !byHand && !inACycle);
   write("#start small", `${passes?.start} of ${status.starts}`);

@@ -24,7 +24,8 @@ const WHEN = {
   "between-passes": ({ passes }) => passes && !passes.is_in_a_pass,
   jog: ({ status }) =>
     status.state !== "fault" && (status.engaged === "false" || status.state === "at_limit"),
-  "jog-x": ({ status }) => status.state !== "fault" && status.cycle_state !== "running",
+  "jog-x": ({ status }) =>
+    status.state !== "fault" && ![status.cycle_state, status.job_state].includes("running"),
   rehearse: ({ plan }) => plan?.can_rehearse,
 };
 

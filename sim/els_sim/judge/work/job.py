@@ -27,6 +27,7 @@ from els_work.tools import TIP
 from els_work.work import Work
 
 _SPARE_MM = 0.001  # beside a step of each axis
+_SEATING_SHARE = 4  # of that tolerance, which has a count of the scale in it
 _MEASURED_MM = 0.5  # a feed is measured over no less
 _OVER_FEED = 1.25
 _SPEED_NS = 20_000_000
@@ -151,10 +152,21 @@ class JobInspection:
             )
             last = row + int(is_on.argmax()) if is_on.any() and self._groove is None else last
         self._was_alarmed = False
+        if last is not None and row == 0 and self._gauges.scale_mm:
+            last = self._after_seating(last, point)
         self._rapids(row, len(self._points) - 1 if last is None else last)
         if last is not None:
             self._way_to = None
         return last
+
+    def _after_seating(self, row: int, point: Floats) -> int:
+        """At `go`, the carriage may creep until the scale sees it, and come back."""
+        apart_mm = np.abs(self._points[row:] - point)
+        is_near = (apart_mm <= (_SEATING_SHARE * self._within_mm, self._within_mm)).all(1)
+        along_mm = apart_mm[: np.append(is_near, False).argmin(), 0]
+        has_left = np.maximum.accumulate(along_mm) > self._within_mm
+        is_back = has_left & (along_mm <= self._within_mm)
+        return row + int(is_back.argmax()) if is_back.any() else row
 
     def _stand(self, row: int) -> None:
         """But for the last steps of moves that are too small to be told apart."""
@@ -214,7 +226,9 @@ class JobInspection:
         announced = self._last_pass = self.passes.popleft() if self.passes else self._last_pass
         last = self._arrival(row, chain.end)
         if announced.left_ns is not None:
-            onward = np.diff(self._points[row:, chain.along]) * chain.heading
+            along_mm = (self._points[row:, chain.along] - chain.start[chain.along]) * chain.heading
+            has_begun = np.maximum.accumulate(along_mm)[1:] > self._within_mm
+            onward = np.diff(along_mm) * has_begun
             last = int(np.searchsorted(self._path.time_ns, announced.left_ns, "right")) - 1
             last = max(row, min(last, row + int(np.append(onward < 0, True).argmax())))
         rows = slice(row, None if last is None else last + 1)
