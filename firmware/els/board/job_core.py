@@ -38,7 +38,10 @@ class SecondCore:
             raise Refusal(m.CANNOT_RUN_JOBS)
 
     def new_track(self, words: int) -> "array[int]":
-        return array("i", bytes(4 * words))
+        track = array("i", range(words))  # from bytes, it would need a second block as large
+        for at in range(words):
+            track[at] = 0
+        return track
 
     def switch(self, track: "array[int] | None") -> None:
         self._file.seek(len(self._code) if track is None else 0)

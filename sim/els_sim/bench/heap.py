@@ -117,7 +117,9 @@ def files() -> dict[str, bytes]:
 
 def told(output: str, what: str) -> tuple[int, int]:
     """The bytes that were free and in use, at the worst such moment."""
-    if "n_qstr" not in output or re.search(r"(?m)^> [^?].*\n(heap.*\n)*refused", output):
+    if refused := re.search(r"(?m)^> ([^?].*?)\r?\n(heap.*\n)*refused", output):
+        raise Inexact(f"the heap's line {refused[1]} was refused")
+    if "n_qstr" not in output:
         raise Inexact("the heap's lines did not all work: " + " ".join(output.split())[-400:])
     return min((int(a), int(b)) for a, b in re.findall(rf"heap {what} (\d+) (\d+)", output))
 

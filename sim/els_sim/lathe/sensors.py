@@ -97,7 +97,7 @@ class Sensors:
         shown = _SCALE[self._scale_count & 3] if self.scale_is_plugged else _PULLED_UP
         if not behind and self.levels & _PULLED_UP == shown:
             return []
-        counts = min(abs(behind), math.ceil(FASTEST_MM_S * span_ns / 1e9 / abs(self._count_mm)))
+        counts = min(abs(behind), math.floor(FASTEST_MM_S * span_ns / 1e9 / abs(self._count_mm)))
         changes = []
         for number in range(counts + 1):
             self._scale_count += (behind > 0) - (behind < 0) if number else 0
