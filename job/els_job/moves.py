@@ -56,6 +56,8 @@ class Program:
     path: Path
     moves: list[Move]
     notes: list[str] = field(default_factory=list)  # whole sentences, on how the file was taken
+    # Those that move by a distance from a place that the file has not yet given.
+    unplaced_lines: set[int] = field(default_factory=set)
 
     def at(self, line: int, sentence: str) -> str:
         return f"{self.path}:{line}: {sentence}"

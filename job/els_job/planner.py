@@ -95,11 +95,18 @@ class _Planner:
     def _check_moves(self, first: int | None) -> None:
         moves = self._program.moves
         early = moves if first is None else moves[: first + 1]
+        unplaced = self._program.unplaced_lines
         blind = [
             move
             for move in early
-            if move.kind in CUTS and (move.z_mm, move.radius_mm) != (None, None)
+            if move.kind in CUTS
+            and ((move.z_mm, move.radius_mm) != (None, None) or move.line in unplaced)
         ]
+        if unplaced and first is not None and not blind:
+            self.plan.notes.append(
+                f"Line {min(unplaced)} is a rapid from an unknown place, and is not made; the "
+                "board finds its own way to the first point."
+            )
         for move in blind[:1] or early[-1:] * (first is None):
             self._problem(
                 move.line,

@@ -35,6 +35,7 @@ def test_the_time_is_length_over_feed_and_the_dwells():
     ("text", "line", "words"),
     [
         (program("G1 X20 Z0 F0.1", first="G0 Z1"), 3, "put a G0 with both X and Z"),
+        (program("G90 G0 X9 Z1;G0 Z2", first="G91 G1 Z-5 F0.1"), 2, "put a G0 with both X and Z"),
         (program("G1 Z0 F60"), 3, "60 mm a turn .* use G94"),
         (program("G94 G1 Z0 F0.05"), 3, "too slow.* use G95"),
         (program("G1 Z0 F0.1", first="G0 X-20 Z1"), 3, "behind the work"),
@@ -54,6 +55,7 @@ def test_what_cannot_be_cut_is_refused_by_its_line(text, line, words):
     ("text", "words"),
     [
         (program("G94 F1000 G1 X10"), "Line 3 asks for 1000 mm/min.* cut at 324"),
+        (program("G90 G0 X9 Z1;G0 Z2", first="G91 G0 X5"), "Line 2 is a rapid .* not made"),
         (program("G94 F300 G2 I-0.05 K0"), "Line 3 .* its curve"),
         (program("G1 Z0 F0.1", spindle="M3"), "timed at 300 rpm"),
         (program("G1 Z0 F0.1", spindle="S100"), "Line 3 cuts with no M3"),

@@ -38,6 +38,7 @@ class Interpreter:
         self.moves: list[Move] = []
         self.ended = False
         self.has_moved = False
+        self.unplaced_lines: set[int] = set()
         self._line = 0
         self._z: int | None = None
         self._radius: int | None = None
@@ -92,6 +93,7 @@ class Interpreter:
         if self.modes.incremental:
             if start is None:
                 known, furthest = False, 2 * _FURTHEST  # from any start, a longer one ends beyond
+                self.unplaced_lines.add(self._line)
             else:
                 end += start
         if abs(end) > furthest:

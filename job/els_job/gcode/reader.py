@@ -44,7 +44,7 @@ def parse(text: str, path: Path, options: Options) -> Program:
     if not interpreter.has_moved:
         cause = "the program has no moves" if text.strip() else "the file is empty"
         raise _refusal(path, last_line, f"{cause}; check that it is the right file, saved whole")
-    return Program(path, interpreter.moves, interpreter.modes.notes())
+    return Program(path, interpreter.moves, interpreter.modes.notes(), interpreter.unplaced_lines)
 
 
 def _run(interpreter: Interpreter, text: str, path: Path) -> int:
