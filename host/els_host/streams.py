@@ -69,6 +69,12 @@ def typed_lines() -> Iterator[str]:
     return _lines_of(sys.stdin)
 
 
+def keyed_lines() -> Iterator[str]:
+    """The same, for a thread. If one waits on standard input's own buffer, Python cannot end."""
+    keys = open(sys.stdin.fileno(), "rb", closefd=False)  # noqa: SIM115
+    return textfile.lines(keys, sys.stdin.encoding)
+
+
 @functools.lru_cache(maxsize=1)
 def _lines_of(stream: TextIO) -> Iterator[str]:
     return textfile.lines(cast(io.BufferedIOBase, stream.buffer), stream.encoding)

@@ -23,7 +23,7 @@ class JobGuide:
         self._typed: queue.SimpleQueue[str | None] = queue.SimpleQueue()
         self._has_news = False
         board.on_line = self._show
-        self._lines = streams.typed_lines()
+        self._lines = streams.keyed_lines() if is_live else streams.typed_lines()
         if is_live:
             threading.Thread(target=self._read, daemon=True).start()
 
@@ -91,7 +91,9 @@ class JobGuide:
         return line and line.strip()
 
     def _send(self, line: str) -> None:
-        print(for_people(self._board.send(line)), flush=True)
+        reply = self._board.send(line)
+        if line != "hold" or not reply.startswith("ok"):  # the job says when it has come to rest
+            print(for_people(reply), flush=True)
         self._has_news = False
 
 

@@ -1,13 +1,14 @@
 """`els plan`, `els sim --job`, `els jobs` and `els cut`, as a user runs them."""
 
 import io
+import os
 import re
 import sys
 
 import pytest
 
 from programs import BALL, TAPERED_THREAD, program, written
-from support import els, refused
+from support import els, refused, started
 
 pytestmark = pytest.mark.slow
 
@@ -89,3 +90,24 @@ def test_cut_leads_the_operator_from_touching_off_to_the_end(tmp_path, board, mo
 def test_cut_moves_nothing_until_it_is_told_to(tmp_path, board, monkeypatch, typed):
     outcome = cut(tmp_path, board, monkeypatch, typed)
     assert (outcome.status, "nothing has moved" in outcome.err) == (1, True)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_at_a_terminal_enter_holds_and_the_command_ends_cleanly(tmp_path):
+    keys, terminal = os.openpty()
+    path = written(tmp_path, program("G1 Z-1 F0.2;G0 X21"))
+    script = [
+        ("like diameter", "diameter 20mm"),
+        ("No zero is set", "zero 1mm"),
+        ("The tool is at Z 1.000", ""),
+        ("for the spindle to be", ""),
+        ("Press Enter to go on", ""),
+    ]
+    with started("cut", path, "--port", "sim", stdin=terminal) as cut:
+        for awaited, typed in script:
+            assert any(awaited in line for line in cut.stdout)
+            os.write(keys, f"{typed}\n".encode())
+        assert "The job is done" in cut.stdout.read()
+        assert (cut.wait(), cut.stderr.read()) == (0, "")
+    os.close(keys)
+    os.close(terminal)
