@@ -6,6 +6,7 @@ import textwrap
 import numpy as np
 import shapely
 
+from els_job.loading import JobOptions
 from els_sim.exact import fraction
 from two_axes import TwoAxes
 
@@ -84,9 +85,12 @@ class JobShop(TwoAxes):
     """It is touched off, at `at` (Z and diameter), and the job is the plan."""
 
     def __init__(self, folder, text, name="wm180", at=(3, 32), first="", engine="python", **more):
+        options = JobOptions(keyway=more.pop("keyway", False))
         super().__init__(first, name, engine, **more)
         self.at, self.path = at, written(folder, text)
-        self.do(f"zero {at[0]}mm; diameter {at[1]}mm; @store {self.path}; job part")
+        self.do(f"zero {at[0]}mm; diameter {at[1]}mm")
+        self.sim.load_job(options.read(self.path), options)
+        self.do("job part")
         self.within_mm = math.hypot(self.z_step_mm, self.x_step_mm) + 0.001
 
     def run(self):

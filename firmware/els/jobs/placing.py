@@ -58,6 +58,9 @@ class Placing:
             self._lathe = lathe
         if carriage.axis.travel != 1:
             raise Refusal(m.JOB_BY_HALF_NUT)
+        for fitting in carriage.readiness.fittings:  # a path may head either way, unannounced
+            if ("stop_switch", "on") in fitting.pairs():
+                raise Refusal(m.SWITCH_IS_ON)
 
     def _require_limits(self, datum: list[Ratio]) -> None:
         for at in range(4):

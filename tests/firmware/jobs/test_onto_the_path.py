@@ -191,3 +191,27 @@ def test_with_a_scale_a_job_is_sound_and_a_stall_stops_it(tmp_path):
     shop = JobShop(tmp_path, TURN, at=(2, 22), scale__resolution="5um").start(0)
     assert shop.do(f"@stall 0.4s; {IDLE}").sim.faults == ["following_error"]
     assert shop.tool_z_mm.min() > -2
+
+
+def test_the_stop_switch_holds_a_job_on_its_path_and_bars_the_way_on(tmp_path):
+    shop = JobShop(tmp_path, TURN, at=(1, 21), stop_switch__active="high").start(0)
+    place = shop.do(f"@pin stop_switch on; {IDLE}").place
+    assert (shop.job_state, place[0] > -0.3) == ("held", True)
+    assert shop.refusal("go") == "stop_switch"
+    assert (shop.do("@wait 1s").place, shop.job_state) == (place, "held")
+    assert shop.do(f"@pin stop_switch off; go; {IDLE}").job_state == "done"
+
+
+@pytest.mark.parametrize("loss", ["release", "@pin estop on; @wait 0.1s; @pin estop off; clear"])
+def test_a_job_does_not_go_on_from_a_place_that_was_lost(tmp_path, loss):
+    shop = JobShop(tmp_path, TURN, at=(1, 21), estop__cuts_power="true").start(0)
+    shop.do(f"hold; {IDLE}; {loss}; zero 0mm; diameter 18mm")
+    assert shop.refusal("go") == "stale_job"
+
+
+def test_a_job_outlives_neither_its_cross_slide_nor_a_new_one(tmp_path):
+    shop = JobShop(tmp_path, TURN, at=(1, 21)).do("set cross_slide.pitch none")
+    assert shop.refusal("go") == "not_fitted"
+    shop.do("set cross_slide.pitch 2mm; diameter 21mm")
+    assert shop.refusal("go") in ("stale_job", "no_cycle")
+    assert shop.do("job part").run().job_state == "done"

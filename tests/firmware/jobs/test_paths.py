@@ -116,3 +116,26 @@ def test_a_second_part_is_cut_like_the_first_and_counted(tmp_path):
     assert [job.done for job in shop.result.jobs] == [True, True]
     assert shop.place == pytest.approx((2, 10.5))
     shop.assert_sound()
+
+
+@pytest.mark.parametrize(("keyway", "z_mm"), [(True, -1), (False, 1)])
+def test_only_a_keyway_is_cut_in_standing_work(tmp_path, keyway, z_mm):
+    text = program("G94 F300 G1 Z-1", spindle="")
+    shop = JobShop(tmp_path, text, at=(1, 20), keyway=keyway).do("go; @wait 2s")
+    assert shop.place == pytest.approx((z_mm, 10))
+
+
+def test_a_keyway_waits_while_the_spindle_turns(tmp_path):
+    shop = JobShop(tmp_path, program("G94 F60 G1 Z-1", spindle=""), at=(1, 20), keyway=True)
+    z_mm = shop.start(0.5).tool_z_mm[-1]
+    shop.sim.attendant.is_there = False
+    assert shop.do("@spindle 200 in 0.1s; @wait 1s").tool_z_mm[-1] > z_mm - 0.1
+    assert shop.do(f"@spindle 0 in 0.1s; @wait 1s; {IDLE}").place == pytest.approx((-1, 10))
+
+
+def test_inches_and_distances_on_a_lathe_whose_every_line_is_inverted(tmp_path):
+    text = "G20 G8 G95 M3 S300\nG0 X.4 Z.05\nG91 G1 X.01 Z-.05 F.01\nG33 Z-.2 K.05\nG0 X.05\n"
+    lines = "driver__invert_dir", "cross_slide__invert_dir", "spindle__invert_encoder"
+    shop = JobShop(tmp_path, text, at=(2, 22), first="units in", **dict.fromkeys(lines, "true"))
+    assert shop.run().place == pytest.approx((-5.08, 11.684))
+    shop.assert_sound()
