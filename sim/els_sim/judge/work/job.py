@@ -30,6 +30,7 @@ _SPARE_MM = 0.001  # beside a step of each axis
 _SEATING_SHARE = 4  # of that tolerance, which has a count of the scale in it
 _MEASURED_MM = 0.5  # a feed is measured over no less
 _OVER_FEED = 1.25
+_LEAST_BRAKING_SHARE, _ALARM_S = 0.5, 0.003  # of a motor's acceleration; and until it brakes
 _SPEED_NS = 20_000_000
 _MOST_PROBLEMS = 8
 
@@ -289,7 +290,8 @@ class JobInspection:
         marks_ns = np.arange(stop_ns - _SPEED_NS, stop_ns + LATEST_NEWS_NS + 1, _SPEED_NS // 4)
         places = self._points[(np.searchsorted(path.time_ns, marks_ns, "right") - 1).clip(0)]
         mm_s = float(np.hypot(*(places[4:] - places[:-4]).T).max()) * 1e9 / _SPEED_NS
-        return mm_s**2 / min(gauges.z_mm_s2, gauges.x_mm_s2) * 2.5 + 2 * self._within_mm
+        mm_s2 = _LEAST_BRAKING_SHARE * min(gauges.z_mm_s2, gauges.x_mm_s2)
+        return mm_s**2 / (2 * mm_s2) + mm_s * _ALARM_S + self._within_mm
 
     def _rapids(self, row: int, last: int) -> None:
         if last <= row:
