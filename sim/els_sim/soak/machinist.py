@@ -58,6 +58,7 @@ class Machinist(ScriptRunner):
         self.boots = self.miscounts = 0  # the latter spoil the board's count of the spindle
         self._flaws, self._noisy = Flaws(), False
         self.parts = 0  # whole ones, that were found to be as drawn
+        self.may_have_stalled = False
         self.programs = 0  # runs of a stored job, that were found to be sound
 
     def begin(self) -> None:
@@ -205,7 +206,8 @@ class Machinist(ScriptRunner):
             self.require(self.status()["state"] != "waiting", "the helix never came round")
 
     def settle_screw(self) -> None:
-        """With no scale, a board just booted or released cannot know which flank bears."""
+        """With no scale, a board cannot know which flank bears after a boot, release or stall."""
+        self.may_have_stalled = False
         if self._lathe.backlash_steps and not self.inspector.carriage.has_scale:
             self.recover()
             self.type("limit right clear")
@@ -347,7 +349,7 @@ class Machinist(ScriptRunner):
     def _abuse(self, *faults: str) -> None:
         """Do what may fairly stall the motor."""
         self._provoked.update(faults)
-        self.inspector.carriage.stepper = None
+        self.inspector.carriage.stepper, self.may_have_stalled = None, True
 
     def expect(self, fault: str) -> None:
         self.wait(0.01)

@@ -169,5 +169,7 @@ class Workload:
         self._user.spin(0, 1)
         self._user.recover()
         self._user.type("limit clear")
+        if self._user.may_have_stalled:
+            self._user.settle_screw()
         if abs(self._user.inspector.position_mm) > _FURTHEST_MM:  # a feed ran on through a rest
             self._user.zero()
