@@ -89,7 +89,10 @@ def meddle(shop, chance):
     shop.do("@attend")
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("ELS_PROGRAMS", 4))))
+# The last three have a shallow way out, and moves smaller than a step or than a scale's seating.
+@pytest.mark.parametrize(
+    "seed", sorted({*range(int(os.environ.get("ELS_PROGRAMS", 3))), 82, 167, 195})
+)
 def test_two_parts_are_sound_whatever_the_operator_does(tmp_path, seed):
     chance = random.Random(seed)
     scale = {"scale__resolution": "5um"} if seed % 4 == 3 else {}

@@ -62,3 +62,11 @@ def test_a_rapid_through_the_bar(tmp_path):
     shop = JobShop(tmp_path, program("G0 Z-3"), at=(1, 20)).do("@stock 22mm long 20mm").run()
     assert shop.result.jobs[0].rapid_mm == pytest.approx(3, abs=0.02)
     assert "through metal" in said(shop)
+
+
+def test_a_way_back_that_passes_within_a_step_of_the_path_is_not_taken_for_it(tmp_path):
+    shop = JobShop(tmp_path, program("G0 Z2;M0;G0 Z3", spindle=""), at=(1, 20))
+    for line in "go", "goto 4mm", "jog x 0.002mm", "goto -2mm", "go":
+        shop.do(f"{line}; @wait until idle")
+    shop.assert_sound()
+    assert shop.result.jobs[0].done

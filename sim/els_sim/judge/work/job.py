@@ -31,7 +31,7 @@ _SEATING_SHARE = 4  # of that tolerance, which has a count of the scale in it
 _MEASURED_MM = 0.5  # a feed is measured over no less
 _OVER_FEED = 1.25
 _LEAST_BRAKING_SHARE, _ALARM_S = 0.5, 0.003  # of a motor's acceleration; and until it brakes
-_SPEED_NS = 20_000_000
+_SPEED_NS, _REST_NS = 20_000_000, 4_000_000
 _MOST_PROBLEMS = 8
 
 
@@ -143,8 +143,15 @@ class JobInspection:
         stay = int(is_near[first:].argmin()) or len(is_near)
         return row + first + int(apart_mm[first : first + stay].argmin())
 
+    def _first_stay(self, row: int, point: Floats) -> int:
+        """The way back may pass by the point, on its way to a corner. There it does not rest."""
+        is_near = np.hypot(*(self._points[row:] - point).T) <= self._within_mm
+        rests = is_near & np.append(np.diff(self._path.time_ns[row:]) > _REST_NS, True)
+        away = np.flatnonzero(~is_near[: rests.argmax()])
+        return row + int(away[-1]) + 1 if len(away) else row
+
     def _rejoin(self, row: int, point: Floats) -> int | None:
-        last = self._arrival(row, point)
+        last = self._arrival(self._first_stay(row, point), point)
         if self._was_alarmed and self._number < len(self._programmed.moves):
             # The path ran on without one slide, so the place is known only to lie on it.
             numbers = np.full(len(self._points) - row, self._number)
@@ -162,8 +169,8 @@ class JobInspection:
 
     def _after_seating(self, row: int, point: Floats) -> int:
         """At `go`, the carriage may creep until the scale sees it, and come back."""
-        apart_mm = np.abs(self._points[row:] - point)
-        is_near = (apart_mm <= (_SEATING_SHARE * self._within_mm, self._within_mm)).all(1)
+        apart_mm = np.abs(self._points[row:] - (point[0], self._points[row, 1]))
+        is_near = (apart_mm <= (_SEATING_SHARE * self._within_mm, 0)).all(1)
         along_mm = apart_mm[: np.append(is_near, False).argmin(), 0]
         has_left = np.maximum.accumulate(along_mm) > self._within_mm
         is_back = has_left & (along_mm <= self._within_mm)
@@ -222,7 +229,8 @@ class JobInspection:
 
     def _thread(self, row: int) -> int | None:
         chain = ThreadChain(self._programmed, self._number)
-        if row == len(self._points) - 1 and not self.passes:
+        apart_mm = np.hypot(*(self._points[row:] - chain.start).T)
+        if not self.passes and apart_mm.max() <= self._within_mm:  # it only came to the start
             return None
         announced = self._last_pass = self.passes.popleft() if self.passes else self._last_pass
         last = self._arrival(row, chain.end)

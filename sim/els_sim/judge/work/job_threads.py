@@ -62,6 +62,7 @@ class ThreadChain:
         came_mm = programmed.starts[max(0, first - 1), across] - self.start[across]
         lifts_mm = np.append(lifts_mm[np.abs(lifts_mm) > _LEAST_LIFT_MM], came_mm)
         self._out = int(np.sign(lifts_mm[0]))  # as the program takes the tool
+        self._clear_mm = abs(lifts_mm[0]) if len(lifts_mm) > 1 else np.inf
 
     def _lifts_mm(self, points: Floats) -> Floats:
         """Above the path, across it."""
@@ -110,7 +111,8 @@ class ThreadChain:
         has_stepped = np.diff(points, axis=0, prepend=points[:1])[rows, axes] != 0
         on_helix = (reach_mm == 0) & has_stepped & (path.time_ns < stop_ns)
         if announced.left_ns is not None:
-            on_helix &= (lifts_mm < _GROOVE_LEADS * leads_mm) & (axes == self.along)
+            deep_mm = np.minimum(_GROOVE_LEADS * leads_mm, self._clear_mm - steps_mm.max())
+            on_helix &= (lifts_mm < deep_mm) & (axes == self.along)
 
         turned = (gone_mm - _AHEAD_STEPS * steps_mm[axes]) / leads_mm + self._angles[at]
         beside = (path.turns * self._way - turned) * self._way
