@@ -25,7 +25,7 @@ def leaves_a_groove(thread: Floats, after: Floats) -> Flags:
 def cut(work: Work, points: Floats, out: int) -> None:
     """A job's feed, with whatever tool."""
     if not work.metal.is_empty:
-        cuts = contour.pairs_of(points[shapes.corner_rows(points, work.slack_mm / 3)])
+        cuts = shapes.pairs_of(points[shapes.corner_rows(points, work.slack_mm / 3)])
         work.remove(contour.taken_by(cuts, out, work.metal.bounds[2], work.slack_mm))
 
 
@@ -39,7 +39,7 @@ def found(
     spared = np.zeros(len(kinds), np.bool_)
     spared[1:] = is_thread[:-1] & leaves_a_groove(outline.deltas[:-1], outline.deltas[1:])
     if not work.jaws.is_empty:
-        ways = shapely.linestrings(contour.pairs_of(points))
+        ways = shapely.linestrings(shapes.pairs_of(points))
         for at in np.flatnonzero(shapely.intersects(work.jaws.buffer(-work.slack_mm), ways))[:1]:
             yield (
                 int(lines[at]),

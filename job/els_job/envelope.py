@@ -25,7 +25,7 @@ class Envelope:
 
     @staticmethod
     def of(moves: list[Move], outline: Outline) -> "Envelope":
-        cuts, pairs = outline.cuts(moves), contour.pairs_of(outline.points)
+        cuts, pairs = outline.cuts(moves), shapes.pairs_of(outline.points)
         along_mm, across_mm = outline.deltas.T
         lengthwise = cuts & (np.abs(along_mm) > np.abs(across_mm))
         is_thread = np.array([move.kind == THREAD for move in moves])[outline.numbers]
@@ -43,7 +43,7 @@ class Envelope:
 
     def sure_metal(self, moves: list[Move], outline: Outline, slack_mm: float) -> Shape:
         """The part as the program leaves it, where its cuts show that there is any."""
-        pairs, cuts = contour.pairs_of(outline.points), outline.cuts(moves)
+        pairs, cuts = shapes.pairs_of(outline.points), outline.cuts(moves)
         if not self.faces_work.any():
             return NOTHING
         behind = np.array([[0, 0], [0, -FAR_MM if self.out > 0 else _WALL_MM]])

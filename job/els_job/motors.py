@@ -3,17 +3,13 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from els.exact.ratio import Ratio
 from els.lathe.drive import PATH_STEPS_PER_S, Drive
 from els.lathe.figures import Lathe
 from els.tables import records as r
+from els_text.exact import fraction
 
 TICK_S = (1 << r.TICK_BITS) / 1e6
 _RAPID_SHARE = 0.9  # of a motor's top speed
-
-
-def exact(ratio: Ratio) -> Fraction:
-    return Fraction(ratio.numerator, ratio.denominator)
 
 
 @dataclass(frozen=True)
@@ -32,15 +28,15 @@ class SlideMotor:
 
     @staticmethod
     def of(name: str, drive: Drive) -> "SlideMotor":
-        steps_per_mm, top = exact(drive.steps_per_mm), float(exact(drive.max_steps_per_s))
+        steps_per_mm, top = fraction(drive.steps_per_mm), float(fraction(drive.max_steps_per_s))
         return SlideMotor(
             name,
             steps_per_mm,
-            float(exact(drive.steps_per_full_step) / steps_per_mm),
+            float(fraction(drive.steps_per_full_step) / steps_per_mm),
             drive.backlash_steps,
             min(top, PATH_STEPS_PER_S) / float(steps_per_mm),
             min(_RAPID_SHARE * top, PATH_STEPS_PER_S) / float(steps_per_mm),
-            float(exact(drive.acceleration_steps_s2) / steps_per_mm),
+            float(fraction(drive.acceleration_steps_s2) / steps_per_mm),
         )
 
 

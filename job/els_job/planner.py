@@ -34,6 +34,7 @@ _FINEST_MM_TURN, _COARSEST_MM_TURN, _SLOWEST_MM_MIN = Fraction(1, 1000), 50, Fra
 @dataclass
 class Plan:
     program: Program
+    lathe: Lathe
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     time_s: float = 0.0
@@ -70,7 +71,7 @@ class _Planner:
     def __init__(
         self, program: Program, lathe: Lathe, keyway: bool, stock: Stock | None, trusts_rapids: bool
     ) -> None:
-        self.plan = Plan(program, notes=list(program.notes))
+        self.plan = Plan(program, lathe, notes=list(program.notes))
         self._program, self._lathe, self._motors = program, lathe, motors_of(lathe)
         first = first_point(program)
         self._check_moves(first)

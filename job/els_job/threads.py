@@ -13,7 +13,8 @@ from itertools import accumulate, pairwise
 
 from els.lathe.figures import Lathe
 from els.tables import records as r
-from els_job.motors import TICK_S, exact, motors_of
+from els_job.motors import TICK_S, motors_of
+from els_text.exact import fraction
 
 Pair = tuple[Fraction, Fraction]  # for Z and for X
 Piece = tuple[int, int, int, int, int, int, int]  # beats, ramp, cost, both gains, both curves
@@ -68,7 +69,7 @@ class Chain:
     def __init__(
         self, lathe: Lathe, moves: tuple[tuple[Pair, Fraction], ...], flanks: tuple[int, int]
     ) -> None:
-        self._motors, self._counts = motors_of(lathe), exact(lathe.counts_per_spindle_turn)
+        self._motors, self._counts = motors_of(lathe), fraction(lathe.counts_per_spindle_turn)
         self._most_counts_per_s = lathe.max_counts_per_s
         lengths_mm = [max(map(abs, travel)) for travel, _ in moves]
         turns = [length / lead for length, (_, lead) in zip(lengths_mm, moves, strict=True)]

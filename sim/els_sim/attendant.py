@@ -8,6 +8,7 @@ from els_text.replies import pairs
 _USUAL_RPM = 300.0
 _UNDER_TOP = 0.95
 _RAMP_S = 0.3
+_MOVED_ON = ("event job_", "event stop", "event ready", "fault ")
 _WAYS = {"forward": 1, "reverse": -1, "stopped": 0}
 
 
@@ -22,10 +23,10 @@ class Attendant:
     def overhear(self, line: str) -> None:
         if line.startswith(("event job_waits ", "event job_speed ")):
             self.asked = pairs(line)
-        elif line.startswith(("event job_", "event stop", "event ready", "fault ")) or (
-            line.startswith("ok ") and "job" in pairs(line) and "rpm" not in pairs(line)
-        ):
-            self.asked = self.asked if line.startswith("event job_slowed") else None
+        elif line.startswith(_MOVED_ON) and not line.startswith("event job_slowed"):
+            self.asked = None
+        elif line.startswith("ok ") and pairs(line).keys() & {"job", "rpm"} == {"job"}:
+            self.asked = None  # `go`, `hold` or `job` was answered; a status has the rpm too
 
     def act(self) -> None:
         if self._is_busy or not (self.is_there and self.asked):

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from els.lathe.figures import Lathe
 from els.threads.thread import Thread
 from els_sim.engines.engine import Engine
-from els_sim.exact import fraction
 from els_sim.lathe.apron import Apron, ApronEvent, Kind
+from els_text.exact import fraction
 
 _MS = 1_000_000
 _LEVER_NS = 50 * _MS

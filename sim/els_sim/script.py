@@ -15,13 +15,13 @@ from els_job import loading
 from els_job.loading import JobOptions
 from els_job.moves import Program
 from els_sim import captures
-from els_sim.exact import fraction
 from els_sim.lathe import cable
 from els_sim.lathe.encoder import Flaws
 from els_sim.lathe.sensors import FASTEST_MM_S
 from els_sim.machine import Machine
 from els_sim.signals.trace import ENC_A, ENC_B
 from els_sim.simulation import Simulation
+from els_text.exact import fraction
 from els_text.textfile import read_text, unreadable
 from els_work.stock import Stock
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 from els.lathe.figures import Lathe
 from els.threads.pitch import parse_thread
 from els.threads.thread import Thread
-from els_sim.exact import fraction
 from els_sim.simulation import Simulation
+from els_text.exact import fraction
 
 USUAL_RPM = 300
 USUAL_LENGTH_MM = 10

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from els_sim.exact import fraction
+from els_text.exact import fraction
 from two_axes import TwoAxes
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from els_job.loading import JobOptions
-from els_sim.exact import fraction
+from els_text.exact import fraction
 from two_axes import TwoAxes
 
 IDLE = "@wait until idle"

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from els_sim.exact import fraction
 from els_sim.signals.trace import DIR, STEP, X_DIR, X_STEP
+from els_text.exact import fraction
 from els_text.replies import pairs
 from support import lathe_with
 from workshop import Pins, Shop

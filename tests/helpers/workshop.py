@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from els_sim import script
-from els_sim.exact import fraction
 from els_sim.signals.trace import DIR, ENC_A, ENC_B, LOCKED, STEP
 from els_sim.simulation import Simulation
+from els_text.exact import fraction
 from els_text.replies import pairs
 from support import lathe_with
 
@@ -143,6 +143,11 @@ class Pins:
                 carriage = position - behind + slack
             places.append(carriage)
         return np.array(places)[np.cumsum(self.rise)]
+
+    def runs(self):
+        """The motor's steps, as the length of each run in one direction."""
+        ways = self.way[self.rise]
+        return [int(run.sum()) for run in np.split(ways, np.flatnonzero(np.diff(ways)) + 1)]
 
     def settled(self, locked=False, since_s=0):
         """(count, position) as they stand just before each encoder edge."""

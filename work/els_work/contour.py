@@ -18,7 +18,3 @@ def taken_by(cuts: Floats, out: int, end_mm: float, slack_mm: float) -> Shape:
     faces = (along_mm < _FACE_SLANT * across_mm) & (cuts[:, :, 0].min(1) > end_mm - _FACE_MM)
     wide = Tool.square(out, FAR_MM).outline
     return shapely.union_all([shapes.covered(narrow, cuts), shapes.covered(wide, cuts[faces])])
-
-
-def pairs_of(points: Floats) -> Floats:
-    return np.stack((points[:-1], points[1:]), 1)

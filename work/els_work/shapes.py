@@ -30,9 +30,14 @@ def rings(shape: Shape) -> list[Floats]:
     return [np.array(ring.coords) for each in oriented for ring in (each.exterior, *each.interiors)]
 
 
+def pairs_of(points: Floats) -> Floats:
+    """Each point, with the next."""
+    return np.stack((points[:-1], points[1:]), 1)
+
+
 def swept(corners: Floats, points: Floats) -> Shape:
     """All that a convex outline covers as its origin goes straight from point to point."""
-    ends = np.stack((points[:-1], points[1:]), 1) if len(points) > 1 else points[:, None]
+    ends = pairs_of(points) if len(points) > 1 else points[:, None]
     return covered(corners, ends)
 
 

@@ -74,7 +74,7 @@ class Work:
 
     def length_in_metal_mm(self, points: Floats) -> Floats:
         """Of the tip's straight way from each point to the next, on either side of the centre."""
-        lines = np.asarray(shapely.linestrings(np.stack((points[:-1], points[1:]), 1)))
+        lines = np.asarray(shapely.linestrings(shapes.pairs_of(points)))
         lengths_mm = np.zeros(len(points) - 1)
         for half in self._firm, shapely.transform(self._firm, lambda each: each * [1, -1]):
             shapely.prepare(half)

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from els_host import job_flags
-from els_host.board import board_settings, client, job_store, ports
+from els_host.board import client, job_store, ports
 from els_host.console.job_guide import JobGuide
 from els_host.lathes import lathefile
 from els_host.outcome import SOUND
@@ -26,8 +26,7 @@ def run(args: argparse.Namespace) -> int:
     with contextlib.closing(client.open_client(args.port, lathe, args.storage, is_live)) as board:
         plan = job_store.planned(board, program, options)
         if plan.ok:
-            rows = plan_report.rows(plan, board_settings.as_lathe(board_settings.read(board)))
-            print(plan_report.as_text(rows), flush=True)
+            print(plan_report.as_text(plan_report.rows(plan)), flush=True)
         name = job_store.store(board, plan)
         if board.name == ports.SIM:
             board.ask("@attend")

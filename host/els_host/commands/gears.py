@@ -22,7 +22,7 @@ from els_host.shop.chart import threading_chart
 from els_host.shop.figures import blaming, short, signed_ppm, table
 from els_host.shop.thread_forms import true_pitch_mm
 from els_host.shop.wheels import NAMED_SETS, WheelSet, parse_wheels
-from els_sim.exact import fraction
+from els_text.exact import fraction
 from els_text.progress import status_line
 
 _USUAL_LISTED, _MOST_LISTED = 10, 10_000

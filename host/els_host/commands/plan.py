@@ -35,5 +35,5 @@ def run(args: argparse.Namespace) -> int:
         print(json.dumps(plan_report.as_json(plan)))
     else:
         verdict = ("Verdict", "sound" if plan.ok else "NOT SOUND")
-        print(plan_report.as_text([*plan_report.rows(plan, lathe), verdict]))
+        print(plan_report.as_text([*plan_report.rows(plan), verdict]))
     return SOUND if plan.ok else FAILED

@@ -18,13 +18,13 @@ from els_host.reports import sim_report
 from els_job import loading
 from els_job.loading import JobOptions
 from els_sim import job_run, script
-from els_sim.exact import fraction
 from els_sim.plots import plot
 from els_sim.signals.trace import SENSOR_WIRES
 from els_sim.signals.vcd import VcdWriter
 from els_sim.simulation import Result, Simulation
 from els_sim.threading_run import USUAL_LENGTH_MM, USUAL_RPM, ThreadingRun
 from els_text import outfile
+from els_text.exact import fraction
 from els_text.progress import progress_bar
 
 _LONGEST_MM = 5000

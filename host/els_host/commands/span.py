@@ -12,7 +12,7 @@ from els.exact import units
 from els_host.shop import figures, span
 from els_host.shop.figures import MM_PER_INCH, short, table
 from els_host.shop.span import InvoluteGear
-from els_sim.exact import fraction
+from els_text.exact import fraction
 
 _MOST_TEETH = 10_000
 _VERDICTS = {

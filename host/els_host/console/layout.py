@@ -39,3 +39,10 @@ def rounded(pairs: Pairs) -> Pairs:
         if is_readout and unit in _PLACES and not value.isalpha():
             shown[key] = str(Decimal(value).quantize(_PLACES[unit], ROUND_HALF_UP) + 0)  # no -0
     return shown
+
+
+def spelt_time(duration_s: float) -> str:
+    minutes, seconds = divmod(max(1, round(duration_s)), 60)
+    if minutes >= 60:
+        return f"{minutes // 60} h {minutes % 60} min"
+    return f"{minutes} min {seconds} s" if minutes else f"{seconds} s"

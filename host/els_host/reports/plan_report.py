@@ -4,9 +4,8 @@ from collections import Counter
 from dataclasses import asdict
 from typing import Any
 
-from els.lathe.figures import Lathe
 from els_host.board.job_store import kilobytes
-from els_host.console.layout import wrapped
+from els_host.console.layout import spelt_time, wrapped
 from els_job.moves import ARC, DWELL, FEED, PAUSE, RAPID, THREAD
 from els_job.passes import ThreadPass
 from els_job.planner import Plan
@@ -44,19 +43,16 @@ def _thread_json(cut: ThreadPass) -> dict[str, Any]:
 
 
 def duration(time_s: float) -> str:
-    if time_s < 60:
-        return f"{time_s:.1f} s"
-    minutes, seconds = divmod(round(time_s), 60)
-    return f"{minutes} min {seconds} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
+    return f"{time_s:.1f} s" if time_s < 60 else spelt_time(time_s)
 
 
 def _counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 'es' if thing.endswith('s') else 's'}"
 
 
-def rows(plan: Plan, lathe: Lathe) -> list[tuple[str, str]]:
+def rows(plan: Plan) -> list[tuple[str, str]]:
     counts = Counter(move.kind for move in plan.program.moves)
-    found = [("Job", f"{plan.program.path.stem}, for {lathe.name}")]
+    found = [("Job", f"{plan.program.path.stem}, for {plan.lathe.name}")]
     found += [("Note", note) for note in plan.notes]
     found.append(
         (

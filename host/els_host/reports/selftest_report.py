@@ -16,7 +16,7 @@ from els_host.reports.bench_report import LEAST, NAMES, target
 from els_host.shop.figures import table
 from els_sim.bench import figures
 from els_sim.bench.trial import Inexact, bench_lathe
-from els_sim.exact import fraction
+from els_text.exact import fraction
 
 RUN_S = 0.25  # at each rate
 TIMED_COUNTS, TIMED_RUNS = 8192, 25  # the board keeps a word for every fourth count of a run

@@ -10,10 +10,10 @@ from els_host.lathes.lathefile import LatheFile
 from els_host.reports import cycle_report, plan_report
 from els_host.shop.change_gears import Train, best_train
 from els_host.shop.figures import blaming
-from els_sim.exact import fraction
 from els_sim.judge.ideal import geared
 from els_sim.simulation import Result
 from els_sim.threading_run import ThreadingRun
+from els_text.exact import fraction
 
 _LISTED_PASSES = 24
 

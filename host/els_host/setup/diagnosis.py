@@ -7,7 +7,7 @@ from els.lathe import settings
 from els.lathe.drive import Drive
 from els.lathe.figures import Lathe
 from els_host.setup.slides import SlideSpec
-from els_sim.exact import fraction
+from els_text.exact import fraction
 
 _MARK_TURNS = Fraction(1, 50)  # how nearly a hand brings a chuck back to its mark
 _DIAL_MM = Fraction(3, 100)  # how nearly a dial is set and read

@@ -8,7 +8,7 @@ from els_host.board.client import Client
 from els_host.board.sim_board import SimBoard
 from els_host.setup.asking import ask, one_of
 from els_host.setup.slides import CARRIAGE, CROSS_SLIDE, SlideSpec
-from els_sim.exact import fraction
+from els_text.exact import fraction
 
 NOWHERE = "nowhere"
 _MARK = "Switch the spindle's motor off. Mark the chuck against the headstock, then press Enter."

@@ -12,7 +12,7 @@ from els_host.setup import diagnosis
 from els_host.setup.asking import confirm
 from els_host.setup.session import TRAVEL_MM, SetupSession
 from els_host.setup.slides import CARRIAGE
-from els_sim.exact import fraction
+from els_text.exact import fraction
 
 _RESOLUTION = "scale.resolution"
 _TREMBLE_COUNTS = 2  # all that a scale with one dead line gives

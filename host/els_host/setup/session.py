@@ -14,7 +14,7 @@ from els_host.setup import diagnosis
 from els_host.setup.asking import confirm
 from els_host.setup.operator import Operator
 from els_host.setup.slides import SlideSpec
-from els_sim.exact import fraction
+from els_text.exact import fraction
 
 TRAVEL_MM = 5  # within the range of a common dial indicator
 _LOOK_S = 0.1

@@ -9,7 +9,7 @@ from els_host.setup.asking import ask, confirm, one_of
 from els_host.setup.operator import NOWHERE
 from els_host.setup.session import TRAVEL_MM, SetupSession
 from els_host.setup.slides import SlideSpec
-from els_sim.exact import fraction
+from els_text.exact import fraction
 
 _NUDGE_MM = 1  # short, as neither the direction nor the size of a step can be trusted yet
 _MOST_BACKLASH_MM = 3

@@ -8,7 +8,7 @@ from els.threads.pitch import parse_thread
 from els.threads.thread import Thread
 from els_host.shop.change_gears import Train, find_trains
 from els_host.shop.wheels import WheelSet
-from els_sim.exact import fraction
+from els_text.exact import fraction
 
 _SERIES_BY_UNIT = {"mm": ("M", "MF"), "tpi": ("UNC", "UNF", "BSW", "BSF", "G", "NPT")}
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from els.errors import Refusal
 from els.exact import units
-from els_sim.exact import fraction
 from els_text import symbols
+from els_text.exact import fraction
 
 MM_PER_INCH = fraction(units.MM_PER_INCH)
 MOST_TEETH = 1000  # of a wheel in a train; three such multiply within 32 bits

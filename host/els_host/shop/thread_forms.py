@@ -10,7 +10,7 @@ from els.threads import profiles
 from els.threads.designation import PI
 from els.threads.forms import Form
 from els.threads.thread import Thread
-from els_sim.exact import fraction
+from els_text.exact import fraction
 
 FORMS = tuple(row[0] for row in profiles.rows())
 _RULES = {

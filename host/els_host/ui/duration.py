@@ -8,7 +8,7 @@ from els.lathe.drive import Drive
 from els.lathe.figures import Lathe
 from els.mailbox.motor import Motor
 from els_host.console.layout import Pairs
-from els_sim.exact import fraction
+from els_text.exact import fraction
 
 _STEADY_S = 0.15  # for which a cycle watches the spindle before each pass
 _PLUNGE_MM_PER_TURN = 0.1  # of a threading tool
@@ -52,10 +52,3 @@ def estimate_s(plan: Pairs, status: Pairs, lathe: Lathe, rpm: int) -> float:
         return depth_mm / feed_mm_s + in_and_out_s + waits_s
     face_mm = abs(float(plan["from_diameter_mm"]) - float(plan["to_diameter_mm"])) / 2 + clear_mm
     return passes * (face_mm / feed_mm_s + across(face_mm) + 2 * along(clear_mm)) + waits_s
-
-
-def spelt(duration_s: float) -> str:
-    minutes, seconds = divmod(max(1, round(duration_s)), 60)
-    if minutes >= 60:
-        return f"{minutes // 60} h {minutes % 60} min"
-    return f"{minutes} min {seconds} s" if minutes else f"{seconds} s"

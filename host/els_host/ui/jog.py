@@ -12,7 +12,7 @@ from els.errors import Refusal
 from els.lathe.figures import Lathe
 from els_host.board.link import OnReply
 from els_host.ui.monitor import BoardMonitor
-from els_sim.exact import fraction
+from els_text.exact import fraction
 
 LAPSE_S = 0.3  # as the board's
 _WAYS = ("left", "right", "in", "out")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from els.exact import units
 from els_host.board import board_status
 from els_host.console import cycle_text
-from els_host.console.layout import Pairs, length, rounded
+from els_host.console.layout import Pairs, length, rounded, spelt_time
 from els_host.ui import duration, words
 from els_host.ui.pages import Json
 from els_host.ui.poller import Snapshot
@@ -136,7 +136,7 @@ class Plans:
         rows = [["Passes", plan["passes"] + f" × {plan.get('starts')}" * _has_starts(plan)]]
         if _suits(plan, status):
             estimate_s = duration.estimate_s(snapshot.plan, status, lathe, rpm)
-            rows.append([f"Time at {rpm} rpm", "about " + duration.spelt(estimate_s)])
+            rows.append([f"Time at {rpm} rpm", "about " + spelt_time(estimate_s)])
         sentences = [cycle_text.passes(plan), *cycle_text.needs(plan)]
         if plan["cycle"] in ("thread", "turn"):
             is_known = status["rpm"] != "0" or "per_minute_mm" in status

@@ -16,9 +16,9 @@ import shapely
 from els.lathe.figures import Lathe
 from els.tables.messages import PAGE
 from els_host.console import cycle_text
-from els_host.console.layout import rounded
+from els_host.console.layout import rounded, spelt_time
 from els_host.reports import cycle_report
-from els_host.ui import drawing, duration, words
+from els_host.ui import drawing, words
 from els_host.ui.pages import Json
 from els_sim.simulation import Result, Simulation
 from els_text.replies import explained, pairs
@@ -90,7 +90,7 @@ def _report(result: Result, plan: dict[str, str], took_s: float, job: RehearsalI
     where = ", on the work in the picture," if job.stock else ""
     text = f"At {abs(job.rpm)} rpm{where} it is " + ("not sound." if problems else "sound.")
     if not problems:
-        text += f" It took {duration.spelt(took_s)}."
+        text += f" It took {spelt_time(took_s)}."
     elif job.stock:
         problems.append("If the picture does not show what is in the chuck, press New work.")
     if plan.get("cycle") in ("thread", "turn"):

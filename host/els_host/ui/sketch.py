@@ -15,7 +15,7 @@ from els_host.ui import drawing, picker, plans, stock
 from els_host.ui.observed_pass import STRAIGHT_MM, ObservedPass, Point
 from els_host.ui.pages import Json
 from els_host.ui.tip import Tip
-from els_sim.exact import fraction
+from els_text.exact import fraction
 from els_text.replies import pairs
 from els_work.groove import Groove
 from els_work.stock import Stock

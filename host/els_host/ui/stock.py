@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from els.threads.thread import Thread
 from els_host.console.layout import Pairs
-from els_sim.exact import fraction
+from els_text.exact import fraction
 from els_work.stock import Stock
 from els_work.work import Work
 

@@ -2,7 +2,7 @@
 
 from els.lathe.figures import Lathe
 from els_host.console.layout import Pairs
-from els_sim.exact import fraction
+from els_text.exact import fraction
 
 _ROUNDING_MM = 0.002
 

@@ -13,11 +13,11 @@ from els_host.verify.cross_slide import SlideFinding, SlideWatch
 from els_host.verify.flank import Flank, flank_of
 from els_sim.captures import Capture
 from els_sim.captures.source import Progress
-from els_sim.exact import fraction
 from els_sim.judge import Judge, RatioFinder, Verdict
 from els_sim.judge.ideal import Ideal
 from els_sim.plots.plot import Plot
 from els_sim.signals.trace import DIR, ENC_A, ENC_B, LOCKED, STEP, X_STEP, Probe
+from els_text.exact import fraction
 
 _TRACKING_WIRES = ENC_A | ENC_B | STEP | DIR
 

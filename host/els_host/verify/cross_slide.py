@@ -7,13 +7,13 @@ import numpy as np
 from els.lathe.figures import Lathe
 from els_host.verify.cones import Cone, Cones
 from els_sim.captures import Capture
-from els_sim.exact import fraction
 from els_sim.judge.timing import Timing, stall_problem
 from els_sim.judge.verdict import LockedPass
 from els_sim.lathe.screw import Screw
 from els_sim.lathe.stepper import Stepper
 from els_sim.signals.decode import StepDir
 from els_sim.signals.trace import Changes, across
+from els_text.exact import fraction
 
 
 @dataclass(frozen=True)

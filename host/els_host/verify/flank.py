@@ -8,8 +8,8 @@ import numpy as np
 from els.threads.forms import Form
 from els.threads.thread import Thread
 from els_host.verify.cones import Cone
-from els_sim.exact import fraction
 from els_sim.judge.verdict import LockedPass
+from els_text.exact import fraction
 
 # A smaller angle is no infeed that anyone sets, and would explain a few lost steps away.
 _LEAST_SHARE = 0.75

@@ -16,8 +16,8 @@ from els_host.board.board_status import fault_lines, job
 from els_host.board.client import Client
 from els_host.lathes import lathefile
 from els_host.outcome import FAILED, SOUND
-from els_sim.exact import fraction
 from els_sim.judge.ideal import Ideal
+from els_text.exact import fraction
 
 _LOOK_S = 0.1
 _LOOKS_TO_LOCK, _LOOKS_TO_JUDGE = 100, 20

@@ -14,8 +14,8 @@ from els.lathe.drive import MOST_COUNTS_PER_S
 from els.lathe.figures import Lathe
 from els_sim.bench.trial import TICK_NS, Inexact, Trial, bench_lathe, ramp_and_hold, steps_per_count
 from els_sim.engines.compiled.engine import CompiledEngine
-from els_sim.exact import fraction
 from els_sim.signals.decode import Ints
+from els_text.exact import fraction
 
 LATENCY_COUNTS_PER_S = 204_800  # a 1024-line encoder at 3000 rpm
 FILTER_US = 1.536  # what `auto` gives that encoder

@@ -11,9 +11,9 @@ from els_sim.bench import figures
 from els_sim.bench.figures import Latency, Rate
 from els_sim.bench.trial import TICK_NS, Inexact, Trial, bench_lathe, ramp_and_hold, step_delays_ns
 from els_sim.engines.compiled.engine import CompiledEngine
-from els_sim.exact import fraction
 from els_sim.signals.decode import Ints
 from els_sim.signals.trace import X_DIR, X_STEP
+from els_text.exact import fraction
 
 LATENCY_STEPS_PER_S = 150_000
 LATEST_STEP_NS = 20_000  # a step may wait for both axes' ticks

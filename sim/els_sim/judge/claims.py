@@ -12,12 +12,12 @@ from els.tables.commands import HELD, RAPID
 from els.tables.faults import ALL
 from els.threads.pitch import parse_feed, parse_thread
 from els.threads.thread import FINEST_FEED_MM, Thread, as_typed
-from els_sim.exact import fraction
 from els_sim.judge import Judge
 from els_sim.judge.cuts import Cuts
 from els_sim.judge.ideal import geared
 from els_sim.judge.true_motion import LATEST_NEWS_NS
 from els_sim.judge.work.request import CycleRequest
+from els_text.exact import fraction
 from els_text.replies import how_it_moves, is_for_x, pairs
 
 _OF_THE_CROSS_SLIDE = Message(messages.ON_THE_CROSS_SLIDE, "").text()

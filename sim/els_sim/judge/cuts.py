@@ -15,7 +15,6 @@ import numpy as np
 from els.exact.ratio import Ratio
 from els.lathe.figures import Lathe
 from els.threads.thread import Thread
-from els_sim.exact import fraction
 from els_sim.judge.groove import GrooveFinding, GrooveFit
 from els_sim.judge.helix import when
 from els_sim.judge.helix_stretch import HelixStretch
@@ -23,6 +22,7 @@ from els_sim.judge.ideal import Ideal
 from els_sim.judge.infer import Flags
 from els_sim.judge.runs import RunSplitter
 from els_sim.judge.true_motion import Places, TrueMotion
+from els_text.exact import fraction
 
 _P = ParamSpec("_P")
 _PLACES = 6  # of a step; beyond them, a place that a hand has chosen is a float's noise

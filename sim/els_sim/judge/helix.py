@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from els.lathe.figures import Lathe
-from els_sim.exact import fraction
 from els_sim.judge.ideal import Floats, Ideal, Samples
 from els_sim.judge.slip import SlipRule, SlipWatch
 from els_sim.judge.verdict import LockedPass
+from els_text.exact import fraction
 
 _FLOAT_NOISE_STEPS = 1e-6
 

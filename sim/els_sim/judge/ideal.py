@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from els.lathe.figures import Lathe
 from els.threads.thread import Thread
-from els_sim.exact import fraction
 from els_sim.signals.decode import Ints
+from els_text.exact import fraction
 
 Floats = NDArray[np.float64]
 

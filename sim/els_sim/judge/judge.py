@@ -9,7 +9,6 @@ import numpy as np
 
 from els.lathe.figures import Lathe
 from els.threads.thread import Thread
-from els_sim.exact import fraction
 from els_sim.judge.helix import when
 from els_sim.judge.ideal import Ideal
 from els_sim.judge.recording import Recording
@@ -20,6 +19,7 @@ from els_sim.judge.verdict import Verdict
 from els_sim.lathe.stepper import Stepper
 from els_sim.signals.batch import Batch
 from els_sim.signals.trace import DIR, ENC_A, ENC_B, LOCKED, STEP, WIRES, Changes
+from els_text.exact import fraction
 
 _ALL_WIRES = sum(WIRES.values())
 _HANDOVER_NS = 50_000_000  # a lock that outlives its feed by less than this is not the new one's

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from els.lathe.figures import Lathe
-from els_sim.exact import fraction
 from els_sim.judge.infer import Flags
 from els_sim.judge.true_motion import Places
 from els_sim.lathe.encoder import Floats
+from els_text.exact import fraction
 
 _PLACES = 4  # of a count; beyond them an angle is a float's noise
 _ROCK_TURNS = 10 / 360  # a chuck that falls back no further has not been reversed

@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 
 from els.lathe.figures import Lathe
-from els_sim.exact import fraction
 from els_sim.judge.helix import HelixFit
 from els_sim.judge.ideal import NO_SAMPLES, Ideal, Samples
 from els_sim.judge.infer import LockFinder
@@ -14,6 +13,7 @@ from els_sim.judge.recording import Recording
 from els_sim.judge.slip import SlipRule
 from els_sim.judge.verdict import MOST_PASSES, LockedPass
 from els_sim.signals.decode import Ints
+from els_text.exact import fraction
 
 _MOST_PROBLEMS = 10
 

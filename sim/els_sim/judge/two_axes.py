@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from els.exact import units
 from els.lathe.figures import Lathe
-from els_sim.exact import fraction
 from els_sim.judge.cross_slide import CrossSlideJudge
 from els_sim.judge.recording import Recording
 from els_sim.judge.result import Result
@@ -13,6 +12,7 @@ from els_sim.lathe.encoder import Floats
 from els_sim.lathe.spindle import SimSpindle
 from els_sim.lathe.stepper import Stepper
 from els_sim.signals.decode import Ints
+from els_text.exact import fraction
 
 _MOST_PROBLEMS = 16
 

@@ -8,10 +8,10 @@ from typing import Literal
 import numpy as np
 
 from els.lathe.drive import Drive
-from els_sim.exact import fraction
 from els_sim.lathe.encoder import Floats
 from els_sim.lathe.screw import Screw
 from els_sim.signals.decode import Ints
+from els_text.exact import fraction
 
 Kind = Literal["open", "close", "wind", "drag", "stall", "recover", "drive"]
 

@@ -6,11 +6,11 @@ from collections import deque
 import numpy as np
 
 from els.lathe.figures import Lathe
-from els_sim.exact import fraction
 from els_sim.lathe.apron import Apron, ApronEvent
 from els_sim.lathe.stepper import Stepper
 from els_sim.signals.decode import NO_INTS, StepDir
 from els_sim.signals.trace import SCALE_A, SCALE_B, WHEEL_A, WHEEL_B, Changes
+from els_text.exact import fraction
 
 Rows = list[tuple[int, int]]  # times, and the levels from then on
 

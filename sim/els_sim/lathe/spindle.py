@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from els.lathe.figures import Lathe
-from els_sim.exact import fraction
 from els_sim.lathe.encoder import FIRST_ANGLE, Encoder, Flaws, Floats
 from els_sim.signals.decode import PHASE, Ints
 from els_sim.signals.trace import ENC_A, ENC_B, NO_CHANGES, Changes
+from els_text.exact import fraction
 
 Motion = Callable[[Floats], Floats]  # seconds since it began -> turns since it began
 

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from els.lathe.drive import Drive
-from els_sim.exact import fraction
 from els_sim.lathe.apron import Apron
 from els_sim.lathe.encoder import Floats
 from els_sim.signals.arrays import behind, differences
 from els_sim.signals.decode import NO_INTS, Ints, StepDir
 from els_sim.signals.trace import Changes
+from els_text.exact import fraction
 
 # With no torque in hand, a ramp at exactly `acceleration` could never make up one step's jitter.
 _TORQUE_RESERVE = 1.05

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from els.lathe.figures import Lathe
-from els_sim.exact import fraction
 from els_sim.judge.ideal import Floats
 from els_sim.judge.recording import RecordedPass, Recording
 from els_sim.signals.trace import ENC_A, STEP
+from els_text.exact import fraction
 
 _CARRIAGE, _IDEAL, _SPINDLE, _LIMIT, _STEEL = "#1f5fa8", "#f2a33c", "#5a5a5a", "#c0392b", "#aeb6bf"
 _SPEED_POINTS = 400

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from els.lathe.drive import Drive
 from els.lathe.figures import Lathe
-from els_sim.exact import fraction
 from els_sim.lathe.encoder import Floats
 from els_sim.lathe.stepper import Stepper
 from els_sim.signals.decode import Ints, Quadrature, StepDir, with_previous
 from els_sim.signals.trace import ENC_A, ENC_B, LOCKED, Changes
 from els_sim.soak.slides import MetalSlide, ScrewSlide
+from els_text.exact import fraction
 
 LAST_COUNT_NS = 1_100_000_000  # a coarse encoder's last count may be paid out over a second
 _SCALE_DOUBT_MM = 0.015  # what is promised of a scale of 5 um, or a finer one

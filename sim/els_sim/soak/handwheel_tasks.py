@@ -3,8 +3,8 @@
 from fractions import Fraction
 
 from els.exact import units
-from els_sim.exact import fraction
 from els_sim.soak.machinist import Machinist, as_time
+from els_text.exact import fraction
 
 _STILL_S = 0.3  # after which a hand has stopped
 _BRAKING_NS = 200_000_000  # from then until the brakes are on

@@ -9,12 +9,12 @@ from els.motion import faults
 from els.tables.faults import ALL
 from els.threads.pitch import parse_feed, parse_thread
 from els.threads.thread import Thread
-from els_sim.exact import fraction
 from els_sim.judge.ideal import Ideal
 from els_sim.simulation import Exchange
 from els_sim.soak import inch_keys
 from els_sim.soak.carriage import LAST_COUNT_NS
 from els_sim.soak.transcript import REPLY_NS, SETS_OFF, Transcript
+from els_text.exact import fraction
 from els_text.replies import pairs
 
 SIDES = {"left": -1, "right": 1}

@@ -9,7 +9,6 @@ import numpy as np
 
 from els.threads.pitch import parse_feed, parse_thread
 from els.threads.thread import Thread, as_typed
-from els_sim.exact import fraction
 from els_sim.judge.ideal import geared
 from els_sim.lathe.encoder import Flaws
 from els_sim.lathe.spindle import SAG_NS
@@ -17,6 +16,7 @@ from els_sim.lathe.stepper import Stepper
 from els_sim.soak import complaints
 from els_sim.soak.lathes import LatheProfile
 from els_sim.soak.script_runner import ScriptRunner
+from els_text.exact import fraction
 from els_text.replies import pairs
 
 TOP_RPM = 1500

@@ -3,8 +3,8 @@
 from fractions import Fraction
 
 from els.tables.commands import COMMANDS
-from els_sim.exact import fraction
 from els_sim.soak.machinist import Machinist
+from els_text.exact import fraction
 
 _ROUNDING_DEG = Fraction(1, 2000)
 

@@ -1,8 +1,8 @@
 """The stop switch: it ends any motion onto it with a ramp, and lets the carriage leave."""
 
-from els_sim.exact import fraction
 from els_sim.soak.inspector import SIDES
 from els_sim.soak.machinist import Machinist
+from els_text.exact import fraction
 from els_text.replies import pairs
 
 _NOTICE_S = 0.003  # a move may end in the ticks before the switch is seen

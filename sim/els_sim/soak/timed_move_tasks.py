@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from els_sim.exact import fraction
 from els_sim.soak.inspector import LAPSE_NS, SIDES
 from els_sim.soak.machinist import Machinist
+from els_text.exact import fraction
 
 _LOOK_S = 0.1
 _SHARES = {"": 0.9 / 4, "rapid": 0.9}  # of the motor's top speed

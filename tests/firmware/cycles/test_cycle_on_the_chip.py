@@ -1,6 +1,5 @@
 """Levels 3 and 4: a short cycle makes the same steps through the real PIO programs and follower."""
 
-import numpy as np
 import pytest
 
 from cycling import depth_mm, thread_passes
@@ -31,12 +30,6 @@ JOB = """
 """
 
 
-def runs(pins):
-    """The motor's steps, as the length of each run in one direction."""
-    ways = pins.way[pins.rise]
-    return [int(run.sum()) for run in np.split(ways, np.flatnonzero(np.diff(ways)) + 1)]
-
-
 @pytest.mark.parametrize(
     "engine", ["compiled", pytest.param("chip", marks=[pytest.mark.board, pytest.mark.lengthy])]
 )
@@ -45,8 +38,8 @@ def test_a_short_cycle_gives_the_same_steps(engine):
         micropython()
     expected, shop = TwoAxes(JOB, **QUICK), TwoAxes(JOB, engine=engine, **QUICK)
     assert shop.events("pass") == expected.events("pass")
-    assert (runs(shop.pins), runs(shop.x_pins)) == (runs(expected.pins), runs(expected.x_pins))
-    assert len(runs(shop.x_pins)) == 6
+    assert (shop.pins.runs(), shop.x_pins.runs()) == (expected.pins.runs(), expected.x_pins.runs())
+    assert len(shop.x_pins.runs()) == 6
     for one in shop, expected:
         one.surface_mm, one.out = -0.1, 1
     ours, theirs = (thread_passes(one, 0.5, -2, 1 / 8) for one in (shop, expected))

@@ -14,7 +14,7 @@ from els.exact.angles import tangent
 from els.exact.ratio import Ratio
 from els.threads.pitch import parse_thread
 from els.threads.tapers import of_thread, parse_taper
-from els_sim.exact import fraction
+from els_text.exact import fraction
 from two_axes import TwoAxes
 from workshop import Shop
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from cycling import apart_mm, depth_mm, touched_off
-from els_sim.exact import fraction
+from els_text.exact import fraction
 from two_axes import FLAWS, MACHINES
 
 pytestmark = pytest.mark.slow

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from els.errors import Refusal
 from els.exact import units
 from els.exact.ratio import Ratio, isqrt
-from els_sim.exact import fraction
+from els_text.exact import fraction
 
 INCH = Fraction(254, 10)
 fractions = st.fractions(-(10**6), 10**6, max_denominator=10**6)

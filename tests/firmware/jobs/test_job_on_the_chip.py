@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 import pytest
 
 from els_job.loading import JobOptions
@@ -21,12 +20,6 @@ SHORT = program(
 )
 
 
-def runs(pins):
-    """The motor's steps, as the length of each run in one direction."""
-    ways = pins.way[pins.rise]
-    return [int(run.sum()) for run in np.split(ways, np.flatnonzero(np.diff(ways)) + 1)]
-
-
 @pytest.mark.parametrize(
     "engine", ["compiled", pytest.param("chip", marks=[pytest.mark.board, pytest.mark.lengthy])]
 )
@@ -37,7 +30,7 @@ def test_a_short_job_gives_the_same_steps_and_then_the_follower_is_back(tmp_path
         JobShop(tmp_path, SHORT, at=(1, 11), engine=each).run().do(f"jog 0.1mm; {IDLE}")
         for each in ("python", engine)
     )
-    assert (runs(shop.pins), runs(shop.x_pins)) == (runs(expected.pins), runs(expected.x_pins))
+    assert (shop.pins.runs(), shop.x_pins.runs()) == (expected.pins.runs(), expected.x_pins.runs())
     assert shop.events("job_pass") == expected.events("job_pass")
     assert shop.place == pytest.approx((-0.9, 5.3))
     shop.assert_sound()

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from els.threads.pitch import parse_thread
 from els_host.lathes import lathefile
-from els_sim.exact import fraction
 from els_sim.signals.trace import Changes
+from els_text.exact import fraction
 from support import lathe_with, shared
 from workshop import COUNTS_PER_TURN, STEPS_PER_MM, Shop
 

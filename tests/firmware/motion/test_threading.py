@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from els_host.lathes import lathefile
-from els_sim.exact import fraction
+from els_text.exact import fraction
 from support import shared
 from workshop import COUNTS_PER_TURN, STEPS_PER_MM, Shop, spread_on_helix
 

@@ -14,7 +14,7 @@ from els.errors import Refusal
 from els.tables.series import SERIES
 from els.threads import tables
 from els.threads.pitch import parse_feed, parse_thread
-from els_sim.exact import fraction
+from els_text.exact import fraction
 from support import ROOT, lathe_with, source_for_micropython
 
 INCH = Fraction(254, 10)

@@ -11,7 +11,7 @@ from els.lathe import store
 from els.memory import last_pitch
 from els.threads import tables
 from els.threads.pitch import parse_thread
-from els_sim.exact import fraction
+from els_text.exact import fraction
 from spellings import AMBIGUOUS, INCH, READ
 from support import els
 from two_axes import TwoAxes

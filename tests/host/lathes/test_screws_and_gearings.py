@@ -11,7 +11,7 @@ from els.errors import Refusal
 from els.lathe import store
 from els_build import contents
 from els_host.lathes import lathefile
-from els_sim.exact import fraction
+from els_text.exact import fraction
 from emulated import Rig, micropython
 from support import ROOT, els, lathe_with, refused
 from workshop import Shop

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from els.threads.pitch import parse_thread
-from els_sim.exact import fraction
+from els_text.exact import fraction
 from support import els, refused
 
 # Sizes and pitches in millimetres, as FreeCAD's hole feature lists them. Ours are counts per inch.

@@ -4,6 +4,7 @@ import pytest
 
 from els_host.board.client import Client
 from els_host.board.sim_port import SimPort
+from els_host.console.layout import spelt_time
 from els_host.ui import duration
 from els_host.ui.plans import Plans, identity
 from els_host.ui.poller import StatusPoller
@@ -91,4 +92,4 @@ def test_a_plan_warns_of_a_wrong_diameter_a_bore_and_a_changed_thread():
     [(0.2, "1 s"), (59.6, "1 min 0 s"), (125, "2 min 5 s"), (3725, "1 h 2 min")],
 )
 def test_a_time_is_spelt(seconds, text):
-    assert duration.spelt(seconds) == text
+    assert spelt_time(seconds) == text

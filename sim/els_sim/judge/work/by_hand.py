@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from els.threads.thread import Thread
-from els_sim.exact import fraction
 from els_sim.judge.infer import Flags
 from els_sim.judge.work import threading
 from els_sim.judge.work.chuck import Part
 from els_sim.judge.work.harm import GRAZE_MM, first_time, moves_of, stands
 from els_sim.judge.work.path import Path
 from els_sim.lathe.encoder import Floats
+from els_text.exact import fraction
 from els_work.tools import TIP, Vee
 
 _INFEED_MM, _GUESSED_INFEED_MM = 0.5, 1.0  # a jog across of no more is how a cut is put on

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from els_sim.exact import fraction
 from els_sim.judge.helix import when
 from els_sim.judge.infer import Flags
 from els_sim.judge.true_motion import LATEST_NEWS_NS
@@ -12,6 +11,7 @@ from els_sim.judge.work.path import Path
 from els_sim.judge.work.segment import Bounds, PathSegment
 from els_sim.judge.work.setup import CycleSetup
 from els_sim.lathe.encoder import Floats
+from els_text.exact import fraction
 
 _PLUNGE_MM = 0.15  # a turn: the most that a threading tool is fed straight in
 _OVER_FEED = 1.5  # a move that is so much faster than the feed is a rapid

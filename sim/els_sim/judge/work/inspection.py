@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from els_sim.exact import fraction
 from els_sim.judge.helix import when
 from els_sim.judge.infer import Flags
 from els_sim.judge.work import by_hand, harm, measuring, threading
@@ -12,6 +11,7 @@ from els_sim.judge.work.findings import CutPass, CycleFinding
 from els_sim.judge.work.path import Path
 from els_sim.judge.work.segment import NO_BOUNDS, PathSegment
 from els_sim.judge.work.setup import CycleSetup
+from els_text.exact import fraction
 from els_work.shapes import FAR_MM
 
 _DEPTH_STEPS, _OFFSET_STEPS, _CONE_STEPS = 1, 2, 2

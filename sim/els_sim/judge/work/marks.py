@@ -3,8 +3,8 @@
 import math
 
 from els.exact import units
-from els_sim.exact import fraction
 from els_sim.judge.work.segment import NO_BOUNDS, Bounds
+from els_text.exact import fraction
 
 
 class Marks:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from els_sim.exact import fraction
 from els_sim.judge.work.findings import CutPass
 from els_sim.judge.work.harm import moves_of, ran_back
 from els_sim.judge.work.path import Path
@@ -10,6 +9,7 @@ from els_sim.judge.work.segment import PathSegment
 from els_sim.judge.work.setup import CycleSetup
 from els_sim.lathe.encoder import Floats
 from els_sim.signals.decode import Ints
+from els_text.exact import fraction
 
 _LEAST_FEED_STEPS = 100  # over fewer, a feed cannot be told from its ramps
 

@@ -7,7 +7,6 @@ from els.exact import units
 from els.lathe.figures import Lathe
 from els.tables.commands import CUT, CYCLE, HELD, RAPID
 from els.threads.thread import Thread
-from els_sim.exact import fraction
 from els_sim.judge.true_motion import LATEST_NEWS_NS
 from els_sim.judge.work import by_hand
 from els_sim.judge.work.chuck import Chuck, Part
@@ -19,6 +18,7 @@ from els_sim.judge.work.path import Path, Tracker
 from els_sim.judge.work.request import CycleRequest
 from els_sim.judge.work.segment import NEVER_NS, PathSegment
 from els_sim.judge.work.setup import CycleSetup, Gauges
+from els_text.exact import fraction
 from els_text.replies import how_it_moves, is_for_x, pairs
 from els_work.stock import Stock
 

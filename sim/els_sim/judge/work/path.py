@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from els.lathe.figures import Lathe
-from els_sim.exact import fraction
 from els_sim.judge.infer import Flags
 from els_sim.judge.true_motion import LATEST_NEWS_NS, top_speed
 from els_sim.lathe.encoder import FIRST_ANGLE, Floats
 from els_sim.signals.decode import Ints
+from els_text.exact import fraction
 
 
 @dataclass(frozen=True)

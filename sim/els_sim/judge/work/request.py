@@ -9,7 +9,7 @@ from els.exact import units
 from els.threads import tapers
 from els.threads.forms import Form
 from els.threads.thread import Thread
-from els_sim.exact import fraction
+from els_text.exact import fraction
 from els_work.tools import Vee
 
 _FLAGS = ("inside", "groove", "keyway")

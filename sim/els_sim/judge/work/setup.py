@@ -6,10 +6,10 @@ from typing import TypeVar
 import numpy as np
 
 from els.lathe.figures import Lathe
-from els_sim.exact import fraction
 from els_sim.judge.work.path import Path
 from els_sim.judge.work.request import CycleRequest
 from els_sim.lathe.encoder import Floats
+from els_text.exact import fraction
 from els_work.tools import BLADE_MM, Tool
 
 _OVERHANG_MM = 4.0  # stock that is guessed goes on for so far beyond the cut

@@ -2,13 +2,13 @@
 
 from random import Random
 
-from els_sim.exact import fraction
 from els_sim.soak import lathes
 from els_sim.soak.across.inspector import SIDES
 from els_sim.soak.across.machinist import TwoAxisMachinist
 from els_sim.soak.handwheel_tasks import HandwheelTasks
 from els_sim.soak.inspector import LAPSE_NS
 from els_sim.soak.machinist import GENTLE, as_time
+from els_text.exact import fraction
 
 _DISTANCES_MM = (0.002, 0.03, 0.2, 0.8)
 _SPEEDS = ("", "rapid", "60mm/min", "1ipm")

@@ -6,13 +6,13 @@ from fractions import Fraction
 from els.exact import units
 from els.lathe.figures import Lathe
 from els.tables.commands import COMMANDS, CYCLE
-from els_sim.exact import fraction
 from els_sim.judge.ideal import Ideal
 from els_sim.signals.trace import Changes, across
 from els_sim.simulation import Exchange
 from els_sim.soak.carriage import CarriageCheck
 from els_sim.soak.inspector import LAPSE_NS, Inspector
 from els_sim.soak.transcript import REPLY_NS
+from els_text.exact import fraction
 from els_text.replies import is_for_x
 
 SIDES = {"in": -1, "out": 1}

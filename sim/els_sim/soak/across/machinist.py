@@ -1,10 +1,10 @@
 """A machinist whose lathe has a cross-slide."""
 
 from els.lathe.figures import Lathe
-from els_sim.exact import fraction
 from els_sim.lathe.stepper import Stepper
 from els_sim.soak.across.inspector import TwoAxisInspector, is_running
 from els_sim.soak.machinist import GENTLE, Machinist
+from els_text.exact import fraction
 
 
 class TwoAxisMachinist(Machinist):

@@ -5,9 +5,9 @@ The simulation judges each move against the bar. Here the finished part is held 
 
 from random import Random
 
-from els_sim.exact import fraction
 from els_sim.soak.across.drawing import BORE_MM, STEP_MM, STOCK_MM, Cut, random_drawing
 from els_sim.soak.across.machinist import TwoAxisMachinist
+from els_text.exact import fraction
 
 _FEED_RPM, _THREAD_RPM = (350, 500), (110, 170)
 _OFF_THE_END_MM = 3
