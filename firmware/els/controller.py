@@ -19,6 +19,7 @@ from els.motion.guard import Guard
 from els.motion.spindle import Spindle
 from els.panel.keys import Panel
 from els.reporter import Reporter
+from els.tables.tools import TOOLS_PATH
 
 ROUND_MS = 5  # the longest wait between rounds
 _BRAKING_WAIT_US = 1_000_000  # for a line that waits on the brakes
@@ -46,6 +47,7 @@ class Controller:
         self.panel: Panel | None = None
         self._round_us = self._unbraked_us = hardware.now_us()
 
+        self._forget_tool()
         report.event("ready", ("version", __version__))
         try:
             config.load()
@@ -90,12 +92,20 @@ class Controller:
             from els.fittings.fittings import Fittings
 
             els.fittings = els.fittings or Fittings(els.carriage, els.moves, self._hardware)
+            slide = els.carriage.cross_slide
             els.fittings.configure(lathe)
+            if slide is not els.carriage.cross_slide:
+                self._forget_tool()
         if self.panel or lathe.panel != "none":
             from els.panel import keys
 
             self.panel = keys.fit(self.panel, lathe.panel != "none", els, self._hardware)
             els.report.listener = self.panel.hear if self.panel else None
+
+    def _forget_tool(self) -> None:
+        """With offsets, no mark means anything until it is known whose it is."""
+        if self._hardware.files.read(TOOLS_PATH):
+            self.carriage.tool, self.carriage.zero = 0, "lost"
 
     def _briefly_braking(self, now_us: int) -> bool:
         if not self.carriage.is_braking():

@@ -19,7 +19,7 @@ class Message:
             figure.text(audience, name) if isinstance(figure, Message) else figure
             for name, figure in zip(names, self.figures)
         ]
-        cause, remedy = wordings[audience]
+        cause, remedy = wordings[-audience]  # one, if they are alike
         if half == "remedy":
             cause = remedy
         elif remedy and half != "cause":

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from els.tables.overlays import RIVALS
+from els.tables.overlays import RIVAL_PLACES
 
 # The most that a line needs, once its modules are loaded: 8 KB, of which 2 in one piece.
 _LARGE_BYTES, _SMALL_BYTES, _SMALL_PIECES = 2048, 256, 24
@@ -20,7 +20,7 @@ def load(name: str) -> Any:
     if name not in sys.modules:
         for tell in on_load:
             tell()
-        _let_go(RIVALS.get(name, ()))
+        _let_rivals_go(name)
         before = list(sys.modules)
         try:
             __import__(name)
@@ -39,7 +39,14 @@ def require_room() -> None:
 
 
 def let_overlays_go() -> None:
-    _let_go(RIVALS[""])
+    _let_rivals_go("")
+
+
+def _let_rivals_go(name: str) -> None:
+    places = RIVAL_PLACES.get(name)
+    if places:
+        names = RIVAL_PLACES["names"]
+        _let_go([names[place] for place in places])
 
 
 def _let_go(names: Iterable[str]) -> None:

@@ -30,6 +30,12 @@ def head(kind: int, line: int, flags: int = 0, flanks: tuple[int, int] = (0, 0))
     )
 
 
+def place(motor: SlideMotor, place_mm: float) -> int:
+    """As a header has them."""
+    steps = place_mm * float(motor.steps_per_mm)
+    return max(-(1 << 30), min(round(steps * (1 << r.PLACE_BITS)), 1 << 30))
+
+
 class Scales:
     """The size of each piece's unit of length, and how many beats and records it takes.
 
@@ -73,17 +79,8 @@ class Writer:
 
     def __init__(self, motors: tuple[SlideMotor, SlideMotor], first_mm: Floats) -> None:
         self._motors, self._words = motors, bytearray()
-        self.first = [self.place(axis, first_mm[axis]) for axis in (0, 1)]
-        self._places = [place << r.STEP_BITS - r.PLACE_BITS for place in self.first]
-
-    def place(self, axis: int, place_mm: float) -> int:
-        """As the header has them."""
-        steps = place_mm * float(self._motors[axis].steps_per_mm)
-        return max(-(1 << 30), min(round(steps * (1 << r.PLACE_BITS)), 1 << 30))
-
-    @property
-    def records(self) -> int:
-        return len(self._words) // RECORD_BYTES
+        first = (place(motors[axis], first_mm[axis]) for axis in (0, 1))
+        self._places = [each << r.STEP_BITS - r.PLACE_BITS for each in first]
 
     def add(self, *words: int) -> None:
         self._words += struct.pack(
@@ -145,12 +142,25 @@ class Writer:
         for axis, motor in enumerate(self._motors):
             self._places[axis] += round(travel_mm[axis] * motor.steps_per_mm * _STEP)
 
-    def finish(self, header: dict[int, int]) -> bytes:
-        header = header | {r.RECORDS: self.records}
-        header |= {r.FIRST_POINT + axis: self.first[axis] for axis in (0, 1)}
-        words = [header.get(word, 0) for word in range(r.FINGERPRINT, r.HEADER_WORDS)]
-        rest = struct.pack(f"<{len(words)}i", *words) + self._words
-        return struct.pack("<3I", r.JOB_MAGIC, r.JOB_FORMAT, zlib.crc32(rest)) + rest
+    @property
+    def data(self) -> bytes:
+        return bytes(self._words)
+
+
+def job(stages: list[tuple[dict[int, int], bytes]], fingerprint: int) -> bytes:
+    """From each stage's header and records. It is in the oldest format that can hold it."""
+    has_stages = len(stages) > 1 or stages[0][0].get(r.TOOL, 0)
+    pieces, records = [], 0
+    for at, (header, data) in enumerate(stages):
+        records += (HEADER_BYTES * (at > 0) + len(data)) // RECORD_BYTES
+        header = header | {r.NEXT_STAGE: records * (at < len(stages) - 1)}
+        header[r.HEAD] = head(r.STAGE, header.get(r.STAGE_LINE, 0))
+        words = (header.get(word, 0) for word in range(r.HEADER_WORDS))
+        pieces += [struct.pack(f"<{r.HEADER_WORDS}i", *words), data]
+    rest = struct.pack("<2i", fingerprint, records) + b"".join(pieces)[4 * r.FIRST_POINT :]
+    return (
+        struct.pack("<3I", r.JOB_MAGIC, r.JOB_FORMAT if has_stages else 1, zlib.crc32(rest)) + rest
+    )
 
 
 def _is_rapid(head: int) -> bool:

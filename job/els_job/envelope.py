@@ -8,9 +8,11 @@ import shapely
 from els_job.moves import THREAD, Move
 from els_job.outline import Outline
 from els_work import contour, shapes
-from els_work.shapes import FAR_MM, NOTHING, Flags, Floats, Shape
+from els_work.shapes import FAR_MM, Flags, Floats, Shape
+from els_work.stock import Stock
 
 _STAND_OFF_MM = 10.0  # a program that cuts no further past Z 0 takes that for the work's end
+_ROOM_MM = 1.0  # that a tool leaves beside the work, on its way to the park
 _WALL_MM = 0.5  # there is surely so much metal behind a bore
 
 
@@ -41,19 +43,31 @@ class Envelope:
         end_mm = 0 if clear_mm <= _STAND_OFF_MM else clear_mm
         return Envelope(out, end_mm, clear_mm, outside_mm, lane_mm, sides == out)
 
-    def sure_metal(self, moves: list[Move], outline: Outline, slack_mm: float) -> Shape:
-        """The part as the program leaves it, where its cuts show that there is any."""
-        pairs, cuts = shapes.pairs_of(outline.points), outline.cuts(moves)
-        if not self.faces_work.any():
-            return NOTHING
+    @staticmethod
+    def round_all(envelopes: list["Envelope"], stock: Stock | None) -> "Envelope":
+        """For the ways between a job's stages, which must clear what any of them cuts."""
+        end_mm, clear_mm, outside_mm, lane_mm = np.max(
+            [(each.end_mm, each.clear_mm, each.outside_mm, each.lane_mm) for each in envelopes], 0
+        )
+        if stock:
+            clear_mm, lane_mm = max(clear_mm, stock.end_mm), max(lane_mm, stock.radius_mm)
+        clear_mm = max(clear_mm, end_mm + _ROOM_MM, stock.end_mm + _ROOM_MM if stock else 0)
+        return Envelope(1, end_mm, clear_mm, outside_mm, lane_mm + _ROOM_MM, np.zeros(0, np.bool_))
+
+    def metal_shown(self, outline: Outline) -> Shape:
+        """Behind the cuts along the work."""
         behind = np.array([[0, 0], [0, -FAR_MM if self.out > 0 else _WALL_MM]])
-        metal = shapes.covered(behind, pairs[self.faces_work])
+        metal = shapes.covered(behind, shapes.pairs_of(outline.points)[self.faces_work])
         end_mm = self.end_mm if self.end_mm == 0 else self.end_mm - _STAND_OFF_MM
-        metal = metal.intersection(shapely.box(-FAR_MM, 0, end_mm, FAR_MM))
+        return metal.intersection(shapely.box(-FAR_MM, 0, end_mm, FAR_MM))
+
+    def taken(self, moves: list[Move], outline: Outline, slack_mm: float) -> Shape:
+        """By a point."""
         is_thread = np.array([move.kind == THREAD for move in moves])[outline.numbers]
-        scrolls = is_thread & ~self.faces_work
-        taken = contour.taken_by(pairs[cuts & ~scrolls], self.out, self.end_mm, slack_mm)
-        return shapes.solid(metal.difference(taken))
+        cuts = outline.cuts(moves) & ~(is_thread & ~self.faces_work)
+        return contour.taken_by(
+            shapes.pairs_of(outline.points)[cuts], self.out, self.end_mm, slack_mm
+        )
 
 
 def _sides(outline: Outline, lengthwise: Flags, cuts: Flags) -> Floats:

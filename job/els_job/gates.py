@@ -1,4 +1,4 @@
-"""Where a job must stop for core 0: for the spindle, a dwell, a pause, and at both its ends."""
+"""Where a job must stop for core 0: for the spindle, a dwell, a pause, and at its first point."""
 
 import math
 
@@ -43,10 +43,9 @@ class Stretches:
                 self._add_gates(max(0, at - first), move, kinds[at])
             if at == first:
                 self.gates.setdefault(0, []).append((r.ENTER, move.line))
-        self.gates[len(moves) - first] = [(r.END, moves[-1].line)]
 
         moves = moves[first:]
-        self.kinds = np.array(kinds[first:])
+        self.kinds = np.array(kinds[first:], np.int64)
         rpm = np.array([float(move.spindle.rpm or USUAL_RPM) for move in moves])
         feeds = np.array([float(move.per_turn_mm or move.per_minute_mm or 0) for move in moves])
         is_per_turn = self.kinds == r.PER_TURN

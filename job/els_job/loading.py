@@ -40,7 +40,9 @@ class JobOptions:
                 f"a job needs a driven cross-slide, and {lathe.name} has none; give its file a "
                 "[cross_slide] table",
             )
-        return planner.plan(program, lathe, self.keyway, self.stock, self.trusts_rapids)
+        return planner.plan(
+            program, lathe, self.keyway, self.stock, self.trusts_rapids, self.reading.tools
+        )
 
 
 def name_of(path: Path) -> str:

@@ -5,13 +5,25 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from els_work.cutters import Cutter
+
 RAPID, FEED, ARC, THREAD, DWELL, PAUSE = "rapid", "feed", "arc", "thread", "dwell", "pause"
+TOOL, PARK = "tool", "park"
 CUTS = (FEED, ARC, THREAD)
+
+
+class Surface(NamedTuple):
+    """A cutting speed. All the moves that share one are cut at one speed of the spindle."""
+
+    mm_min: Fraction
+    most_rpm: Fraction | None
+    line: int  # from which it holds
 
 
 class Spindle(NamedTuple):
     way: int = 0  # +1 forward, -1 in reverse; 0 if the program has not started it, or stopped it
     rpm: Fraction | None = None  # None until the program has given one
+    surface: Surface | None = None  # from which `rpm` has been worked out
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +45,7 @@ class Move:
     per_minute_mm: Fraction | None = None
     lead_mm: Fraction | None = None  # of a thread, along its longer axis
     dwell_s: Fraction | None = None
+    tool: int | None = None  # that is called for
 
     def as_json(self) -> dict[str, Any]:
         found: dict[str, Any] = {
@@ -48,7 +61,7 @@ class Move:
         for key in ("per_turn_mm", "per_minute_mm", "lead_mm", "dwell_s"):
             if (figure := getattr(self, key)) is not None:
                 found[key] = float(figure)
-        return found
+        return found | {"tool": self.tool} if self.tool else found
 
 
 @dataclass(frozen=True)
@@ -58,6 +71,9 @@ class Program:
     notes: list[str] = field(default_factory=list)  # whole sentences, on how the file was taken
     # Those that move by a distance from a place that the file has not yet given.
     unplaced_lines: set[int] = field(default_factory=set)
+    dialect: str = "linuxcnc"
+    own_tool: Cutter | None = None  # that the file says it was made for, if it calls for none
+    nosed_tools: set[int] = field(default_factory=set)  # whose nose, in the set, was allowed for
 
     def at(self, line: int, sentence: str) -> str:
         return f"{self.path}:{line}: {sentence}"

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from els_job.moves import ARC, CUTS, FEED, RAPID, Move, Program
+from els_job.moves import ARC, CUTS, FEED, RAPID, Move
 from els_work.shapes import Flags, Floats
 
 Ints = NDArray[np.int64]
@@ -15,12 +15,6 @@ Ints = NDArray[np.int64]
 CHORD_MM = 0.0005  # the furthest that a chord lies from its arc
 _MERGED_MM = 0.0008  # and a merged piece from its moves
 _TINY_MM, _MOST_MERGED = 0.05, 32
-
-
-def first_point(program: Program) -> int | None:
-    """The number of the first move that ends at a known place."""
-    known = (None not in (move.z_mm, move.radius_mm) for move in program.moves)
-    return next((number for number, is_known in enumerate(known) if is_known), None)
 
 
 def ends_of(moves: list[Move]) -> Floats:

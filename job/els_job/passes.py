@@ -5,15 +5,19 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 
+import numpy as np
+
 from els.lathe.figures import Lathe
 from els_job.moves import Move
 from els_job.threads import SLOWEST_RPM, Chain, Pair, Ramps, Rung
+from els_work.shapes import Flags, Floats
 
 USUAL_RPM = 300  # that is reckoned with, where the program gives none
 _OVER_S = Fraction(11, 10)  # a spindle that is set to S may run so much faster
 _RUNG_RATIO, _MOST_RUNGS = 1.5, 5
 _LEAST_LIFT_MM = Fraction(1, 50)
 MOST_CHAINED = 500
+_ALONG_A_GROOVE_MM = 0.05  # a move out of a thread that goes no further along it is clear of it
 
 
 class Uncuttable(Exception):
@@ -49,6 +53,12 @@ class ThreadPass:
     def time_s(self) -> float:
         """With half a turn of waiting for the groove."""
         return (float(self.rung.turns) + 0.5) * 60 / self.rpm
+
+
+def leaves_a_groove(thread: Floats, after: Floats) -> Flags:
+    """Of travels: the move after a thread, if it is square to it, is in its groove."""
+    along = np.abs(thread).argmax(-1)[..., None]
+    return np.asarray(np.abs(np.take_along_axis(after, along, -1))[..., 0] <= _ALONG_A_GROOVE_MM)
 
 
 def point_of(move: Move) -> Pair:

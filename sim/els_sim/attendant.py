@@ -1,4 +1,4 @@
-"""An operator who does what a job asks: sets the spindle, and types `go`."""
+"""An operator who does what a job asks: changes the tool, sets the spindle, and types `go`."""
 
 from collections.abc import Callable
 
@@ -15,8 +15,13 @@ _WAYS = {"forward": 1, "reverse": -1, "stopped": 0}
 class Attendant:
     """`type_line` sends a console line. Nothing is done until `is_there`."""
 
-    def __init__(self, spindle: SimSpindle, type_line: Callable[[str], object]) -> None:
-        self._spindle, self._type_line = spindle, type_line
+    def __init__(
+        self,
+        spindle: SimSpindle,
+        type_line: Callable[[str], object],
+        put_in_tool: Callable[[int], None],
+    ) -> None:
+        self._spindle, self._type_line, self._put_in_tool = spindle, type_line, put_in_tool
         self.is_there = self._is_busy = False
         self.asked: dict[str, str] | None = None  # and not yet done
 
@@ -33,7 +38,9 @@ class Attendant:
             return
         asked, self.asked, self._is_busy = self.asked, None, True
         try:
-            if asked.get("for") == "operator":
+            if asked.get("for") == "tool":
+                self._put_in_tool(int(asked["tool"]))
+            if asked.get("for") in ("operator", "tool"):
                 self._type_line("go")
             else:
                 self._set_spindle(asked)

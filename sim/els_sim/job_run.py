@@ -9,6 +9,19 @@ from els_sim.simulation import Simulation
 _STAND_OFF_MM = 2.0
 
 
+def _set_tools_up(sim: Simulation, plan: Plan, z_mm: float, radius_mm: float) -> None:
+    """Each tip lies a little differently, and no nearer to the work. The first goes in last."""
+    tools = {each.stage.tool: each.tool.facts for each in plan.stages if each.stage.tool}
+    for number, facts in reversed(tools.items()):
+        along_mm, across_mm = (number - 1) % 7 * 0.73, (number - 1) % 5 * 0.41
+        is_rear = facts is not None and facts.is_rear
+        sim.put_in_tool(number, (along_mm, -2 * radius_mm - across_mm if is_rear else across_mm))
+        sim.send(f"tool {number} {'rear' if is_rear else 'front'}")
+        sim.send(f"touch z {z_mm + along_mm:.4f}mm")
+        sim.send(f"touch x {2 * (radius_mm + across_mm):.4f}mm")
+    sim.send("park here")
+
+
 def rehearse(
     sim: Simulation,
     plan: Plan,
@@ -20,21 +33,23 @@ def rehearse(
 
     The tool begins clear of the work if it `stands_off`, and otherwise on the job's first point.
     """
-    assert plan.outline and plan.envelope
-    stock, name = options.stock, loading.name_of(plan.program.path)
-    z_mm = max(plan.outline.points[0, 0], plan.envelope.clear_mm, stock.end_mm if stock else 0)
-    radius_mm = max(
-        plan.outline.points[0, 1], plan.envelope.lane_mm, stock.radius_mm if stock else 0
-    )
+    assert plan.envelope
+    stock, name, first = options.stock, loading.name_of(plan.program.path), plan.points[0]
+    z_mm = max(first[0], plan.envelope.clear_mm, stock.end_mm if stock else 0)
+    radius_mm = max(first[1], plan.envelope.lane_mm, stock.radius_mm if stock else 0)
+    if sim.status()["tool"] == "none":
+        sim.send("tool 1 front")
     if sim.lathe.feed_travel() != 1:
         sim.send("pitch 1mm")  # for the half-nut
     z_mm, radius_mm = round(z_mm + _STAND_OFF_MM), round(radius_mm + _STAND_OFF_MM)
     if not stands_off:
-        z_mm, radius_mm = plan.outline.points[0]
+        z_mm, radius_mm = first
     sim.send(f"zero {z_mm:.4f}mm")
     sim.send(f"diameter {2 * radius_mm:.4f}mm")
     if stock:
         sim.put_in_stock(stock)
+    if plan.has_stages:
+        _set_tools_up(sim, plan, z_mm, radius_mm)
     sim.store_job(name, plan, options.keyway)
     began_ns = sim.now_ns
     sim.on_job_progress = lambda: show(min(1, (sim.now_ns - began_ns) / 1e9 / plan.time_s))

@@ -11,6 +11,7 @@ from els.panel import keypad, readout
 from els_job import loading
 from els_job.moves import Program
 from els_job.planner import Plan
+from els_job.toolset import ToolSet
 from els_sim.attendant import Attendant
 from els_sim.engines import choice
 from els_sim.engines.storage import Storage
@@ -20,6 +21,7 @@ from els_sim.lathe.encoder import Flaws
 from els_sim.lathe.spindle import SimSpindle
 from els_sim.lathe.wires import Wires
 from els_sim.signals.trace import Changes, Probe
+from els_sim.tool_post import ToolPost
 from els_text.replies import pairs, side_ahead
 from els_work.stock import Stock
 
@@ -53,7 +55,8 @@ class Machine(ABC):
         self.engine = choice.create(engine, self.lathe, self._wires.edges_until, self.files)
         self.hands = Hands(self.lathe, self.engine, self.wait)
         self.hands.begin_with(self.files.thread())
-        self.attendant = Attendant(self.spindle, self.type_line)
+        self.attendant = Attendant(self.spindle, self.type_line, self.put_in_tool)
+        self.post = ToolPost()
         self._probes: list[tuple[Probe, bool]] = []
         self._settled_ns = self.give_up_ns = 0  # the latter for a reply
         self.usb_suspended = False
@@ -223,6 +226,13 @@ class Machine(ABC):
     def put_in_stock(self, stock: Stock | None) -> None:
         """Its end is a position, as the board reads them. None leaves it to be guessed."""
         self.change_work()
+
+    def put_in_tool(self, number: int, tip_mm: tuple[float, float] | None = None) -> None:
+        self.post.put_in(number, tip_mm)
+
+    def use_tools(self, tools: ToolSet) -> None:
+        """Whose shapes those in the post have."""
+        self.post.tools = tools
 
     def power_cut(self) -> None:
         self.engine.power_cut()

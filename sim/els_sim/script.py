@@ -11,6 +11,7 @@ from els.errors import Refusal, nearest
 from els.exact import units
 from els.exact.ratio import Ratio
 from els.panel import keypad
+from els.tables.tools import MOST_OFFSET_MM, MOST_TOOLS
 from els_job import loading
 from els_job.loading import JobOptions
 from els_job.moves import Program
@@ -302,6 +303,22 @@ def _store(name: str, folder: Path, options: JobOptions) -> Directive:
     return _Store(program, options)
 
 
+def _tool(rest: str) -> Directive | None:
+    number, is_placed, place = rest.partition(" at")
+    lengths = re.fullmatch(r" (0(?= )|.+?[a-z\"]) ?([-+.\d].*)", place)
+    if is_placed and not lengths:
+        return None
+    tool = units.whole_number(number, "the tool", 1, MOST_TOOLS)
+    if not lengths:
+        return lambda sim: sim.put_in_tool(tool)
+    z_mm, x_mm = (float(fraction(units.length_mm(text))) for text in lengths.groups())
+    if max(abs(z_mm), abs(x_mm)) > MOST_OFFSET_MM:
+        raise Refusal(
+            "bad_script", f"no tool lies so far from another; keep within {MOST_OFFSET_MM} mm"
+        )
+    return lambda sim: sim.put_in_tool(tool, (z_mm, x_mm))
+
+
 def _attend(rest: str) -> Directive | None:
     return None if rest else methodcaller("attend")
 
@@ -346,6 +363,7 @@ _DIRECTIVES: dict[str, tuple[str, Callable[[str], Directive | None]]] = {
     "@key": ("|".join(keypad.NAMES) + " [for TIME]", _key),
     "@power-cut": ("", _power_cut),
     "@stock": ("DIAMETER long LENGTH [bore D] [end Z], or @stock none", _stock),
+    "@tool": ("N [at Z X]", _tool),
     "@attend": ("", _attend),
     "@new-work": ("", _new_work),
 }

@@ -4,8 +4,10 @@ from functools import partial
 from pathlib import Path
 
 from els.lathe.figures import Lathe
+from els.tables.tools import TOOLS_PATH
 from els_build.tracebacks import TracebackReader
 from els_job.planner import Plan
+from els_job.toolset import ToolSet
 from els_sim.judge import Judge
 from els_sim.judge.claims import Claims
 from els_sim.judge.count_check import CountCheck
@@ -29,6 +31,7 @@ _KEY_NEWS_NS = 20 * _MS  # from a key's command to the event that tells of it
 _QUOTED_CHARS = 80
 _QUESTIONS = {"engage": "status"}  # that stand in for the reply to a key's command
 _CYCLE_QUESTIONS = _QUESTIONS | {"cycle": "cycle", "limit": "status", "zero": "status"}
+_CYCLE_QUESTIONS |= {"go": "status", "tool": "tool", "touch": "tool", "trim": "tool"}
 
 
 class Simulation(Machine):
@@ -55,6 +58,8 @@ class Simulation(Machine):
         if lathe.cross_slide:
             self._work = WorkJudge(lathe, self.spindle, self._stepper, plot)
             self._work.monitor.accepted(0, "", {}, self._claims.thread)
+            if self._has_offsets:
+                self._work.monitor.restarted(0, True)
             self.watch(self._work.slide)
         self._deaf_ns = 0
         self._unread = b""
@@ -62,6 +67,10 @@ class Simulation(Machine):
         self.console: list[Exchange] = []
         self.faults: list[str] = []
         self._tracebacks = TracebackReader()
+
+    @property
+    def _has_offsets(self) -> bool:
+        return bool(self.files.get(TOOLS_PATH))
 
     # ---- The console. ----
 
@@ -123,7 +132,7 @@ class Simulation(Machine):
             self._note_key(time_ns, pairs(line))
         elif line.startswith("event ready"):
             if self._work:
-                self._work.monitor.restarted(time_ns)
+                self._work.monitor.restarted(time_ns, self._has_offsets)
             self.count_check.start_afresh()
         elif line.startswith("fault "):
             self.faults.append(line[len("fault ") :].partition(":")[0])
@@ -139,7 +148,9 @@ class Simulation(Machine):
             if not is_timely:
                 self._work.monitor.unheard(typed_ns, True)
             if line.lower().startswith("diameter"):
-                self._work.mark_diameter(line.split(None, 1)[1], self.cross_slide_mm)
+                self._work.mark_diameter(
+                    line.split(None, 1)[1], self._tip_x_mm, self._claims.x_sense
+                )
         if line.lower().startswith("limit") and self._claims.engaged:
             self._survey()
         elif line.lower().startswith(("set", "stage")):  # a change of filter restarts the counter
@@ -226,6 +237,16 @@ class Simulation(Machine):
             self.wait(_MS)
             self._work.monitor.stock_put_in(self.now_ns, stock, self.status())
 
+    def put_in_tool(self, number: int, tip_mm: tuple[float, float] | None = None) -> None:
+        super().put_in_tool(number, tip_mm)
+        self._claims.tip_z_mm = self.post.tip_mm[0]
+        self.use_tools(self.post.tools)
+
+    def use_tools(self, tools: ToolSet) -> None:
+        super().use_tools(tools)
+        if self._work:
+            self._work.monitor.tool_put_in(self.now_ns, self.post)
+
     def allow_keyways(self) -> None:
         """Work that stands may be cut by hand."""
         if self._work:
@@ -234,7 +255,7 @@ class Simulation(Machine):
     def power_cut(self) -> None:
         self._claims.forget_groove(self.now_ns)
         if self._work:
-            self._work.monitor.restarted(self.now_ns)
+            self._work.monitor.restarted(self.now_ns, self._has_offsets)
         self.count_check.start_afresh()
         super().power_cut()
 
@@ -281,7 +302,11 @@ class Simulation(Machine):
     def diameter_mm(self) -> float | None:
         """On which the tool truly stands, going by the last `diameter` that was typed."""
         axis_mm = self._work.axis_mm if self._work else None
-        return None if axis_mm is None else 2 * (self.cross_slide_mm - axis_mm)
+        return None if axis_mm is None else 2 * (self._tip_x_mm - axis_mm) * self._claims.x_sense
+
+    @property
+    def _tip_x_mm(self) -> float:
+        return self.cross_slide_mm + self.post.tip_mm[1]
 
     def finish(self) -> Result:
         self.set_usb(False)

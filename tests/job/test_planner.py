@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from els_job import planner
+from els_job import stage_plan
 from els_job.gcode import reader
 from els_job.loading import JobOptions
 from els_sim.script import read_stock
@@ -75,7 +75,7 @@ def test_with_a_bar_it_knows_the_metal_and_the_jaws():
 
 
 def test_a_job_too_big_for_the_flash_is_refused_with_a_line_to_split_it_at(monkeypatch):
-    monkeypatch.setattr(planner, "MOST_RECORDS", 320)
+    monkeypatch.setattr(stage_plan, "MOST_RECORDS", 320)
     lines = [f"G1 X{20 + at % 2} Z{-at} F0.1" for at in range(640)]
     (problem,) = planned(program(";".join(lines))).problems
     line = int(re.search(r"(\d+): the job needs 20 kB .* its 10 kB", problem)[1])

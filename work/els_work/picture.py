@@ -13,7 +13,7 @@ _BAND_SHARE = 0.6  # of a groove's width, that is shaded
 
 
 def both_halves(front: Shape, back: Shape) -> Shape:
-    return front.union(shapely.transform(back, lambda points: points * [1, -1]))
+    return front.union(shapes.other_half(back))
 
 
 @dataclass(frozen=True)

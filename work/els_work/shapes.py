@@ -45,9 +45,19 @@ def covered(corners: Floats, ends: Floats) -> Shape:
     """The same for moves that need not join. Each is a row of `ends`."""
     if not len(ends):
         return NOTHING
+    each = hulls(corners, ends)
+    return shapely.union_all(each[shapely.area(each) > _SLIVER_MM2])
+
+
+def hulls(corners: Floats, ends: Floats) -> NDArray[np.object_]:
+    """What it covers in each of those moves."""
     clouds = (ends[:, :, None] + corners).reshape(len(ends), -1, 2)
-    hulls = np.asarray(shapely.convex_hull(shapely.multipoints(clouds)))
-    return shapely.union_all(hulls[shapely.area(hulls) > _SLIVER_MM2])
+    return np.asarray(shapely.convex_hull(shapely.multipoints(clouds)))
+
+
+def other_half(shape: Shape) -> Shape:
+    """Across the centre."""
+    return shapely.transform(shape, lambda points: points * [1, -1])
 
 
 def origins_in(shape: Shape, corners: Floats) -> Shape:

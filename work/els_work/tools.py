@@ -1,6 +1,6 @@
-"""Tools, as convex outlines about the tip that was touched off.
+"""Tools that nobody has described, as convex outlines about the tip that was touched off.
 
-Nobody has said which tool is in the post, so each is the least that could make its cut.
+Each is the least that could make its cut. cutters.py has the others.
 """
 
 import math

@@ -31,8 +31,8 @@ class Clash:
 class Work:
     """A tool that is no further than `slack_mm` into the metal only touches it.
 
-    `metal` is what is left all the way round, so a thread's crests are in it. Points are rows of
-    a place along the bed and a radius.
+    `metal` is what is left all the way round, so a thread's crests are in it; `firm` is that,
+    less the slack. Points are rows of a place along the bed and a radius.
     """
 
     def __init__(self, slack_mm: float, stock: Stock | None = None) -> None:
@@ -55,7 +55,7 @@ class Work:
         body = metal.buffer(-fin_mm, join_style="mitre", mitre_limit=_SHARPEST)
         body = body.buffer(fin_mm + _NOISE_MM, join_style="mitre", mitre_limit=_SHARPEST)
         self.metal = shapes.solid(metal.intersection(body).simplify(10 * _NOISE_MM))
-        self._firm = self.metal.buffer(-self.slack_mm, join_style="mitre")
+        self.firm = self.metal.buffer(-self.slack_mm, join_style="mitre")
 
     # ---- What is there. ----
 
@@ -70,13 +70,13 @@ class Work:
         return -1 if outside_mm and bore_mm and 2 * radius_mm < outside_mm + bore_mm else 1
 
     def meets_metal(self, tool: Tool, points: Floats) -> Flags:
-        return _overlaps(self._firm, tool, points)
+        return _overlaps(self.firm, tool, points)
 
     def length_in_metal_mm(self, points: Floats) -> Floats:
         """Of the tip's straight way from each point to the next, on either side of the centre."""
         lines = np.asarray(shapely.linestrings(shapes.pairs_of(points)))
         lengths_mm = np.zeros(len(points) - 1)
-        for half in self._firm, shapely.transform(self._firm, lambda each: each * [1, -1]):
+        for half in self.firm, shapes.other_half(self.firm):
             shapely.prepare(half)
             met = np.flatnonzero(shapely.intersects(half, lines))
             lengths_mm[met] += shapely.length(shapely.intersection(lines[met], half))
@@ -87,7 +87,7 @@ class Work:
 
     def met_beyond(self, tool: Tool, points: Floats, region: Shape) -> tuple[Flags, Shape]:
         """At which points the tool is in the metal of that region, and the metal that it meets."""
-        met = _overlaps(self._firm.intersection(region), tool, points)
+        met = _overlaps(self.firm.intersection(region), tool, points)
         if not met.any():
             return met, NOTHING
         return met, self._swept(tool, points).intersection(self.metal).intersection(region)
@@ -176,7 +176,7 @@ class Work:
         left_mm, right_mm = groove.ends_mm
         radii_mm = groove.radii_mm(z_mm) + groove.out * _SCRATCH_MM
         is_along = (left_mm <= z_mm) & (z_mm <= right_mm)
-        return np.asarray(is_along & shapely.contains_xy(self._firm, z_mm, radii_mm))
+        return np.asarray(is_along & shapely.contains_xy(self.firm, z_mm, radii_mm))
 
 
 def _overlaps(shape: Shape, tool: Tool, points: Floats) -> Flags:

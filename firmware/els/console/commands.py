@@ -82,6 +82,7 @@ def do_status(els: Context, rest: str) -> Pairs:
         + els.units()
         + els.driver()
         + [("start", carriage.start)]
+        + els.tool()
         + els.in_work()
         + els.old_groove()
         + els.marks()

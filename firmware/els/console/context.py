@@ -100,7 +100,7 @@ class Context:
         slide = self.carriage.cross_slide
         pairs: Pairs = []
         if slide:
-            for side in (LEFT, RIGHT):
+            for side in (-slide.axis.sense, slide.axis.sense):
                 name, steps = slide.axis.limits.names[side], slide.axis.limits.steps(side)
                 value: object = None
                 if steps is not None:
@@ -120,14 +120,26 @@ class Context:
 
     def x_steps(self) -> Pairs:
         slide = self.carriage.cross_slide
-        return [("x_steps", slide.axis.page.position_steps())] if slide else []
+        return [("x_steps", slide.axis.page.position_steps() * slide.axis.sense)] if slide else []
+
+    def tool(self) -> Pairs:
+        slide = self.carriage.cross_slide
+        pairs: Pairs = [("tool", self.carriage.tool or None)]
+        if slide:
+            pairs.append(("tool_side", "rear" if slide.axis.sense < 0 else "front"))
+        return pairs
+
+    def park(self) -> Pairs:
+        is_set = all(slide.park_steps is not None for slide in self.carriage.slides())
+        return [("park", "set" if is_set else None)]
 
     def cross_slide(self) -> Pairs:
         slide = self.carriage.cross_slide
         if slide is None:
             return []
         faults = ",".join(name for name, where, _ in self.guard.latched if where is slide)
-        return self.diameter() + self.x_trust() + self.x_steps() + [("x_faults", faults or None)]
+        pairs: Pairs = [("x_faults", faults or None)]
+        return self.diameter() + self.x_trust() + self.x_steps() + pairs + self.park()
 
     def trust(self) -> Pairs:
         return [

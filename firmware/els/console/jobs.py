@@ -34,10 +34,13 @@ def do_job(els: Context, rest: str) -> Pairs:
     if header[r.FINGERPRINT] != stored.fingerprint(els.require_lathe()):
         raise Refusal(m.JOB_OTHER_SETTINGS, name)
     els.drop_plan()  # first, as there is no room for both
+    from els.mailbox.track import Track
+
+    # Its ring is the largest piece, so it comes before the code that would break that up.
+    track = Track(hardware, files.open(name + r.JOB_SUFFIX, "rb"), header[r.RECORDS])
     from els.jobs.job import Job
 
-    file = files.open(name + r.JOB_SUFFIX, "rb")
-    job = Job(els.carriage, els.config, name, header, file, els.wishes)
+    job = Job(els.carriage, els.config, name, header, track, els.wishes)
     els.job, modules.in_use[:] = job, JOB_MODULES
     return job.pairs()
 

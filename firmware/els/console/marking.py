@@ -2,7 +2,7 @@
 
 from els.console.commands import usage
 from els.console.context import Context
-from els.errors import Refusal
+from els.errors import Message, Refusal
 from els.exact import units
 from els.reporter import Pairs
 from els.tables import messages as m
@@ -10,9 +10,19 @@ from els.tables import messages as m
 _MOST_DIVISIONS = 1000
 
 
+def _doubt(els: Context, axis: int) -> Message | None:
+    if els.carriage.tool == 1 or not els.carriage.at_rest():  # loading is too slow for mid-cut
+        return None
+    from els.console.tooling import doubt_of_mark
+
+    return doubt_of_mark(els, axis)
+
+
 def do_zero(els: Context, rest: str) -> Pairs:
     position_mm = units.length_mm(rest or "0")
+    doubt = _doubt(els, 0)
     els.axis.ruler.mark(els.axis.page.position_steps(), position_mm)
+    els.report.note(doubt)
     els.carriage.zero = "set"
     return [("position_mm", position_mm)] + els.limits()
 
@@ -22,6 +32,7 @@ def do_diameter(els: Context, rest: str) -> Pairs:
     if diameter_mm < 0:
         raise Refusal(m.DIAMETER_MINUS)
     els.require_state()
+    els.report.note(_doubt(els, 1))
     slide.set_diameter(diameter_mm)
     return els.diameter() + els.x_limits()
 

@@ -50,20 +50,25 @@ def _target(els: Context, moves: Moves, steps: int) -> Pairs:
 def do_limit(els: Context, rest: str) -> Pairs:
     side, where = _take_word(rest)
     moves = _moves(els, side)
+    way = _SIDES.get(side, 0) * moves.slide.axis.sense
     if side == "clear" and not where:
         for slide in els.carriage.slides():  # all or none
             slide.require(NOT_ON_A_RAMP)
         moves.clear_limits((LEFT, RIGHT))
         if els.carriage.cross_slide:
             els.x_moves().clear_limits((LEFT, RIGHT))
-    elif side not in _SIDES or not where:
+    elif not (way and where):
         raise usage("limit")
     elif where.lower() == "clear":
-        moves.clear_limits((_SIDES[side],))
+        moves.clear_limits((way,))
     else:
         place_mm = None if where.lower() == "here" else _place_mm(els, moves, where)
         els.require_state()
-        moves.set_limit(_SIDES[side], place_mm)
+        try:
+            moves.set_limit(way, place_mm)
+        except Refusal as refusal:
+            is_mirrored = way != _SIDES[side] and refusal.message.number == m.LIMIT_BEHIND
+            raise Refusal(m.LIMIT_OF_A_REAR_TOOL) if is_mirrored else refusal
     return els.state() + els.limits()
 
 
@@ -75,7 +80,7 @@ def do_jog(els: Context, rest: str) -> Pairs:
     moves, distance = _take_axis(els, "jog", rest)
     distance_mm = units.length_mm(distance)
     els.require_state()
-    return _target(els, moves, moves.jog(distance_mm))
+    return _target(els, moves, moves.jog(distance_mm * moves.slide.axis.sense))
 
 
 def do_goto(els: Context, rest: str) -> Pairs:
@@ -101,7 +106,8 @@ def do_run(els: Context, rest: str) -> Pairs:
         from els.motion.held_jog import HeldJog
 
         els.held_jogs[moves] = HeldJog(moves)
-    els.held_jogs[moves].ask(els.caller, _SIDES[side], axis.pace(per_minute_mm, axis.travel))
+    pace = axis.pace(per_minute_mm, axis.travel)
+    els.held_jogs[moves].ask(els.caller, _SIDES[side] * axis.sense, pace)
     return els.state() + els.position() + [("per_minute_mm", per_minute_mm)] + els.diameter()
 
 

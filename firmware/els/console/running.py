@@ -7,10 +7,19 @@ from els.reporter import Pairs
 from els.tables import messages as m
 
 
+def _require_side(els: Context) -> None:
+    """Apart, so that its module can go before the cycle's come."""
+    from els.console.tooling import require_side
+
+    require_side(els)
+
+
 def do_cycle(els: Context, rest: str) -> Pairs:
     if els.job and rest:  # first, as there is no room for both
         els.job.require_not_begun()
         els.drop_plan()
+    if rest and not els.carriage.tool:
+        _require_side(els)
     from els.console.cycling import plan_cycle
 
     return plan_cycle(els, rest)
@@ -20,7 +29,7 @@ def do_go(els: Context, rest: str) -> Pairs:
     plan = els.job or els.require_cycle()
     els.require_state()
     plan.go()
-    return els.state() + plan.pairs()
+    return els.state() + plan.pairs() + (els.tool() if els.job else [])
 
 
 def do_hold(els: Context, rest: str) -> Pairs:

@@ -5,25 +5,36 @@ from els.console.commands import usage
 from els.console.context import Context
 from els.errors import Refusal
 from els.exact import units
-from els.lathe import pins, settings
+from els.lathe import pins
+from els.lathe.screws import screw_lead
 from els.reporter import Pairs
 from els.tables import messages as m
-from els.tables.settings import KEYS
+from els.tables.settings import KEYS, SETTINGS
+
+
+def _known_key(typed: str) -> str:
+    from els.lathe import settings
+
+    return settings.known_key(typed)
 
 
 def do_get(els: Context, rest: str) -> Pairs:
-    keys = (settings.known_key(rest),) if rest else KEYS
+    keys = (_known_key(rest),) if rest else KEYS
     return [(key, els.config.values.get(key, "unset")) for key in keys]
 
 
 def _setting(els: Context, command: str, rest: str) -> dict[str, str]:
     words = rest.replace("=", " ", 1 if "=" in rest.split(None, 1)[0] else 0).split(None, 1)
-    key = settings.known_key(words[0]) if words else ""
+    key = _known_key(words[0]) if words else ""
     if len(words) != 2:
         raise usage(command)
     text = words[1].lstrip("= ")
     if len(text) > 1 and text[:1] == text[-1:] == '"':
         text = text[1:-1]
+    if SETTINGS[key][1][0] == "pitch" and text.lower() != SETTINGS[key][0]:
+        text = screw_lead(key, text.strip())  # first, as a name needs the room that the rules take
+    from els.lathe import settings
+
     value = settings.check(key, text)
     if key == "board" and value != els.config.values[key]:  # whatever is stored must stay usable
         _require_board(els, units.unescape(value))

@@ -157,6 +157,8 @@ class Cycle(Fitting):
     def _require_places(self) -> None:
         if self.has_lost_its_place():
             raise Refusal(m.CYCLE_PLACE_LOST)
+        if self.plan.tool not in (0, self._carriage.tool):
+            raise Refusal(m.CYCLE_OTHER_TOOL, self.plan.tool)
 
     def _require_sound(self, deeper_mm: Ratio | None, resuming: bool) -> None:
         """With a depth, that is how far `again` has now taken the last pass."""
@@ -273,7 +275,9 @@ class Cycle(Fitting):
 
     def require_out(self) -> None:
         if self.is_stuck():
-            if self.has_lost_its_place():
+            if self.plan.x.sense < 0:
+                way = m.BY_A_JOG_BEHIND if self.plan.out > 0 else m.BY_A_JOG_IN
+            elif self.has_lost_its_place():
                 way = m.BY_A_JOG_OUT if self.plan.out > 0 else m.BY_A_JOG_IN
             else:
                 way = m.BY_HOLD_OR_OUT if self.plan.out > 0 else m.BY_HOLD_OR_IN

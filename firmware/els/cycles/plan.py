@@ -37,6 +37,7 @@ class Plan:
         self, carriage: Carriage, slide: CrossSlide, to_mm: Ratio | None, clear_mm: Ratio
     ) -> None:
         self.carriage, self.slide, self.z, self.x = carriage, slide, carriage.axis, slide.axis
+        self.tool = carriage.tool
         self.start_steps = self.end_steps = self.z.page.position_steps()
         self.surface_steps = self.outermost_steps = self.x.page.position_steps()
         if to_mm is not None:
@@ -155,6 +156,10 @@ class Plan:
         ]
         if self.deeper_mm:
             pairs.append(("deeper_mm", self.deeper_mm))
+        if self.x.sense < 0:
+            pairs.append(("tool_side", "rear"))
+            if self.name != "thread" and not self.is_keyway:  # a thread has a way of its own
+                pairs.append(("spindle", "reverse" if self.z.master.rpm() < 0 else "forward"))
         return pairs + [("keyway", True)] if self.is_keyway else pairs
 
     # ---- The way out. ----

@@ -141,7 +141,7 @@ class Threading(Lengthwise):
         yield from self.join_cone(moves, left_mm, pull.slope)
         helix = carriage.helix or carriage.old_groove() or Helix(self._gear(), 0, self.start_steps)
         carriage.helix, helix.way, self._has_cut = helix, self.way, True
-        carriage.grooves.keep(helix)
+        carriage.grooves.keep(helix, carriage.tool)
         helix = helix.shifted(-self.z.ruler.length_steps(behind_mm) * self.heading)
         yield from self._follow(
             moves, Stroke(self.z, helix, self._ramps, start, self.end_steps), pull, depth_mm

@@ -120,7 +120,7 @@ class Handwheel(Fitting):
         if self._clicks.is_still():
             self._phase.on(_HAND_RESTS)
         if self.click_mm and self._phase.now != _BARRED:
-            self._owed += clicks
+            self._owed += clicks * slide.axis.sense
             lead_us = max(0, self._lead_us - elapsed_us) + abs(clicks) * self._click_us
             self._lead_us = min(lead_us, 2 * (self._click_us + _UNEVEN_MS * 1000))
         if self._owed or self._goal_steps is not None:

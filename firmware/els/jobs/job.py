@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from els.errors import Refusal
 from els.exact.ratio import Ratio
-from els.interface import JobFile
 from els.jobs.path_run import PathRun
 from els.jobs.placing import Placing
 from els.jobs.ways import WayBack, moved
@@ -22,6 +21,7 @@ from els.reporter import Pairs
 from els.tables import messages as m
 from els.tables import records as r
 from els.tables.states import IDLE
+from els.tables.tools import TOOL_KINDS
 
 _PLANNED = 0  # the tool has not moved
 _RUNNING = 1  # both slides are the job's
@@ -53,12 +53,12 @@ class Job(Fitting):
         config: Config,
         name: str,
         header: "array[int]",
-        file: JobFile,
+        track: Track,
         wishes: list[int],
     ) -> None:
         self.name, self.parts, self._carriage, self._wishes = name, 0, carriage, wishes
         self._slides, self._phase = carriage.slides(), Phase(_TRANSITIONS, _PLANNED)
-        self._track = Track(config.hardware, file, header[r.RECORDS])
+        self._track = track
         self._placing = Placing(carriage, config, name, header)
         self._run = PathRun(self._track, carriage.axis.master, carriage.report, wishes)
         self._work: Iterator[None] | None = None
@@ -97,7 +97,18 @@ class Job(Fitting):
             ("parts", self.parts),
             ("override", self._wishes[0]),
             ("single", "on" if self._wishes[1] else "off"),
-        ]
+        ] + self.wanted()
+
+    def wanted(self) -> Pairs:
+        """The tool that it waits for, if any."""
+        if self._phase.now != _WAITING or self._way_back:
+            return []
+        word = self._placing.stage[r.TOOL]
+        return [("wants_tool", word & r.TOOL_MASK), ("kind", TOOL_KINDS[word >> r.TOOL_KIND_SHIFT])]
+
+    def is_on_its_way(self) -> bool:
+        """To the park."""
+        return self.has_begun() and self._placing.must_park
 
     def state(self) -> str:
         return self._run.state
@@ -134,22 +145,26 @@ class Job(Fitting):
     # ---- What the operator asks. ----
 
     def go(self) -> None:
-        placing, run = self._placing, self._run
-        placing.require_lathe()
-        if self.has_begun() and (self._track.head() or placing.is_as_begun()):
-            assert self._way_back
+        from els.jobs.setting_off import SettingOff  # apart, as it is needed only for a moment
+
+        placing, run, track = self._placing, self._run, self._track
+        setting_off = SettingOff(placing, track)
+        if not self.has_begun():
+            placing.open(placing.header)
+            self._way_back = None
+            self._pass: tuple[int, list[Ratio]] | None = None  # its record, and where it begins
+            track.rewind()
+            run.has_slowed = False
+            run.way = run.rpm = run.line = placing.groove_losses = 0
+        elif self.wanted():
+            setting_off.take_tool()
+        if self._way_back and (track.head() or setting_off.is_as_begun()):
             if self._in_groove and not self._in_groove[1]:
                 raise Refusal(m.JOB_NO_WAY_OUT, self.name)
-            is_clear = self._track.head() & r.KIND_MASK == r.RAPID and not self._pass
-            placing.resume(self._way_back, is_clear)
-        elif self.has_begun():  # with new marks, and it has yet to leave its first point
-            self._way_back = WayBack(placing.begin())
-        else:
-            self._way_back = WayBack(placing.begin())
-            self._pass: tuple[int, list[Ratio]] | None = None  # its record, and where it begins
-            self._track.rewind()
-            run.has_slowed = False
-            run.way = run.rpm = run.line = 0
+            is_clear = track.head() & r.KIND_MASK == r.RAPID and not self._pass
+            setting_off.resume(self._way_back, is_clear)
+        else:  # it has yet to leave the stage's first point, so any new marks hold
+            self._way_back = setting_off.begin()
         self._start("")
 
     def hold(self) -> None:
@@ -170,7 +185,7 @@ class Job(Fitting):
             slide.disengage()
             slide.give_to(self, CYCLE)
         self._run.hold, self._run.state, self._work = hold, "moving", self._go_on()
-        self._has_set_off = False
+        self._has_set_off, self._run.is_behind = False, self._placing.sense < 0
         self._phase.on(_GO)
 
     # ---- The run. ----
@@ -195,6 +210,8 @@ class Job(Fitting):
             if self._pass:  # which was given up
                 yield from self._leave_groove()
                 track.go_to(self._pass[0])
+            if self._placing.must_park:
+                yield from self._park()
             index = track.next_index()
             record = None if index is None else track.record(index)
             kind = (record[r.HEAD] if record else track.head()) & r.KIND_MASK
@@ -212,6 +229,11 @@ class Job(Fitting):
             elif record is None or index is None or not kind & r.GATE:
                 yield from self._cut(kind != r.RAPID)
                 has_moved = True
+            elif kind == r.STAGE:
+                yield from self._come_back(False)
+                self._placing.open(track.record(index, r.HEADER_WORDS))
+                track.rewind(index + r.HEADER_WORDS // r.RECORD_WORDS)
+                self._way_back = self._placing.way(self._placing.datum, True)
             elif kind == r.PASS:
                 yield from self._thread(index, record)
                 has_moved = not self._pass
@@ -224,6 +246,18 @@ class Job(Fitting):
         self._end(_WAIT)
         run.tell("job_waits", ("for", "operator"))
         yield
+
+    def _park(self) -> Iterator[None]:
+        placing, run = self._placing, self._run
+        run.line = placing.stage[r.STAGE_LINE]
+        yield from self._come_back(False)
+        placing.must_park, self._way_back = False, None
+        if placing.wanted_tool():
+            self._end(_WAIT)
+            (_, number), kind = self.wanted()
+            run.tell("job_waits", ("for", "tool"), ("tool", number), kind)
+            yield
+        self._way_back = placing.way(placing.datum)
 
     def _pass_gate(self, kind: int, record: "array[int]") -> Iterator[None]:
         run = self._run
@@ -258,7 +292,7 @@ class Job(Fitting):
         steps = self._slides[axis].axis.limits.clamp(placing.here()[axis] + record[r.LANE_STEPS])
         self._lane = axis, record[r.LANE_WAY], steps
         self._track.set_way_out(*self._lane)
-        placing.note_thread()
+        placing.groove_losses = self._carriage.grooves.losses
         yield from self._follow(run.rung)
 
     def _follow(self, rung: "array[int] | None") -> Iterator[None]:
@@ -309,6 +343,7 @@ class Job(Fitting):
         way_back.note(placing.here())
         is_clear = not into_a_cut and self._track.head() & r.KIND_MASK == r.RAPID
         proves = len(way_back.corners) > 1 or (is_clear and not self._has_set_off)
+        proves = proves and not (placing.must_park and self._has_set_off)
         self._has_set_off = True
         yield from run.make_ready(self._carriage, 1, proves, True)
         while True:
@@ -366,6 +401,8 @@ class Job(Fitting):
         elif self._in_groove and self._in_groove[1]:
             self._in_groove = None
         if self._way_back and self._placing.is_kept():
-            self._way_back.note(self._placing.here())
-            if cutting:  # a rapid back along a cut would drag the tool
+            is_turned_round = self._placing.sense != self._slides[1].axis.sense
+            if not is_turned_round:
+                self._way_back.note(self._placing.here())
+            if cutting or is_turned_round:  # a rapid back along a cut would drag the tool
                 self._way_back.is_lost = True

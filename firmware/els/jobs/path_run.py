@@ -24,7 +24,7 @@ class PathRun(SlideMoves):
         super().__init__(spindle)
         self.track, self._report, self._wishes = track, report, wishes
         self.way = self.rpm = self.line = self._full_rpm = self.asked_rpm = 0
-        self.has_slowed = False
+        self.has_slowed = self.is_behind = False  # the latter of the tool
 
     def tell(self, name: str, *pairs: tuple[str, object]) -> None:
         self._report.event(name, *(pairs + (("line", self.line),)))
@@ -124,6 +124,7 @@ class PathRun(SlideMoves):
         """For the spindle's next time round to the pass. The job's angle is count 0."""
         spindle, sense = self.spindle, self.spindle.forward(self.way)
         turn, early = spindle.counts_per_turn, Ratio(rung[r.EARLY], 1 << r.TURN_BITS)
+        early += Ratio(int(self.is_behind), 2)
         soonest = spindle.count() * sense + abs(spindle.counts_per_s) * _NOTICE_MS // 1000 + 2
         counts = (-early + (Ratio(soonest) / turn + early).ceil()) * turn
         count, cost = counts.floor(), rung[r.COUNT_COST]

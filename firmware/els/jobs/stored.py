@@ -61,7 +61,7 @@ def checked_header(file: JobFile, name: str) -> "array[int]":
     """Reads all of the file."""
     header = array("I", bytes(4 * r.HEADER_WORDS))
     size = file.readinto(header)
-    if header[r.MAGIC] == r.JOB_MAGIC and header[r.FORMAT] != r.JOB_FORMAT:
+    if header[r.MAGIC] == r.JOB_MAGIC and not 1 <= header[r.FORMAT] <= r.JOB_FORMAT:
         raise Refusal(m.JOB_TOO_NEW, name)
     checksum = crc32(bytes(header)[4 * r.FINGERPRINT :])
     block = memoryview(bytearray(_BLOCK_BYTES))

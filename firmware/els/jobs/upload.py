@@ -9,14 +9,13 @@ from els.tables import messages as m
 from els.tables import records as r
 
 _NEW = "new"
-# Left for the settings and the file system's own use. MicroPython counts each folder's two blocks
-# twice, so some 128 kB more stays free, for a later firmware.
-_SPARE_BYTES, _OVERHEAD_SHARE = 16 * 1024, 256
+# MicroPython counts each folder's two blocks twice, so some 128 kB stays free that it calls used.
+# That serves the settings, the file system's own needs, and a later firmware.
+_OVERHEAD_SHARE = 256
 
 
 def room_of(free_bytes: int) -> int:
     """For jobs, of what the file system has free."""
-    free_bytes = max(0, free_bytes - _SPARE_BYTES)
     return free_bytes - free_bytes // _OVERHEAD_SHARE
 
 

@@ -1,4 +1,4 @@
-"""The ways onto a job's path, one axis at a time: to its first point, and back after a hold."""
+"""The ways to and from a job's path, one axis at a time; and back to it after a hold."""
 
 from typing import TypeAlias
 
@@ -39,6 +39,16 @@ def way_in(here: Point, first: Point, work: dict[int, int], is_bored: bool) -> l
             lane = max(lane, work[r.WORK_LANE])
         corners += [(z, lane), (to_z, lane)]
     return [first] + corners[::-1]
+
+
+def way_out(here: Point, work: dict[int, int], is_along_z: bool) -> Point:
+    """From where a stage has ended, to where `way_in` is sure of the tool."""
+    z, x = here
+    if z >= work[r.WORK_CLEAR]:
+        return here
+    if is_along_z:
+        return work[r.WORK_CLEAR], x
+    return z, max(x, work[r.WORK_LANE], work[r.WORK_OUTSIDE])
 
 
 class WayBack:

@@ -36,13 +36,14 @@ class Track:
         self.file.seek(4 * (r.HEADER_WORDS + index * r.RECORD_WORDS))
         self.file.readinto(into)
 
-    def record(self, index: int) -> "array[int]":
-        record = array("i", bytes(4 * r.RECORD_WORDS))
+    def record(self, index: int, words: int = r.RECORD_WORDS) -> "array[int]":
+        record = array("i", bytes(4 * words))
         self._read(index, record)
         return record
 
-    def rewind(self) -> None:
-        self.go_to(0)
+    def rewind(self, index: int = 0) -> None:
+        """To a stage's first record."""
+        self.go_to(index)
         self._words[f.IN_USE] = 0
 
     def go_to(self, index: int, count: int = 0, then_index: int = 0) -> None:

@@ -52,11 +52,12 @@ class Axis:
         self.limits = Limits(self.page, self.ruler, self.name, sides)
         self.has_scale = False  # that is fitted, and switched on
         self.travel = Ratio(1)
+        self.sense = 1  # -1 while its steps are turned round, for a tool behind the work
 
     def configure(self, drive: Drive, travel: Ratio) -> None:
         self.drive, self.motor = drive, Motor(drive)
         self.page.configure(self.motor, self.pins, drive.alarm)
-        if travel < 0:
+        if travel * self.sense < 0:
             self.page.swap_ways()
         self.travel, self.ruler.steps_per_mm = travel, drive.steps_per_mm / abs(travel)
 

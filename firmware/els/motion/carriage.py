@@ -48,6 +48,7 @@ class Carriage(Slide):
         self.gear: Gear | None = None
         self.helix: Helix | None = None
         self.grooves, self.start = Grooves(), 1
+        self.tool = 1  # in the post; 0 until a board with offsets has been told
         self._engaged_at_steps = 0
         self._groove_is_kept = True  # else not until this engagement has cut some of it
         self.ramps: Ramps
@@ -187,7 +188,7 @@ class Carriage(Slide):
         self.helix, self.start = self._helix_here(self.gear), 1
         self.note_cut(True)
         if self.has_groove():
-            self.grooves.keep(self.helix)
+            self.grooves.keep(self.helix, self.tool)
 
     def engage(self, start: int) -> None:
         """From idle. May raise NotYet: see readiness.py."""
@@ -256,7 +257,7 @@ class Carriage(Slide):
             self.note_cut(state != "at_limit")
         if not self._groove_is_kept and self.helix and self.helix.gear.lead_steps <= 4 * steps:
             self._groove_is_kept = True
-            self.grooves.keep(self.helix)
+            self.grooves.keep(self.helix, self.tool)
 
     def _gear_for(self, thread: Thread) -> Gear | None:
         """Refuses what this lathe cannot cut."""
@@ -294,6 +295,8 @@ class Carriage(Slide):
             moved = self.axis.change_drive(travel)
             if self.last_pass.began_steps is not None:
                 self.last_pass.began_steps = moved(self.last_pass.began_steps)
+            if self.park_steps is not None:
+                self.park_steps = moved(self.park_steps)
             for fitting in self.readiness.fittings:
                 fitting.refit()
 

@@ -31,6 +31,7 @@ class Slide:
         self.stale_sides: list[int] = []  # whose limits were not set again since it was lost
         self.stands_in_a_cut = False  # it has not been moved since one was left unfinished
         self.losses = 0  # how often a step has ceased to lead to where it did
+        self.park_steps: int | None = None
         self.give_to(None)
 
     def give_to(self, owner: Any, use: int = HAND) -> None:
@@ -89,6 +90,7 @@ class Slide:
 
     def doubt_marks(self) -> None:
         self.position_lost, self.zero, self.stale_sides = True, "lost", [LEFT, RIGHT]
+        self.park_steps = None
 
     def stale_limits(self) -> list[str]:
         limits = self.axis.limits
@@ -96,6 +98,6 @@ class Slide:
 
     def forget_places(self) -> None:
         """A step no longer leads to where it did."""
-        self.last_pass.began_steps = None
+        self.last_pass.began_steps = self.park_steps = None
         self.zero = "none" if self.zero == "set" else self.zero
         self.losses += 1

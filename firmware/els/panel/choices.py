@@ -85,6 +85,6 @@ class CutChoices:
         return RIGHT if (thread is not None and thread.left_hand) != backward else LEFT
 
     def set_limit(self, key: str, side: int) -> None:
-        limits = self.moves.slide.axis.limits
-        is_set = limits.steps(side) is not None
-        self._sender.send(key, f"limit {limits.names[side]} here", self.ends[side > 0], is_set)
+        axis = self.moves.slide.axis
+        word, is_set = self.ends[side * axis.sense > 0], axis.limits.steps(side) is not None
+        self._sender.send(key, f"limit {axis.limits.names[side]} here", word, is_set)

@@ -159,7 +159,7 @@ class CycleView:
                 return [labelled("Add", self._add[:-2])]
             return ["rEPEAt" if self._repeats else "donE"]
         if cycle.is_stuck():
-            way_out = "JoG out" if plan.out > 0 else "JoG In"
+            way_out = "JoG out" if plan.out * plan.x.sense > 0 else "JoG In"
             return [
                 PANEL_WORDS["in_the_work"],
                 way_out if cycle.has_lost_its_place() else "rEturn",
@@ -181,6 +181,8 @@ class CycleView:
             labelled("L", length(ruler.length_mm(plan.end_steps - plan.start_steps), inches)),
             "outSIdE" if plan.out > 0 else "InSIdE",
         ]
+        if plan.x.sense < 0:
+            texts.append("rEAr")
         if getattr(plan, "taper", None):
             texts.append("tAPEr")
         if plan.name == "thread":

@@ -4,7 +4,7 @@ it shows            engage
 a job's name        makes it the plan, and moves nothing
 no Job              drops the plan
 rEAdy, donE         asks, then go
-HELd, PAUSE         asks, then go
+HELd, PAUSE, tooL   asks, then go
 In Cut              does nothing: the tool must come out first
 """
 
@@ -13,6 +13,7 @@ from els.panel.keypad import WAYS
 from els.panel.readout import labelled
 from els.panel.sender import LineSender
 from els.tables.messages import PANEL_WORDS
+from els.tables.tools import KIND_WORDS
 
 _BEAT_SCANS = 50  # for each of the texts that take turns
 _WORDS = {"planned": "rEAdy", "held": "HELd", "waiting": "PAUSE", "done": "donE"}
@@ -106,6 +107,10 @@ class JobView:
             rpm = job.rpm()
             asks = ["SPIndLE"] + ([labelled("At", rpm)] if rpm else [])
             return asks if job.state() == "waiting" else [line]
+        if job.wanted():
+            (_, number), (_, kind) = job.wanted()
+            word = KIND_WORDS[str(kind)]
+            return [labelled("tooL", number)] + ([word] if word else [])
         if stage == "planned":
             is_set = self._els.carriage.zero == "set"
             return [_WORDS[stage], spelt(job.name)] + ([] if is_set else [PANEL_WORDS["no_zero"]])

@@ -59,7 +59,8 @@ class Jog:
                 return False
             if held_scans >= _RUN_AFTER_SCANS and steady and self._els.carriage.state() in _AT_REST:
                 self._from_steps, self._unasked_scans = axis.page.position_steps(), 0
-                sender.send(key, f"run {axis.limits.names[WAYS[key]]} {self._speed}".strip())
+                side = axis.limits.names[WAYS[key] * axis.sense]
+                sender.send(key, f"run {side} {self._speed}".strip())
         return held_scans > 0
 
     def _keep_running(self, key: str, held_scans: int, steady: bool, from_steps: int) -> bool:
@@ -77,7 +78,7 @@ class Jog:
                 sender.stop(key, "LEt Go")
                 return False
             self._unasked_scans = 0
-            if not axis.limits.room_steps(WAYS[key]):
+            if not axis.limits.room_steps(WAYS[key] * axis.sense):
                 sender.flash(readout.refusal("past_limit"))
             sender.repeat()
         return True

@@ -43,6 +43,9 @@ class Pages:
             self.at = (self.at + 1) % len(TITLES)
         self._sender.flash("" if self.at in (_STARTS, _START, _WHEEL) else self._title())
 
+    def is_last(self) -> bool:
+        return self.at == _FREE
+
     def _title(self) -> str:
         return self._choices.ends[self.at] if self.side() else TITLES[self.at]
 
@@ -58,7 +61,8 @@ class Pages:
 
     def side(self) -> int:
         """The limit that this page is about, or 0."""
-        return LEFT if self.at == _LEFT else RIGHT if self.at == _RIGHT else 0
+        side = LEFT if self.at == _LEFT else RIGHT if self.at == _RIGHT else 0
+        return side * self._choices.moves.slide.axis.sense
 
     def shows_angle(self) -> bool:
         return self.at in (_ANGLE, _PARTS)

@@ -3,8 +3,8 @@
 from els.exact.ratio import Ratio
 from els.exact.units import MM_PER_INCH
 from els.motion import faults
+from els.motion.axis import Axis
 from els.motion.carriage import Carriage
-from els.motion.limits import LEFT, RIGHT, Limits
 from els.panel.pitches import list_of
 from els.tables.faults import ALL, NOTHING, POSITION
 from els.tables.messages import PANEL_WORDS
@@ -72,14 +72,14 @@ def labelled(label: str, value: object) -> str:
     return label + " " * (_DIGITS - len(label) - len(text) + text.count(".")) + text
 
 
-def leds(carriage: Carriage, limits: Limits, inches: bool) -> tuple[bool, ...]:
+def leds(carriage: Carriage, axis: Axis, inches: bool) -> tuple[bool, ...]:
     if carriage.faults:
         return (True,) * _DIGITS
     state, thread = carriage.state(), carriage.thread
     engaged = carriage.is_cutting()
     return (
-        limits.steps(LEFT) is not None,
-        limits.steps(RIGHT) is not None,
+        axis.limits.steps(-axis.sense) is not None,
+        axis.limits.steps(axis.sense) is not None,
         inches,
         thread is not None and thread.is_feed,
         thread is not None and thread.left_hand,

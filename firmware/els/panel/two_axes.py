@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _View = TypeVar("_View", bound="CycleView | JobView")
 
+_USUAL_PAGES = 11  # those of pages.py, which the tools' follow
 _X_ENDS = ("In End", "out End")
 
 
@@ -44,9 +45,11 @@ class TwoAxes(Views):
     # ---- The keys. ----
 
     def engage(self) -> None:
-        """What is held has it in every view: whoever presses means to go on with that."""
+        """What is held has it on all but a tool's page: whoever presses means to go on."""
         job = self._els.job
-        if self._shown and self._shown is not self._cycle:
+        if self.pages and self.pages.at >= _USUAL_PAGES:
+            self.pages.engage()  # type: ignore[union-attr]  # they are the tools'
+        elif self._shown and self._shown is not self._cycle:
             self._shown.engage()
         elif job:
             (self._open().engage if self._shown or job.has_begun() else super().engage)()
@@ -72,7 +75,10 @@ class TwoAxes(Views):
 
     def tap(self, key: str) -> None:
         shown, plan = self._shown, self._els.job or self._els.cycle
-        if self.pages or key == "limit" or self.is_usual():
+        if key == "hand" and self.pages and self.pages.is_last():
+            at, self.pages = self.pages.at, None  # first, as the two kinds share their room
+            self._open_pages(_USUAL_PAGES if at < _USUAL_PAGES else 0)
+        elif self.pages or key == "limit" or self.is_usual():
             super().tap(key)
         elif key == "mode" and shown:
             self._enter_jog(self._across or bool(plan and plan.is_stuck()))
@@ -115,6 +121,14 @@ class TwoAxes(Views):
             self._lead_wheel()
 
     # ---- From view to view. ----
+
+    def _open_pages(self, at: int) -> None:
+        if at < _USUAL_PAGES:
+            super()._open_pages(at)
+        else:
+            from els.panel.tool_pages import ToolPages
+
+            self.pages = ToolPages(self._sender, self.choices, _USUAL_PAGES, at)
 
     def _choose(self, across: bool) -> None:
         choices = self.choices

@@ -12,6 +12,7 @@ from els.reporter import Pairs
 if TYPE_CHECKING:
     from els.panel.jog import Jog
     from els.panel.pages import Pages
+    from els.panel.tool_pages import ToolPages
 
 _DRAW_SCANS = 10
 _BLINK_SCANS = 50
@@ -23,7 +24,7 @@ class Views:
     def __init__(self, sender: LineSender) -> None:
         self._sender, self._carriage, self.choices = sender, sender.els.carriage, CutChoices(sender)
         self.jog: Jog | None = None
-        self.pages: Pages | None = None
+        self.pages: Pages | ToolPages | None = None
         self._last_page = self._clock = 0
 
     def is_usual(self) -> bool:
@@ -89,9 +90,12 @@ class Views:
         elif pages:
             self._leave()
         else:
-            from els.panel.pages import Pages  # here, to spare RAM until they are wanted
+            self._open_pages(self._last_page)
 
-            self.pages = Pages(sender, self.choices, self._last_page)
+    def _open_pages(self, at: int) -> None:
+        from els.panel.pages import Pages  # here, to spare RAM until they are wanted
+
+        self.pages = Pages(self._sender, self.choices, at)
 
     def _leave(self) -> None:
         if self.pages:
@@ -117,8 +121,7 @@ class Views:
             text = self.fault(self._clock >= _BLINK_SCANS)
         else:
             text = self.text()
-        limits = self.choices.moves.slide.axis.limits
-        readout.draw(cells, text, readout.leds(carriage, limits, inches))
+        readout.draw(cells, text, readout.leds(carriage, self.choices.moves.slide.axis, inches))
         sender.draw_in = _DRAW_SCANS
 
     def fault(self, second_page: bool) -> str:

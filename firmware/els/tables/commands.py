@@ -134,6 +134,23 @@ The limits and the groove stay where they are on the bed. Try: zero 25mm"""),
         allowed_in=NOT_ON_A_RAMP, across=("",), on_page=True, reads_first=True,
         help="""the tool's tip stands on this one
 Touch the tool to the work, and measure the work. Try: diameter 11.96mm"""),
+    "tool": Command("[N [front|rear]]", "tooling",
+        allowed_in=IDLE_OR_FAULT, needs=LATHE, reads_first=True,
+        help="""tool N, 1 to 99, is in the post
+Nothing moves, and Z and the diameter now read its tip. rear is behind the
+work, and is remembered. Try: tool 2, tool 3 rear"""),
+    "touch": Command("z POSITION, x DIAMETER, clear", "tooling",
+        allowed_in=IDLE_OR_FAULT, needs=LATHE, reads_first=True,
+        help="""this tool's tip is here
+Only its own offset changes, and that is kept over a restart. zero and
+diameter move all tools alike. Try: touch z 0, touch x 11.96mm"""),
+    "trim": Command("z|x DISTANCE", "tooling",
+        allowed_in=IDLE_OR_FAULT, needs=LATHE, reads_first=True,
+        help="""this tool cuts so much further to +
+trim x -0.01mm takes 0.02 mm off an outside diameter."""),
+    "park": Command("here|clear", "tooling", allowed_in=IDLE, needs=CROSS_SLIDE, reads_first=True,
+        help="""where a job goes to change the tool
+Every tool must be clear of the work there. A restart forgets it."""),
     "units": Command("mm|in", "marking", on_page=True,
         help="""what you are shown
 It is kept over a restart. A length that you type always needs its own unit."""),

@@ -65,8 +65,8 @@ CYCLE_WITHOUT_FEED = _add("no_pitch",
     "no feed is set; <type one like feed 0.1mm first|choose one under Feed>")
 KEYWAY_FEED = _add("no_pitch", "a keyway needs a feed per minute; type one like feed 200mm/min")
 TURNED_MINUS = _add("through_axis",
-    "a turned diameter cannot be minus, and a tool behind the work is not supported yet; cut from "
-    "the front")
+    "a turned diameter cannot be minus; for a tool behind the work, say so<, as in tool 3 rear| at "
+    "the console>")
 NO_CYCLE = _add("no_cycle", "no cycle is planned; type one like cycle thread to -20mm")
 SIZE_AT_THE_TOOL = _part(
     "the diameter holds at the tool's Z, {place}; if it is that of the work's end, add the end's "
@@ -75,8 +75,8 @@ UNKNOWN_CYCLE = _add("usage",
     "there is no cycle {typed}; type thread, turn (also for a bore or a taper), face, part or off")
 AGAIN_MINUS = _add("bad_value", "again only goes deeper, for a bore too; give it no minus")
 DIAMETER_MINUS = _add("bad_value",
-    "a diameter cannot be minus, and a tool behind the work is not supported yet; touch off in "
-    "front, and type what the work measures")
+    "a diameter cannot be minus; give what the work measures, and for a tool behind it say so "
+    "first<, as in tool 3 rear| at the console>")
 NO_HANDWHEEL = _add("not_fitted",
     "this lathe has no handwheel; set handwheel.clicks_per_rev to fit one")
 UNKNOWN_BOARD = _add("bad_value",
@@ -243,6 +243,9 @@ NEW_MARKS = _add("stale_cycle",
     "the zero or the diameter has changed since the cycle was planned; stand the tool at its "
     "start, and <type the cycle again|plan the cycle again>")
 CUTS_AS_PLANNED = _part("the zero or the diameter has changed; this cuts where it was planned")
+CYCLE_OTHER_TOOL = _add("stale_cycle",
+    "the cycle was planned for tool {tool}; put that back, or <type the cycle again|plan the cycle "
+    "again>")
 CYCLE_NOT_DONE = _add("not_done", "the cycle has passes still to cut; <type go|press Go>")
 AGAIN_TOO_HEAVY = _add("bad_value",
     "that is a heavier cut than any in this cycle; the most is <again |>{most}")
@@ -254,6 +257,7 @@ CYCLE_OTHER_PITCH = _add("stale_cycle",
 IN_THE_WORK = _add("in_the_work",
     "the cycle stopped with the tool in the work; take it out first, with {way}")
 BY_A_JOG_OUT = _part("<jog x 1mm|a jog out>")
+BY_A_JOG_BEHIND = _part("<hold or jog x -1mm|Hold, or jog in>")
 BY_A_JOG_IN = _part("a small <jog x|jog> toward the centre")
 BY_HOLD_OR_OUT = _part("<hold or jog x 1mm|Hold, or jog out>")
 BY_HOLD_OR_IN = _part("<hold or a small jog x|Hold, or a small jog> toward the centre")
@@ -269,8 +273,8 @@ TAPER_SPEED_TOO_HIGH = _add("too_fast",
 CONE_STOPPED = _add("busy", "the cross-slide was stopped as it set off")
 STOP_CAME_FIRST = _add("cancelled", "a stop came first")
 BEHIND_THE_CENTRE = _add("through_axis",
-    "the tool is behind the centre, and a tool behind the work is not supported yet; cut from the "
-    "front")
+    "the tool is past the centre; bring it back, or if it cuts from the other side, say so<, as in "
+    "tool 3 rear| at the console>")
 KEYWAY_TURNING = _add("turning", "a keyway is cut in work that stands; stop the spindle")
 PAST_THE_CENTRE = _add("through_axis", "the tool would pass the centre; {advice}")
 FAR_PAST_THE_CENTRE = _add("through_axis", "the tool would pass the centre too far; {advice}")
@@ -353,6 +357,44 @@ JOB_IN_THE_GROOVE = _add("in_the_work",
 JOB_NO_WAY_OUT = _add("in_the_work",
     "the program gives no way out of this thread; jog the tool out, and type job {job} to begin "
     "again")
+JOB_OTHER_TOOL = _add("other_tool",
+    "the job was cutting with tool {tool}; put that back and say so, or type job {job} to begin "
+    "again")
+
+# ---- Tools. ----
+
+TOOL_UNKNOWN = _add("no_tool",
+    "the board does not know which tool is in the post; type its number, like tool 1")
+NOT_TOUCHED_OFF = _add("not_touched",
+    "line {line} needs tool {tool}, which is not touched off; put it in, type tool {tool}, touch "
+    "the work, and type touch {axis} with its place")
+TOUCH_WITHOUT_MARK = _add("no_marks",
+    "there is no {mark} to touch off against; first set the {command} with a tool that is touched "
+    "off, such as tool 1")
+OFFSET_TOO_LONG = _add("bad_value",
+    "that would put the tip over {most} mm from the other tools'; check the figure and its unit")
+TRIM_TOO_LONG = _add("bad_value", "a trim is of {most} at most; check its unit, or use touch")
+TOOLS_TOO_NEW = _add("bad_tools",
+    "the tools' offsets are in a format that this firmware lacks; run els flash")
+TOOLS_DAMAGED = _part("the tools' offsets were damaged, and are lost; touch each tool off again")
+MARK_WITHOUT_TOOL = _part(
+    "the board does not know which tool is in the post; say so before you change it, like tool 1")
+MARKS_ARE_THIS_TOOLS = _part(
+    "the zero and the diameter are taken to be tool {tool}'s; if another set them, set them again")
+MARK_BY_NEW_TOOL = _part(
+    "that has moved every tool, but tool {tool} is not touched off; set it again with one that is, "
+    "and use touch {axis} for this one")
+PLAN_IS_OLDER = _part("the cycle was planned before that; plan it again to cut by it")
+CYCLE_DROPPED = _part("the cycle was for a tool on the other side, and is dropped")
+LIMIT_OF_A_REAR_TOOL = _add("past_limit",
+    "the tool is already past that; a rear tool nears the centre as the slide comes out, so limit "
+    "out has the smaller diameter")
+NO_PARK = _add("no_park",
+    "line {line} goes to the park, and none is set; jog to where any tool is clear of the work, "
+    "and type park here")
+PARK_PAST_LIMIT = _add("past_limit", "the park lies past a limit; move the one or the other")
+PARK_IN_THE_WORK = _add("no_park",
+    "at the park, tool {tool} would be in the work; jog further away, and type park here")
 
 # ---- Settings and pins. ----
 
@@ -494,6 +536,8 @@ EVENTS = {
     "job_held/cause": "The job was held at line {line} ({cause}); see to that, then type go.",
     "job_done": "The job is done. Parts made: {parts}.",
     "job_waits/operator": "The job waits at line {line}; type go when you are ready.",
+    "job_waits/tool": "The job waits at line {line} for {wanted}. Stop the spindle, put it in, "
+    "and type go.",
     "job_waits/spindle": "The job waits at line {line} for the spindle to be {wanted}.",
     "x_at_limit/no_diameter": "The cross-slide is on its limit.",
     "longer_ramps/in_a_cycle": "The spindle is faster, so the run-in is now {run_in}, and the "
@@ -572,6 +616,11 @@ PANEL_WORDS = {
     "no_zero": "SEt PoS",
     "no_way_in": "no routE",
     "job_slowed": "SLo FEEd",
+    "no_tool": "SEt tooL",
+    "other_tool": "SEt tooL",
+    "not_touched": "no touch",
+    "no_marks": "SEt PoS",
+    "no_park": "SEt PArc",
 }
 
 for _key, _number in list(globals().items()):
@@ -581,4 +630,4 @@ for _key, _number in list(globals().items()):
         for _at, _figure in enumerate(_figures):
             _text = _text.replace("{" + _figure + "}", "{" + str(_at) + "}")
         _halves = [worded(_text, audience).partition("; ")[::2] for audience in (CONSOLE, PAGE)]
-        MESSAGES[_number] = _name, _key.lower(), _figures, _halves
+        MESSAGES[_number] = _name, _key.lower(), _figures, list(dict.fromkeys(_halves))

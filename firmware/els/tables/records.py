@@ -3,7 +3,7 @@
 A job is a header and then records, all in little-endian 32-bit words.
 """
 
-JOB_FORMAT = 1
+JOB_FORMAT = 2  # which has stages. A job that needs none is written as 1
 JOB_MAGIC = 0x424F4A45  # EJOB
 JOB_FOLDER, JOB_SUFFIX = "jobs", ".job"
 MOST_JOBS, LONGEST_JOB_NAME = 32, 48
@@ -20,6 +20,11 @@ EXTENT_LINES = 11  # that reach them
 # What the program tells of the work: see els_job/envelope.py.
 WORK_END, WORK_CLEAR, WORK_OUTSIDE, WORK_LANE, WORK_IS_BORED = 15, 16, 17, 18, 19
 LEAST_LANE = 20  # the furthest out that the program goes before its first point
+# A job has a stage for each tool, and for each time that it parks. The header is the first one's.
+# A later one begins with a STAGE gate as long as a header, whose words are the same from 5 on.
+TOOL = 21  # its number, or 0 for whichever is in the post; above that, flags and its kind
+STAGE_LINE, NEXT_STAGE = 22, 23  # the latter is a record, or 0
+TOOL_MASK, PARKS, LEAVES_ALONG_Z, STAYS, TOOL_KIND_SHIFT = 255, 256, 512, 1024, 16
 HEADER_WORDS = 24
 PLACE_BITS = 8
 
@@ -43,7 +48,7 @@ FLANK_SHIFT, LINE_SHIFT = 7, 11
 RAPID, PER_TURN, PER_MINUTE, KEYWAY, THREAD = 0, 1, 2, 3, 4
 # Core 1 stops before a gate, and core 0 does as it says.
 GATE = 8
-END, ENTER, SPINDLE, DWELL, PAUSE, PASS, RUNG = 8, 9, 10, 11, 12, 13, 14
+END, ENTER, SPINDLE, DWELL, PAUSE, PASS, RUNG, STAGE = 8, 9, 10, 11, 12, 13, 14, 15
 
 WAY, RPM = 1, 2  # of SPINDLE. Its way is +1 or -1, 0 for either, or AT_REST; an rpm of 0 is any
 AT_REST = 2

@@ -5,14 +5,8 @@ from els.exact import units
 from els.exact.ratio import Ratio
 from els.tables import messages as m
 from els.threads.naming import ambiguous, spelt_size
-from els.threads.thread import Thread, plain_name, spelt
+from els.threads.thread import Thread, plain_name
 
-# No fraction with a denominator below 16604 is nearer to pi, and its terms are small enough to
-# leave the steps-per-count fraction room in 32 bits.
-PI = Ratio(355, 113)
-PI_ERROR_PPB = 85
-
-_DIGITS = "0123456789"
 _OFFER_NO_NAME = (
     m.PITCH_NOT_POSITIVE,
     m.WORM_NOT_POSITIVE,
@@ -27,7 +21,8 @@ def read(body: str, options: str, typed: str) -> Thread:
     """The right-hand thread that plain text names. `options` followed it: ` lh starts 2`."""
     typed = " ".join(units.plain_spaces(typed).split())
     try:
-        _refuse_a_lost_space(body, typed)
+        if "/" in body and not body.endswith("mm"):
+            _refuse_a_lost_space(body, typed)
         return _read(body, typed)
     except Refusal as refusal:
         if options and refusal.message.number not in _OFFER_NO_NAME:
@@ -64,36 +59,37 @@ def _read_name(body: str, typed: str) -> Thread | None:
     is_worm = "worm" in words
     series, rest = _series_and_size(" ".join([w for w in words if w != "worm"]))
     if is_worm or series in ("mod", "DP"):
-        return _worm(series, rest, typed)
+        from els.threads import worms
+
+        return worms.read(series, rest, typed)
     if series in ("M", "MF", "MJ", "Tr", "BA"):
         from els.threads import metric  # only the one, to spare RAM
 
         if series == "BA":
             return metric.read_ba(rest, typed)
         return metric.read(series, rest.lstrip("-"), typed)
+    parts = _inch_parts(series, rest.lstrip("-") if series else rest)
     from els.threads import inch
 
-    return inch.read(series, rest.lstrip("-") if series else rest, typed)
+    return inch.read(series, parts, typed)
+
+
+def _inch_parts(series: str, text: str) -> tuple[str, str, Ratio | None, Ratio | None]:
+    from els.threads import inch_sizes  # here, so that it can go before the reader comes
+
+    return inch_sizes.take_apart(series, text)
 
 
 def _refuse_a_lost_space(body: str, typed: str) -> None:
-    """11/4 may be 1 1/4. Only halves to 64ths are mixed so, and millimetres never."""
-    for at in range(len(body)):
-        if body[at : at + 1] != "/" or body.endswith("mm"):
-            continue
-        before, after = body[:at].rstrip(_DIGITS), body[at + 1 :].lstrip(_DIGITS)
-        top, bottom = body[len(before) : at], int("0" + body[at + 1 : len(body) - len(after)])
-        if bottom < 2 or 64 % bottom or int("0" + top) < bottom:
-            continue
-        sizes = [
-            f"{top[:cut]}-{top[cut:]}/{bottom}"
-            for cut in range(1, len(top))
-            if top[cut] != "0" and int(top[cut:]) < bottom and int(top) % 2
-        ]
-        if sizes:
-            sizes.append(spelt_size(Ratio(int(top), bottom)))
-            texts = [before + size + after for size in sizes]
-            raise ambiguous(typed, ([] if "/" in after else _names(texts)) or texts)
+    texts, has_another_slash = _with_a_space(body)
+    if texts:
+        raise ambiguous(typed, ([] if has_another_slash else _names(texts)) or texts)
+
+
+def _with_a_space(body: str) -> tuple[list[str], bool]:
+    from els.threads import inch_sizes
+
+    return inch_sizes.with_a_space(body)
 
 
 def _names(texts: list[str]) -> list[str]:
@@ -111,18 +107,3 @@ def _series_and_size(text: str) -> tuple[str, str]:
     from els.threads import series_names  # here, so that it can go before a reader comes
 
     return series_names.take(text)
-
-
-def _worm(series: str, size_text: str, typed: str) -> Thread:
-    if series not in ("mod", "M", "DP") or not size_text:
-        raise Refusal(m.WORM_LACKS_SIZE)
-    size = units.number(size_text, typed)
-    if size <= 0:
-        raise Refusal(m.WORM_NOT_POSITIVE)
-    if series == "DP":
-        worm = Thread(spelt(size) + "DP", PI * units.MM_PER_INCH / size)
-    else:
-        worm = Thread(spelt(size) + "mod", PI * size)
-    worm.series = "DP" if series == "DP" else "mod"
-    worm.pi_error_ppb = PI_ERROR_PPB
-    return worm

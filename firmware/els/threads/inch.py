@@ -5,7 +5,8 @@ from els.exact import units
 from els.exact.ratio import Ratio
 from els.tables import messages as m
 from els.threads import tables
-from els.threads.naming import ambiguous, head_of, positive, sized, spelt_size, unlisted
+from els.threads.inch_sizes import Parts
+from els.threads.naming import ambiguous, head_of, sized, spelt_size, unlisted
 from els.threads.thread import LONGEST_LEAD_MM, Thread, spelt
 
 # A series that heads a group lends the others its table.
@@ -22,10 +23,9 @@ _LAST_NUMBER, _LAST_WHITWORTH_IN, _COARSEST_METRIC_MM = 14, 6, 8
 _LEAST_PITCHES = 4  # in any screw's diameter
 
 
-def read(series: str, text: str, typed: str) -> Thread | None:
+def read(series: str, parts: Parts, typed: str) -> Thread | None:
     """`1/4-20`, `#10-32`, `1 1/2 x 8 tpi`, or with a series a size alone. With none, Unified."""
-    mark, text = _take_mark(_without_customs(series, text))
-    size, tpi = _size_and_count(text)
+    mark, text, size, tpi = parts
     form = head_of(_FORMS, series)
     if (
         size is None
@@ -91,46 +91,6 @@ def _thread(series: str, form: str, mark: str, size: Ratio, tpi: Ratio) -> Threa
         units.MM_PER_INCH / tpi,
         None if is_pipe else diameter_mm,
     )
-
-
-def _without_customs(series: str, text: str) -> str:
-    """What only one series is written with."""
-    if series == "G":
-        return text.rstrip("ab -")  # the tolerance class, as in G1/2A
-    size, _, pitch = text.partition("x")
-    if series == "Whit" and pitch.strip().startswith("1/"):  # the pitch, as in W21.8x1/14"
-        return size + "x" + pitch.strip(' "inch')[2:]
-    return "3/4" if series == "GHT" and not text else text
-
-
-def _take_mark(text: str) -> tuple[str, str]:
-    """Whether the size is marked as a screw number (#), inches (in) or mm, and the rest."""
-    for mark in ("#", "no.", "no"):
-        if text.startswith(mark):
-            return "#", text[len(mark) :].strip()
-    for mark in ('"', "inch", "in", "mm"):
-        if mark in text and not text.endswith("mm"):  # that would be of the pitch
-            return "mm" if mark == "mm" else "in", text.replace(mark, " ", 1).strip()
-    return "", text
-
-
-def _size_and_count(text: str) -> tuple[Ratio | None, Ratio | None]:
-    counted = text.endswith("tpi")
-    if counted:
-        text = text[:-3].strip()
-    elif _size(text) is not None:
-        return _size(text), None
-    # A dash also joins a mixed number (1-1/2-6, 2-4-1/2), so try each place until both halves read.
-    for at, sign in enumerate(units.letters(text)):
-        if sign in "-x*" or (sign == " " and "/" in text[:at]):
-            size, tpi = _size(text[:at]), positive(text[at + 1 :])
-            if size is not None and tpi is not None and tpi >= 1:
-                return size, tpi
-    return None, None
-
-
-def _size(text: str) -> Ratio | None:
-    return Ratio(0) if text.strip() == "0" else positive(text)
 
 
 def _is_screw_number(size: Ratio) -> bool:

@@ -31,5 +31,5 @@ def run(args: argparse.Namespace) -> int:
         if board.name == ports.SIM:
             board.ask("@attend")
         with board.stopping_on_ctrl_c():
-            JobGuide(board, is_live).lead(name)
+            JobGuide(board, is_live, plan).lead(name)
     return SOUND

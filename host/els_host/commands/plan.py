@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
         plot.check_path(args.plot)
     options, lathe = job_flags.options(args), lathefile.load(args.lathe or lathefile.TWO_AXIS).lathe
     plan = options.plan(options.read(args.job), lathe)
-    if args.plot and plan.outline:
+    if args.plot and len(plan.points):
         from els_sim.plots import planned
 
         plot.save_figure(planned.draw(plan), args.plot)

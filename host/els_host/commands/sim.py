@@ -87,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
     actions: list[script.Action] = [job.run] if job else script.load(args.script, options)
     if replayed := script.replayed(actions):
         clashes.check("sim", args, replayed)
-    result = _simulate(args, file.lathe, actions)
+    result = _simulate(args, file.lathe, options, actions)
     if args.json:
         print(json.dumps(sim_report.as_json(result, file)))
     else:
@@ -108,7 +108,7 @@ def _rehearse(args: argparse.Namespace, file: lathefile.LatheFile, options: JobO
             if plan.ok:
                 job_run.rehearse(sim, plan, options, show)
 
-        result = _simulate(args, file.lathe, [rehearse])
+        result = _simulate(args, file.lathe, options, [rehearse])
     if args.json:
         print(json.dumps(sim_report.as_json(result, file) | {"notes": plan.notes}))
     else:
@@ -147,13 +147,16 @@ def _sensors(lathe: Lathe) -> dict[str, int]:
     return {name: wire for name, wire in SENSOR_WIRES.items() if fitted[name.partition("_")[0]]}
 
 
-def _simulate(args: argparse.Namespace, lathe: Lathe, actions: list[script.Action]) -> Result:
+def _simulate(
+    args: argparse.Namespace, lathe: Lathe, options: JobOptions, actions: list[script.Action]
+) -> Result:
     picture = vcd = None
     if args.plot:
         plot.check_path(args.plot)
         picture = plot.Plot(f"{' '.join(args.thread) or (args.script or args.job).name}, simulated")
     with contextlib.ExitStack() as stack:
         sim = Simulation(lathe, args.engine, plot=picture, storage=args.storage)
+        sim.use_tools(options.reading.tools)
         if args.keyway:
             sim.allow_keyways()
         if args.vcd:

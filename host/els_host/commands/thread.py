@@ -7,10 +7,10 @@ from typing import Any
 
 from els.exact import units
 from els.threads import forms
-from els.threads.designation import PI
 from els.threads.forms import Form
 from els.threads.pitch import parse_thread
 from els.threads.thread import Thread
+from els.threads.worms import PI
 from els_host.shop import thread_forms
 from els_host.shop.figures import MM_PER_INCH, short, table
 from els_host.shop.thread_forms import InfeedPass, figure

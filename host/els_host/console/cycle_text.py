@@ -4,10 +4,12 @@ from decimal import Decimal
 from fractions import Fraction
 
 from els_host.console.layout import Pairs, length
+from els_host.console.tool_text import REAR_TOOL
 
 PLAN_KEYS = (
     "cycle passes depth run_in run_out from to from_diameter to_diameter clear taper at keyway "
-    "spring starts infeed groove spindle max_rpm rpm nominal_diameter pitch deeper at_diameter"
+    "spring starts infeed groove spindle max_rpm rpm nominal_diameter pitch deeper at_diameter "
+    "tool_side"
 )
 _NAMES = {"thread": "threading", "turn": "turning", "face": "facing", "part": "parting"}
 _RESTING = {
@@ -47,6 +49,10 @@ def needs(values: Pairs) -> list[str]:
     if values.get("max_rpm", "0") != "0":
         way = {"forward": " forward,", "reverse": " in reverse,"}.get(values.get("spindle", ""), "")
         sentences.append(f"Spindle{way} up to {values['max_rpm']} rpm.")
+    if values.get("tool_side") == "rear" and "spindle" in values:
+        way = "in reverse" if values["spindle"] == "reverse" else "forward"
+        upright = REAR_TOOL[values["spindle"]].removeprefix("so ")
+        sentences.append(f"The tool is behind the work: with the spindle {way}, set it {upright}.")
     return sentences
 
 

@@ -5,10 +5,12 @@ import threading
 
 from els_host import streams
 from els_host.board.client import Client, NoAnswer, Refused
+from els_host.console import tool_text
 from els_host.console.completion import LEAVE
 from els_host.console.layout import length, rounded, wrapped
 from els_host.console.wording import for_people
 from els_host.outcome import Failure
+from els_job.planner import Plan
 
 _LOOK_S = 0.1
 _LOOKS_A_STATUS = 10
@@ -18,8 +20,10 @@ _GO, _NO = ("", "go", "y", "yes"), (*LEAVE, "q", "n", "no")
 class JobGuide:
     """At a terminal that `is_live`, Enter holds a job that runs. Piped lines wait to be asked."""
 
-    def __init__(self, board: Client, is_live: bool) -> None:
+    def __init__(self, board: Client, is_live: bool, plan: Plan) -> None:
         self._board, self._is_live = board, is_live
+        self._tools = {each.stage.tool: each.tool.facts for each in plan.stages if each.stage.tool}
+        self._parks = len(self._tools) > 1 or any(each.stage.parks for each in plan.stages)
         self._typed: queue.SimpleQueue[str | None] = queue.SimpleQueue()
         self._has_news = False
         board.on_line = self._show
@@ -69,12 +73,35 @@ class JobGuide:
             if self._typed.get() is None:
                 self._typed.put(None)
                 break
-        print(wrapped(_question(status)), flush=True)
+        print(wrapped(self._lacking(status) or _question(status)), flush=True)
         line = self._answer(status)
         if line is None or line.lower() in _NO:
             state = "nothing has moved" if status["job_state"] == "planned" else "it is held"
             raise Failure(f"the job is stored, and {state}; to go on, run els send go")
         self._send("go" if line.lower() in _GO else line)
+
+    def _lacking(self, status: dict[str, str]) -> str | None:
+        """The next thing to be done for its tools, once tool 1 has set the marks."""
+        if status["faults"] != "none" or status["job_state"] != "planned":
+            return None
+        if status["tool"] == "none":
+            return "Say which tool is in the post, like tool 1."
+        if status["diameter_mm"] == "none":
+            return None
+        said = self._board.ask("tool") if self._tools else {"tools": ""}
+        for number, facts in self._tools.items():
+            if str(number) not in said["tools"].split(","):
+                side = " rear" if facts and facts.is_rear else ""
+                wanted = tool_text.wanted(str(number), facts.kind if facts else "none")
+                first = f"Put in {wanted}, and type tool {number}{side}. Then touch"
+                return (
+                    f"{'Touch' if said['tool'] == str(number) else first} the work's end, and type "
+                    "touch z 0; and its side, and type touch x with the diameter."
+                )
+        is_another = set(map(str, self._tools)) - {status["tool"]}
+        if (self._parks or is_another) and status["park"] == "none":
+            return "Jog to where every tool is clear of the work, and type park here."
+        return None
 
     def _answer(self, status: dict[str, str]) -> str | None:
         """The panel may answer too, and then this only looks again."""
@@ -100,6 +127,9 @@ class JobGuide:
 def _question(status: dict[str, str]) -> str:
     if status["faults"] != "none":
         return "See to the fault, then type clear."
+    if "wants_tool" in status:
+        wanted = tool_text.wanted(status["wants_tool"], status["kind"])
+        return f"Press Enter once {wanted} is in the post. Any console command may be typed first."
     if status["job_state"] != "planned":
         return "Press Enter to go on. Any console command may be typed first, and q leaves."
     if status["diameter_mm"] == "none":

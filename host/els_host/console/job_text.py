@@ -1,9 +1,10 @@
 """A job in words: which it is, and how far it has come."""
 
 from els.exact.units import unescape
+from els_host.console import tool_text
 from els_host.console.layout import Pairs
 
-KEYS = "job_state line parts override single"
+KEYS = "job_state line parts override single wants_tool kind"
 _STAGES = {
     "planned": "ready; go runs it",
     "running": "running",
@@ -26,6 +27,9 @@ def stage(values: Pairs) -> str:
     more += [f"feeds at {values['override']} %"] * (values["override"] != "100")
     more += ["a move at a time"] * (values["single"] == "on")
     text = f"{unescape(values['job'])}{at} is {_STAGES.get(state, state)}"
+    if "wants_tool" in values:
+        wanted = tool_text.wanted(values["wants_tool"], values["kind"])
+        text = f"{unescape(values['job'])}{at} waits for {wanted}; put it in, and type go"
     return text + (f" ({', '.join(more)})" if more else "")
 
 

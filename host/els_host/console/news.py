@@ -1,7 +1,7 @@
 """What the board says unasked, for people: its events and its faults."""
 
 from els.tables.messages import CONSOLE, EVENTS, WHY_HELD, worded
-from els_host.console import job_text
+from els_host.console import job_text, tool_text
 from els_host.console.layout import Pairs, length, rounded, wrapped
 from els_text.replies import pairs
 
@@ -27,6 +27,8 @@ def event(line: str, audience: int = CONSOLE) -> str:
     typed = {"command": values.get("command", "").replace("_", " ")}
     if name.startswith("job_") and "spindle" in values:
         typed["wanted"] = job_text.spindle_wanted(values)
+    elif values.get("for") == "tool":
+        typed["wanted"] = tool_text.wanted(values["tool"], values["kind"])
     return worded(text, audience).format_map(values | lengths | typed)
 
 
@@ -35,7 +37,7 @@ def _case(name: str, values: Pairs) -> str:
         return "/no_diameter"
     if name == "longer_ramps" and "run_out_mm" in values:
         return "/in_a_cycle"
-    if name == "job_waits" and values["for"] in ("operator", "spindle"):
+    if name == "job_waits" and values["for"] in ("operator", "spindle", "tool"):
         return "/" + values["for"]
     if name == "job_held" and values["cause"] != "hold":
         return "/cause"

@@ -8,7 +8,7 @@ from els_host.board.board_status import (
     runs_a_job,
     stale_limits,
 )
-from els_host.console import cycle_text, job_text
+from els_host.console import cycle_text, job_text, tool_text
 from els_host.console.layout import Pairs, length, rounded, wrapped
 from els_host.console.news import fault_for_people
 
@@ -99,7 +99,10 @@ def for_people(status: Pairs) -> str:
     if status["position"] == "kept" and (stale := stale_limits(status)):
         rows["Limits"] += f" (set {' and '.join(stale)} again: the position was lost since)"
     if status.get("in_work") == "true":
-        rows["Tool"] = "left in the work; take it out before any move along the bed"
+        named = [rows["Tool"]] if "Tool" in rows else []
+        rows["Tool"] = ", ".join(
+            [*named, "left in the work; take it out before any move along the bed"]
+        )
     if status["mode"] != "thread":
         del rows["Helix"]
     if "Diameter" in rows:  # beside the other axis's place
@@ -125,6 +128,10 @@ def _rows(status: Pairs) -> dict[str, str]:
     }
     if "diameter_mm" in status:
         rows["Diameter"] = diameter(status)
+    if status.get("tool", "1") != "1" or status.get("tool_side") == "rear":
+        rows["Tool"] = tool_text.in_the_post(status)
+    if status.get("park") == "set":
+        rows["Park"] = "set"
     if "cycle_state" in status:
         rows["Cycle"] = cycle_text.stage(status)
     if "job_state" in status:
@@ -167,6 +174,8 @@ def _other_fields(status: Pairs) -> list[str]:
         "scale off": status.get("scale") == "off",
     }
     fields = [f"dia {diameter(status)}"] if "diameter_mm" in status else []
+    if status.get("tool", "1") != "1":
+        fields.append("tool?" if status["tool"] == "none" else f"tool {status['tool']}")
     fields += [word for word, applies in warnings.items() if applies]
     if "cycle_state" in status:
         fields.append(cycle_text.briefly(status))

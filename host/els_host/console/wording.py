@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from els_host.console import cycle_text, job_text, news, status_text
+from els_host.console import cycle_text, job_text, news, status_text, tool_text
 from els_host.console.layout import Pairs, length, rounded, wrapped
 from els_host.lathes.lathe_writer import spelt
 from els_text.replies import explained, is_reply, pairs
@@ -22,6 +22,8 @@ _PLAIN = {
     ("units", "in"): "Lengths are shown in inches.",
     ("single", "on"): "A job waits for go before each move.",
     ("single", "off"): "A job goes on from move to move.",
+    ("park", "set"): "The park is here.",
+    ("park", "none"): "No park is set.",
     ("saved", "true"): "The settings are saved.",
     ("dead_line", "enc_a"): "The encoder's A line never changed; check its wire.",
     ("dead_line", "enc_b"): "The encoder's B line never changed; check its wire.",
@@ -131,7 +133,8 @@ _LIMITS_ACROSS = "limit_in_diameter limit_out_diameter"
 _TELLERS: dict[str, tuple[Callable[[Pairs], str], str]] = {
     "side": (cycle_text.plan, cycle_text.PLAN_KEYS),
     "cycle_state": (cycle_text.progress, "state cycle pass passes depth keyway"),
-    "job": (job_text.progress, "state " + job_text.KEYS),
+    "job": (job_text.progress, "state tool tool_side " + job_text.KEYS),
+    "tool": (tool_text.reply, tool_text.KEYS),
     "jobs": (job_text.listing, "free_bytes"),
     "stored": (lambda values: f"Stored {values['stored']}.", ""),
     "override": (lambda values: f"A job's feeds are at {values['override']} %.", ""),

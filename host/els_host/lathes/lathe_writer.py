@@ -14,7 +14,7 @@ from els.lathe import settings
 from els.lathe.figures import Lathe
 from els_build import resources
 from els_host.lathes import lathefile, parts
-from els_text import outfile
+from els_text import outfile, toml_file
 from els_text.textfile import encoding_of, read_text
 
 _FREE_TEXT = ("name", "board")
@@ -30,7 +30,7 @@ def spelt(key: str, value: str) -> str:
 def render(lathe: Lathe, old_text: str | None = None) -> str:
     """A whole new file; or `old_text`, a sound one, with only the values that differ changed."""
     old = {} if old_text is None else lathefile.parse(old_text, Path()).lathe.values
-    document = tomlkit.parse(lathefile.plain_spaces(old_text or ""))
+    document = tomlkit.parse(toml_file.plain_spaces(old_text or ""))
     for key in _keys_to_write(lathe.values, old):
         _put(document, key, lathe.values[key])
     return tomlkit.dumps(document)

@@ -1,18 +1,28 @@
 """A job's plan, for a machinist and for a program."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
 from els_host.board.job_store import kilobytes
 from els_host.console.layout import spelt_time, wrapped
-from els_job.moves import ARC, DWELL, FEED, PAUSE, RAPID, THREAD
+from els_host.console.tool_text import REAR_TOOL
+from els_job.moves import ARC, CUTS, DWELL, FEED, PARK, PAUSE, RAPID, THREAD, TOOL
 from els_job.passes import ThreadPass
 from els_job.planner import Plan
+from els_job.stage_plan import StagePlan
 from els_sim.judge.work.findings import JobFinding
 
 _LABEL_COLUMNS = 10
 _LISTED_THREADS = 8
+_WAYS = {1: "forward", -1: "reverse", 0: "either"}
+_SPINDLE = {
+    "forward": "spindle forward",
+    "reverse": "spindle in reverse",
+    "either": "spindle either way",
+    "both": "spindle forward and in reverse",
+}
 _KINDS = {
     RAPID: "rapid",
     FEED: "feed",
@@ -20,12 +30,16 @@ _KINDS = {
     THREAD: "thread move",
     DWELL: "dwell",
     PAUSE: "pause",
+    TOOL: "tool call",
+    PARK: "park",
 }
 
 
 def as_json(plan: Plan) -> dict[str, Any]:
     return {
         "moves": [move.as_json() for move in plan.program.moves],
+        "dialect": plan.program.dialect,
+        "tools": [_tool_json(stage) for stage in _with_tools(plan)],
         "time_s": round(plan.time_s, 3),
         "threads": [_thread_json(cut) for cut in plan.passes],
         "max_rpm": min((cut.top_rpm for cut in plan.passes), default=None),
@@ -34,6 +48,35 @@ def as_json(plan: Plan) -> dict[str, Any]:
         "problems": plan.problems,
         "ok": plan.ok,
     }
+
+
+def _with_tools(plan: Plan) -> list[StagePlan]:
+    return [each for each in plan.stages if each.stage.tool and each.moves]
+
+
+def _tool_json(stage: StagePlan) -> dict[str, Any]:
+    facts, spindles = stage.tool.facts, [move.spindle for move in stage.moves if move.kind in CUTS]
+    ways = {spindle.way for spindle in spindles} - {0}
+    return {
+        "tool": stage.stage.tool,
+        "line": stage.stage.line,
+        "kind": facts and facts.kind,
+        "side": facts and ("rear" if facts.is_rear else "front"),
+        "spindle": "both" if len(ways) > 1 else _WAYS[sum(ways)],
+        "rpm": sorted({round(spindle.rpm) for spindle in spindles if spindle.rpm}),
+    }
+
+
+def _tools(plan: Plan) -> Iterator[str]:
+    for stage in _with_tools(plan):
+        said, facts = _tool_json(stage), stage.tool.facts
+        text = f"{said['tool']} from line {said['line']}: {facts.label if facts else 'a point'}; "
+        text += _SPINDLE[said["spindle"]]
+        if rpms := said["rpm"]:
+            text += f" at {rpms[0]}" + f" to {rpms[-1]}" * (len(rpms) > 1) + " rpm"
+        if said["side"] == "rear":
+            text += "; behind the work, " + REAR_TOOL[said["spindle"]]
+        yield text
 
 
 def _thread_json(cut: ThreadPass) -> dict[str, Any]:
@@ -62,11 +105,9 @@ def rows(plan: Plan) -> list[tuple[str, str]]:
             ),
         )
     )
-    if plan.outline:
-        (left, least), (right, most) = (
-            plan.outline.points.min(0) + 0.0,
-            plan.outline.points.max(0) + 0.0,
-        )
+    found += [("Tool", text) for text in _tools(plan)]
+    if len(plan.points):
+        (left, least), (right, most) = plan.points.min(0) + 0.0, plan.points.max(0) + 0.0
         found.append(
             (
                 "Reach",

@@ -7,9 +7,9 @@ from fractions import Fraction
 
 from els.exact.ratio import Ratio
 from els.threads import profiles
-from els.threads.designation import PI
 from els.threads.forms import Form
 from els.threads.thread import Thread
+from els.threads.worms import PI
 from els_text.exact import fraction
 
 FORMS = tuple(row[0] for row in profiles.rows())

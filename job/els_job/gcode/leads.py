@@ -10,10 +10,10 @@ _FINEST, _COARSEST = MM // 1000, 500 * MM
 _ROUNDED_TO = 10**18  # parts of a millimetre, where the lead is irrational
 
 
-def lead_mm(along_path: int, travel: Point, unit: Unit) -> Fraction:
+def lead_mm(along_path: int, travel: Point, unit: Unit, letter: str = "K") -> Fraction:
     if not _FINEST <= along_path <= _COARSEST:
         raise BadLine(
-            f"the thread's lead is out of range; give a K from {unit.typed(_FINEST)} "
+            f"the thread's lead is out of range; give {letter} from {unit.typed(_FINEST)} "
             f"to {unit.typed(_COARSEST)} {unit.name}"
         )
     longer = max(abs(travel[0]), abs(travel[1]))

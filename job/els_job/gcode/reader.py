@@ -1,28 +1,34 @@
-"""A file of G-code in LinuxCNC's dialect, read into a program. docs/gcode.md has the rules."""
+"""A file of G-code, read into a program. docs/gcode.md has the rules."""
 
-from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 
 from els.errors import Refusal
-from els_job.gcode import words
+from els_job.gcode import nanoels, speeds
+from els_job.gcode.dialects import NAMES, Doubt, Guess, Signs
 from els_job.gcode.errors import BadLine
-from els_job.gcode.interpreter import Interpreter
+from els_job.gcode.fanuc import Fanuc
+from els_job.gcode.interpreter import FitsOtherwise, Interpreter
+from els_job.gcode.lines import Lines
+from els_job.gcode.linuxcnc import LinuxCnc
 from els_job.gcode.modes import Modes
-from els_job.moves import Program
+from els_job.gcode.options import Options as Options
+from els_job.moves import CUTS, Move, Program
 from els_text.textfile import read_text
+from els_work.cutters import Cutter
 
 _LARGEST_MB = 32
 _MOST_LINES = 1_000_000
-
-
-@dataclass(frozen=True)
-class Options:
-    """Each applies only where the file does not say."""
-
-    x: str | None = None  # "diameter" or "radius"
-    units: str | None = None  # "mm" or "in"
+_INTERPRETERS: dict[str, type[Interpreter]] = {
+    "linuxcnc": LinuxCnc,
+    "grbl": LinuxCnc,
+    "fanuc": Fanuc,
+    "haas": Fanuc,
+    "nanoels": nanoels.NanoEls,
+}
+# A program in mm seldom keeps within the one, or feeds by less than the other.
+_INCH_LIKE_RADIUS_MM, _INCH_LIKE_MM_TURN = 2, 0.015
 
 
 def read(path: Path, options: Options) -> Program:
@@ -39,47 +45,120 @@ def parse(text: str, path: Path, options: Options) -> Program:
         raise _refusal(
             path, _MOST_LINES + 1, f"the file has over {_MOST_LINES:,} lines; split the job"
         )
-    interpreter = Interpreter(Modes(options.x, options.units))
-    last_line = _run(interpreter, text, path)
-    if not interpreter.has_moved:
-        cause = "the program has no moves" if text.strip() else "the file is empty"
-        raise _refusal(path, last_line, f"{cause}; check that it is the right file, saved whole")
-    return Program(path, interpreter.moves, interpreter.modes.notes(), interpreter.unplaced_lines)
-
-
-def _run(interpreter: Interpreter, text: str, path: Path) -> int:
-    """Runs the program to its end, and gives the last line that was read."""
-    number, begun, opened, stray_percent = 1, False, False, 0
     try:
-        for number, line in enumerate(_lines(text), 1):
-            bare = words.bare(line)
-            if bare == "%":
-                if opened:
-                    break
-                opened, stray_percent = not begun, number if begun else 0
-            elif bare and stray_percent:
-                raise BadLine(
-                    f"this follows the % on line {stray_percent}, which may be meant as the end; "
-                    "take out the %, or put M2 there"
-                )
-            elif bare:
-                begun = True
-                interpreter.run(words.block_of(bare), number)
-                if interpreter.ended:
-                    break
-    except BadLine as bad:
-        raise _refusal(path, number, str(bad)) from None
-    return number
+        signs = Signs(text)
+        return _Reading(text, path, options, signs).best(signs.guess(options))
+    except Doubt as doubt:
+        raise _refusal(path, doubt.line, str(doubt)) from None
 
 
-def _lines(text: str) -> Iterator[str]:
-    """One at a time, as a list of them all would weigh several times as much as the file."""
-    start = 0
-    while (end := text.find("\n", start)) >= 0:
-        yield text[start:end]
-        start = end + 1
-    if start < len(text):
-        yield text[start:]
+class _Reading:
+    def __init__(self, text: str, path: Path, options: Options, signs: Signs) -> None:
+        self._text, self._path, self._options, self._signs = text, path, options, signs
+        self._lines = Lines("")
+
+    def best(self, guess: Guess) -> Program:
+        try:
+            program = self._as(guess)[0]
+        except FitsOtherwise as misfit:
+            line = self._lines.number
+            if not (guess.is_sure or self._options.x) and (program_ := self._by_its_arcs(guess)):
+                return program_
+            raise Doubt(line, str(misfit)) from None
+        except Doubt:
+            raise
+        except BadLine as bad:
+            raise Doubt(*(guess.doubt or (max(1, self._lines.number), str(bad)))) from None
+        if guess.doubt:
+            raise Doubt(*guess.doubt)
+        return program
+
+    def _by_its_arcs(self, guess: Guess) -> Program | None:
+        """One arc that fits only as diameters may be a slip, unless the file is a machine's."""
+        with suppress(BadLine):
+            program, arcs = self._as(Guess("fanuc", "as its arcs fit only with X as a diameter"))
+            return program if arcs > 1 or guess.infers_feeds else None
+        return None
+
+    def _as(self, guess: Guess) -> tuple[Program, int]:
+        """And how many of its arcs have a centre that shows what X is."""
+        kind, options, text = _INTERPRETERS[guess.dialect], self._options, self._text
+        modes = Modes(
+            options, NAMES[guess.dialect], kind.usual_x, guess.infers_feeds or kind is Fanuc
+        )
+        self._lines = Lines(text)
+        interpreter, ways = kind(self._lines, modes, options), (1, -1 if options.mirror else 1)
+        if isinstance(interpreter, LinuxCnc):
+            interpreter.waits_for_m6 = self._signs.has_m6
+        notes: list[str] = []
+        own_tool = None
+        if isinstance(interpreter, nanoels.NanoEls):
+            header = nanoels.HEADER.search(text)
+            z_way, x_way = (header[1].lower(), header[2].lower()) if header else ("left", "up")
+            interpreter.starts_mirrored = x_way == "down"
+            ways = (-1 if z_way == "left" else 1), ways[1] * (-1 if x_way == "up" else 1)
+            notes, own_tool = _of_lathecode(text, z_way, x_way, bool(header))
+        interpreter.run_all()
+        if not interpreter.tip.has_moved:
+            cause = "the program has no moves" if text.strip() else "the file is empty"
+            raise BadLine(f"{cause}; check that it is the right file, saved whole")
+        moves, speed_notes = speeds.with_speeds(_turned(interpreter.tip.finish(), *ways))
+        notes = [guess.note, *modes.notes(), *_of_the_units(moves, modes, kind is Fanuc), *notes]
+        notes += ["X is mirrored, as --mirror says."] * options.mirror
+        notes += [*interpreter.notes.values(), *speed_notes]
+        if passed := ", ".join(interpreter.passed):
+            notes.append(f"These cannot change the path, and are passed over: {passed}.")
+        unplaced = interpreter.tip.unplaced_lines
+        program = Program(
+            self._path, moves, notes, unplaced, guess.dialect, own_tool, interpreter.nosed_tools
+        )
+        return program, interpreter.centred_arcs
+
+
+def _of_lathecode(
+    text: str, z_way: str, x_way: str, has_header: bool
+) -> tuple[list[str], Cutter | None]:
+    turned = [axis for axis, way in (("Z", z_way), ("X", x_way)) if way in ("left", "up")]
+    notes = [f"Its {' and '.join(turned)} run the other way, and are turned round."] * bool(turned)
+    tool = nanoels.tool_of(text) if has_header else None
+    if tool:
+        notes.append(f"Its tool is {tool[1]}. Touch that off by its side nearer the chuck.")
+    return notes, tool[0] if tool else None
+
+
+def _of_the_units(moves: list[Move], modes: Modes, is_refused: bool) -> list[str]:
+    """Inches that are read as millimetres take the tool far too deep."""
+    if not modes.units.is_assumed:
+        return []
+    cuts = [move for move in moves if move.kind in CUTS]
+    feeds_mm = [move.per_turn_mm for move in cuts if move.per_turn_mm]
+    is_small = bool(cuts) and all(
+        abs(float(move.radius_mm or 0)) < _INCH_LIKE_RADIUS_MM for move in moves
+    )
+    if not (is_small or (feeds_mm and max(feeds_mm) < _INCH_LIKE_MM_TURN)):
+        return []
+    if is_refused:
+        raise Doubt(
+            cuts[0].line,
+            "the file names no units, and its figures look like inches; add --units in or "
+            "--units mm",
+        )
+    return ["Its figures are small for mm; check that they are not inches."]
+
+
+def _turned(moves: list[Move], z_way: int, x_way: int) -> list[Move]:
+    if z_way == x_way == 1:
+        return moves
+    return [
+        replace(
+            move,
+            z_mm=move.z_mm and move.z_mm * z_way,
+            radius_mm=move.radius_mm and move.radius_mm * x_way,
+            centre_mm=move.centre_mm and (move.centre_mm[0] * z_way, move.centre_mm[1] * x_way),
+            clockwise=bool(move.centre_mm) and move.clockwise == (z_way == x_way),
+        )
+        for move in moves
+    ]
 
 
 def _check_size(path: Path, size_bytes: int) -> None:

@@ -37,6 +37,7 @@ _WORST = [
     *("stage leadscrew.pitch 3/4-8 Acme", "stage cross_slide.pitch Tr10x2", "help", "zero"),
     *("?cycle thread to -90mm", "feed 0.1mm", "?cycle turn to -90mm diameter 9mm"),
     "?cycle face to -90mm diameter 9mm",
+    *("tool 2", "touch z 0", "touch x 10mm", "tool 1", "park here"),
 ]
 # And then again with a job for the plan, and the panel on its page for the diameter.
 _JOB = "G7 G95 M3 S300\nG0 X10 Z1\nG1 Z-5 F0.1\nG33 X12 Z-9 K1\nM2"
@@ -105,7 +106,8 @@ def files() -> dict[str, bytes]:
     """Of a board that measures itself. A line after ? is meant to be refused."""
     found = contents.firmware_files() | contents.lathe_files(_LATHE)
     modules = [path[:-4].replace("/", ".") for path in found if re.match(_STAYING, path)]
-    apart = {*overlays.RIVALS[""], "els.panel.jog"}  # which the larger job view displaces
+    # The larger job view displaces the first, and the other pages the second.
+    apart = {*overlays.RIVALS[""], "els.panel.jog", "els.panel.tool_pages"}
     plan = planner.plan(reader.parse(_JOB, Path("worst"), reader.Options()), _LATHE)
     found[f"{JOB_FOLDER}/worst{JOB_SUFFIX}"] = plan.data
     script = [*_IN_USE, "tell free", _CYCLE, "tell cycle"]

@@ -16,7 +16,7 @@ from els.lathe.figures import Lathe
 from els.tables.records import JOB_FOLDER
 from els_build import contents, filesystem
 from els_build.uf2 import SECTOR_BYTES
-from els_job import encoding, planner
+from els_job import encoding, stage_plan
 from els_job.gcode import reader
 from els_job.loading import JobOptions
 from els_sim import job_run
@@ -128,7 +128,7 @@ def moves_that_fit() -> int:
     folders = {path.rpartition("/")[0] for path in files}  # which MicroPython counts twice
     free_blocks = _PICO_BLOCKS - len(filesystem.build(files, _PICO_BLOCKS)) - 2 * len(folders)
     records = (room_of(free_blocks * SECTOR_BYTES) - encoding.HEADER_BYTES) // encoding.RECORD_BYTES
-    return min(records, planner.MOST_RECORDS) - len(("spindle", "enter", "end"))
+    return min(records, stage_plan.MOST_RECORDS) - len(("spindle", "enter", "end"))
 
 
 def times_real_time(lathe: Lathe, runs: int = _RUNS) -> float:

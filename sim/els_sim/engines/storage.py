@@ -11,11 +11,12 @@ from els.lathe import pin_rules, pins, store
 from els.lathe.figures import Lathe
 from els.memory import last_pitch
 from els.tables.records import JOB_FOLDER, JOB_SUFFIX
+from els.tables.tools import TOOLS_PATH
 from els.threads.thread import Thread
 from els_build import boards, contents
 from els_text import outfile, textfile
 
-NAMES = (pins.PATH, store.SETTINGS_PATH, store.JOB_PATH)
+NAMES = (pins.PATH, store.SETTINGS_PATH, store.JOB_PATH, TOOLS_PATH)
 LOCK = ".lock"
 _LARGEST_JOB_BYTES = 2_000_000
 _LARGEST_BYTES = 65_536  # more is no record of ours, and is read as a damaged one

@@ -35,6 +35,7 @@ class Claims:
         self.engaged = self.was_handled = False
         self.cuts_across = False  # in a pass of a facing or a parting cycle
         self.runs_a_job = False
+        self.tip_z_mm, self.x_sense = 0.0, 1  # of the tool that is in the post: -1 behind the work
         self.limits_ahead: set[int] = set()  # the spindle's ways that lead to a limit
         self._lathe, self._settings = lathe, dict(lathe.values)
         self._steps_per_mm = fraction(lathe.steps_per_mm)
@@ -52,6 +53,13 @@ class Claims:
     def _has_scale(self) -> bool:
         return self._scale_is_on and self._settings["scale.resolution"] != "none"
 
+    def _tool_steps(self, thread: Thread | None) -> float:
+        """By which the carriage lies beside the helix, when this tool's tip is on it."""
+        if thread is None or thread.is_feed:
+            return 0.0
+        beside_mm = (self.x_sense < 0) * fraction(thread.lead_mm) / 2 - Fraction(self.tip_z_mm)
+        return float(beside_mm * fraction(self.lathe.steps_per_mm))
+
     def remembered(self, lathe: Lathe, thread: Thread | None) -> None:
         """What the board had stored when the run began."""
         self._settings, self.thread = dict(lathe.values), thread
@@ -68,7 +76,7 @@ class Claims:
         if said["state"] == "idle":
             self.let_go(time_ns)
             self._cuts.rests_at(time_ns, steps)
-            self._judge.shift(time_ns, 0)
+            self._judge.shift(time_ns, self._tool_steps(thread))
             # A scale moves the helix along the screw, so only the metal can tell.
             if self._has_scale or self._pins_are_the_cycle_s:
                 self._pins_are_the_cycle_s = False
@@ -89,6 +97,8 @@ class Claims:
         """The thread is taken from the operator's own words."""
         command, rest = [*line.split(None, 1), "", ""][:2]
         command, thread = command.lower(), self.thread
+        if "tool_side" in said:
+            self.x_sense = -1 if said["tool_side"] == "rear" else 1
         if command == "set":
             old = self.lathe
             self._settings.update(said)
@@ -108,7 +118,8 @@ class Claims:
             start = int(rest.split()[-1]) if rest.strip() else 1
             if self._is_turning:
                 self._cuts.come_back(now_ns)
-            self._cuts.engage(now_ns, start, self._way, self._ramp_steps(said), at_once)
+            ramp_steps, shift = self._ramp_steps(said), self._tool_steps(thread)
+            self._cuts.engage(now_ns, start, self._way, ramp_steps, at_once, shift)
             if self._has_scale:
                 self._judge.seated(now_ns, self._lathe.backlash_steps)
         elif command == "cycle" and rest and thread:
@@ -127,9 +138,11 @@ class Claims:
         if command in ("pitch", "feed", "starts", "pickup"):
             self._pins_are_the_cycle_s = False
             self._judge.expect(now_ns, geared(self.thread))
-            self._cuts.new_groove(
-                typed_ns, geared(self.thread), typed_ns if command == "pickup" else None
+            picked_up_ns, shift = (
+                typed_ns if command == "pickup" else None,
+                self._tool_steps(thread),
             )
+            self._cuts.new_groove(typed_ns, geared(self.thread), picked_up_ns, shift)
             if said.get("helix") == "set" and command == "pitch":
                 self._cuts.come_back(typed_ns)
 
@@ -175,6 +188,7 @@ class Claims:
                 self._pins_are_the_cycle_s = False
                 self._judge.expect(time_ns, thread)
             shift = -asked.heading * float(Fraction(said["offset_mm"]) * self._steps_per_mm)
+            shift += self._tool_steps(thread)
             self._judge.shift(time_ns, shift)
             start, ramp_steps = int(said["start"]), self._ramp_steps(said)
             self._cuts.come_back(time_ns)
@@ -196,7 +210,7 @@ class Claims:
         elif line.startswith(("event stop", "event disengaged", "fault ")):  # stop_switch too
             self.let_go(began_ns)
         elif line.startswith("event ready"):
-            self._scale_is_on, self._asked = True, None
+            self._scale_is_on, self._asked, self.x_sense = True, None, 1
         if line.startswith("fault ") and _OF_THE_CROSS_SLIDE not in line:
             name = line.split()[1].rstrip(":")
             if faults.survives(name, self._has_scale, self.lathe.estop_cuts_power) < ALL:

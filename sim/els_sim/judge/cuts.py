@@ -22,6 +22,7 @@ from els_sim.judge.ideal import Ideal
 from els_sim.judge.infer import Flags
 from els_sim.judge.runs import RunSplitter
 from els_sim.judge.true_motion import Places, TrueMotion
+from els_sim.lathe.encoder import Floats
 from els_text.exact import fraction
 
 _P = ParamSpec("_P")
@@ -48,6 +49,7 @@ class _Cut:
     start: int
     ramp_steps: float
     rested_at: float | None  # where the carriage set off from, until its run-in is over
+    shift_steps: float  # by which the carriage lies beside the helix, for its tool
 
 
 @dataclass
@@ -80,7 +82,9 @@ class Cuts:
         self._problems: list[str] = []
 
     @_in_its_turn
-    def new_groove(self, thread: Thread | None, picked_up_ns: int | None = None) -> None:
+    def new_groove(
+        self, thread: Thread | None, picked_up_ns: int | None = None, shift_steps: float = 0
+    ) -> None:
         self._end_cut()
         self._thread, self._first_zero = thread, None
         if self._groove and self._groove.is_a_placed_thread:
@@ -90,7 +94,7 @@ class Cuts:
             self._last_cut = None
         self._begin_groove(thread)
         if self._groove and picked_up_ns is not None:
-            self._groove.pick_up(picked_up_ns, self.metal.angle, self.metal.carriage)
+            self._groove.pick_up(picked_up_ns, self.metal.angle, self.metal.carriage - shift_steps)
 
     @_in_its_turn
     def come_back(self) -> None:
@@ -124,7 +128,9 @@ class Cuts:
         self._limits = left_steps, right_steps
 
     @_in_its_turn
-    def engage(self, start: int, way: int, ramp_steps: float, at_once: bool) -> None:
+    def engage(
+        self, start: int, way: int, ramp_steps: float, at_once: bool, shift_steps: float = 0
+    ) -> None:
         """`way` is the spindle's, or 0 at rest: then it is to go as it last did, or forward."""
         self._engaged_at, self._is_given_up = self.metal.carriage, False
         if self._thread and self._thread.is_feed:
@@ -136,7 +142,8 @@ class Cuts:
                 self._lathe, groove.ideal.steps_per_count, groove.way, self.metal.angle
             )
             rested_at = None if at_once else self.metal.carriage
-            self._cut, self.metal.wanted = _Cut(groove, runs, start, ramp_steps, rested_at), True
+            self._cut = _Cut(groove, runs, start, ramp_steps, rested_at, shift_steps)
+            self.metal.wanted = True
 
     @_in_its_turn
     def thread_pass(self, heading: int, start: int, ramp_steps: float, shift_steps: float) -> None:
@@ -216,9 +223,10 @@ class Cuts:
         if isinstance(cut, _CyclePass):
             self._watch_pass(cut, cut.stroke.release(places, cut.ramp_steps))
         elif cut:
-            for run in cut.runs.split(places):
+            for run in cut.runs.split(replace(places, carriage=places.carriage - cut.shift_steps)):
                 if self._cut:
-                    cut.groove.cut(run, self._claimed(cut, run.places), cut.start, self.latency_ns)
+                    claimed = self._claimed(cut, run.places.carriage + cut.shift_steps)
+                    cut.groove.cut(run, claimed, cut.start, self.latency_ns)
 
     def _watch_pass(self, cut: _CyclePass, places: Places) -> None:
         if not len(places.time_ns):
@@ -235,16 +243,16 @@ class Cuts:
         for run in cut.runs.split(on_helix):
             groove.cut(run, np.ones(len(run.rocked), bool), cut.start, self.latency_ns)
 
-    def _claimed(self, cut: _Cut, places: Places) -> Flags:
+    def _claimed(self, cut: _Cut, carriage: Floats) -> Flags:
         """Which places lie beyond the run-in, and short of any run-out."""
         left, right = (limit + self._board_zero for limit in self._limits)
         # By a scale, a carriage that rests on its limit may be so far short of it.
         short_steps = cut.groove.scale_steps and 1 + cut.groove.scale_steps
-        room_steps = np.minimum(places.carriage - left, right - places.carriage)
+        room_steps = np.minimum(carriage - left, right - carriage)
         claimed = room_steps > max(cut.ramp_steps, short_steps)
         begun = np.ones(len(claimed), bool)
         if cut.rested_at is not None:
-            gone_steps = np.abs(places.carriage - cut.rested_at).round(_PLACES)
+            gone_steps = np.abs(carriage - cut.rested_at).round(_PLACES)
             begun = np.maximum.accumulate(gone_steps > cut.ramp_steps)
             cut.rested_at = None if begun[-1] else cut.rested_at
         if not cut.groove.ideal.pitch_steps and (begun & ~claimed).any():

@@ -26,7 +26,7 @@ class WorkJudge:
         assert lathe.cross_slide
         self.slide = CrossSlideJudge(lathe.cross_slide)
         self.monitor = WorkMonitor(lathe)
-        self.axis_mm: float | None = None  # the cross-slide's place, at a diameter of 0
+        self.axis_mm: float | None = None  # the tip's place across, at a diameter of 0
         self._spindle, self._carriage, self._plot = spindle, carriage, plot
         tracker = self.monitor.tracker
         show_angles, show_steps = spindle.on_angles, carriage.on_carriage
@@ -48,8 +48,8 @@ class WorkJudge:
         self.slide.catch_up()
         return self.slide.stepper.carriage_mm
 
-    def mark_diameter(self, text: str, here_mm: float) -> None:
-        self.axis_mm = here_mm - float(fraction(units.length_mm(text))) / 2
+    def mark_diameter(self, text: str, tip_mm: float, sense: int) -> None:
+        self.axis_mm = tip_mm - sense * float(fraction(units.length_mm(text))) / 2
 
     def add_to(self, result: Result, end_ns: int) -> Result:
         cross_slide_mm, motor = round(self.cross_slide_mm, 6) + 0.0, self.slide.stepper

@@ -15,12 +15,13 @@ _MOST_TRAILS = 4000
 
 
 def draw(plan: Plan) -> Figure:
-    assert plan.outline and plan.envelope
-    points, part = plan.outline.points, Part(plan.work or Work(0.01), 0)
-    cuts = np.array([move.kind != RAPID for move in plan.moves])[plan.outline.numbers]
-    changes = (np.flatnonzero(np.diff(cuts)) + 1).tolist()[:_MOST_TRAILS]
-    part.trails = [
-        Trail(plan.envelope.out, points[first : last + 1], bool(cuts[first]))
-        for first, last in pairwise([0, *changes, len(cuts)])
-    ]
+    part = Part(plan.work or Work(0.01), 0)
+    for stage in plan.stages:
+        if stage.outline and len(stage.outline.numbers):
+            cuts = np.array([move.kind != RAPID for move in stage.moves])[stage.outline.numbers]
+            changes = (np.flatnonzero(np.diff(cuts)) + 1).tolist()[:_MOST_TRAILS]
+            part.trails += [
+                Trail(stage.tool.out, stage.outline.points[first : last + 1], bool(cuts[first]))
+                for first, last in pairwise([0, *changes, len(cuts)])
+            ]
     return section.draw(part, f"{plan.program.path.name}, as planned")

@@ -85,8 +85,8 @@ def test_facing_and_parting_may_go_a_little_past_the_centre(cycle):
         ("status", "diameter -10mm"),
     ],
 )
-def test_a_tool_behind_the_work_is_refused_as_that(before, line):
-    assert "behind the work is not supported" in Bar("").run(before).sim.send(line)
+def test_a_tool_behind_the_work_must_be_declared(before, line):
+    assert "as in tool 3 rear" in Bar("").run(before).sim.send(line)
 
 
 def test_a_thread_with_no_room_blames_no_taper():

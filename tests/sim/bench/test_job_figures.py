@@ -21,7 +21,7 @@ def test_a_thousand_moves_a_second_take_no_longer_than_their_feed_and_one_ramp()
 
 
 def test_the_flash_has_room_for_all_that_the_planner_allows():
-    assert jobs.moves_that_fit() == jobs.planner.MOST_RECORDS - 3 >= 20_000
+    assert jobs.moves_that_fit() == jobs.stage_plan.MOST_RECORDS - 3 >= 20_000
 
 
 def test_the_long_program_has_a_move_on_every_line():

@@ -65,6 +65,12 @@ class Chuck:
         if self._stock and self._axis_mm is None:
             self.put_in(self._stock, axis_mm)
 
+    def turn_round(self, *others: Part) -> None:
+        """The cross-slide's places are now mirrored, for a tool on the other side."""
+        for part in {id(each): each for each in (self.part, *others) if each}.values():
+            part.axis_mm = -part.axis_mm
+        self._axis_mm = self._axis_mm and -self._axis_mm
+
     def change_work(self) -> None:
         """For another bar like the one that was described. Otherwise there is nothing to hit."""
         self.part = None

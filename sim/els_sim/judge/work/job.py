@@ -7,27 +7,30 @@ from dataclasses import dataclass, replace
 import numpy as np
 from shapely import affinity
 
-from els_job import collisions
 from els_job.moves import RAPID, THREAD
+from els_job.passes import leaves_a_groove
 from els_job.planner import Plan
 from els_sim.judge.helix import when
 from els_sim.judge.true_motion import LATEST_NEWS_NS
-from els_sim.judge.work import by_hand
+from els_sim.judge.work import by_hand, holder
 from els_sim.judge.work.chuck import Part
 from els_sim.judge.work.findings import JobFinding
 from els_sim.judge.work.harm import GRAZE_MM, beyond_mm, moves_of
+from els_sim.judge.work.itinerary import Itinerary
 from els_sim.judge.work.job_threads import AnnouncedPass, ThreadChain
+from els_sim.judge.work.marks import Marks
 from els_sim.judge.work.path import Path
 from els_sim.judge.work.programmed import ProgrammedPath
 from els_sim.judge.work.segment import PathSegment
 from els_sim.judge.work.setup import Gauges
 from els_sim.lathe.encoder import Floats
-from els_work import shapes
+from els_work.shapes import Flags
 from els_work.tools import TIP
 from els_work.work import Work
 
 _SPARE_MM = 0.001  # beside a step of each axis
 _SEATING_SHARE = 4  # of that tolerance, which has a count of the scale in it
+_TOUCHING_SHARE = 4  # the same, for two tools that were each touched off to the nearest figure
 _MEASURED_MM = 0.5  # a feed is measured over no less
 _OVER_FEED = 1.25
 _LEAST_BRAKING_SHARE, _ALARM_S = 0.5, 0.003  # of a motor's acceleration; and until it brakes
@@ -48,16 +51,10 @@ class JobInspection:
     With no `part` in the chuck, there is only the metal that the program itself shows.
     """
 
-    def __init__(self, job: StoredJob, gauges: Gauges, datum: Floats, part: Part | None) -> None:
-        plan = job.plan
-        assert plan.envelope and plan.outline
-        self._keyway, self._gauges, self.datum, self._out = (
-            job.keyway,
-            gauges,
-            datum,
-            plan.envelope.out,
-        )
-        self._programmed = ProgrammedPath(plan.program)
+    def __init__(self, job: StoredJob, gauges: Gauges, marks: Marks, part: Part | None) -> None:
+        plan, datum = job.plan, marks.datum
+        self._keyway, self._gauges, self.datum = job.keyway, gauges, datum
+        self._stages = Itinerary(plan, marks)
         self._within_mm = (
             math.hypot(gauges.z_step_mm, gauges.x_step_mm) + _SPARE_MM + gauges.scale_mm
         )
@@ -66,13 +63,11 @@ class JobInspection:
             part = Part(Work(gauges.touching_mm), float(datum[1]))
             part.work.restock(affinity.translate(plan.sure_metal, datum[0]))
         self.part, part.zero_mm = part, float(datum[0])
-        self.found = JobFinding(
-            job.name, len(self._programmed.moves), round(1000 * self._within_mm, 3)
-        )
+        self.found = JobFinding(job.name, self._stages.moves, round(1000 * self._within_mm, 3))
         self.passes: deque[AnnouncedPass] = deque()
         self.most_override = 1.0
         self._number = 0  # of the move that is next, or half made
-        self._way_to: Floats | None = self._programmed.first  # where it must rejoin the path
+        self._way_to = self._stages.goal(datum)  # where it must park, or join the path
         self._groove: Floats | None = None  # the travel of a thread that the tool stands in
         self._angle: list[float] = []
         self._is_lost = self._was_alarmed = False
@@ -83,17 +78,32 @@ class JobInspection:
         if len(self.found.problems) < _MOST_PROBLEMS:
             self.found.problems.append(sentence)
 
-    def begin_again_at(self, datum: Floats) -> None:
-        """At a later `go`. Until the tool has left its first point, new marks hold."""
-        if self.found.path_error_um is None:
-            self.datum, self._way_to = datum, self._programmed.first
+    @property
+    def _programmed(self) -> ProgrammedPath:
+        return self._stages.programmed
+
+    @property
+    def _out(self) -> int:
+        return self._stages.tool.out
+
+    def begin_again(self, marks: Marks) -> None:
+        """At a later `go`. Until the tool has left a stage's first point, new marks hold."""
+        if (apart_mm := self._stages.at_go(marks)) > _TOUCHING_SHARE * self._within_mm:
+            self.problem(f"tool {marks.tool} was touched off {apart_mm:.3f} mm from the one before")
+        if not self._stages.has_left_its_start:
+            self.datum = marks.datum
+            self._way_to = self._stages.goal(self.datum)
 
     def end(self) -> None:
         """The board says that it is done."""
-        self.found.done = True
-        if self._number < len(self._programmed.moves) and not self._is_lost:
+        self.found.done, stages = True, self._stages
+        if self._is_lost:
+            return
+        if self._number < len(self._programmed.moves):
             line = self._programmed.moves[self._number].line
             self.problem(f"the job was called done, but the tool never finished line {line}")
+        elif stages.must_park or not stages.is_last:
+            self.problem(f"the job was called done, but it never parked for line {stages.line}")
 
     def inspect(self, path: Path, segment: PathSegment) -> None:
         """From a `go` until the tool is the operator's again."""
@@ -117,12 +127,18 @@ class JobInspection:
             segment,
         )
         row: int | None = 0
+        stages = self._stages
         while row is not None and not self._is_lost:
             if self._way_to is not None:
                 row = self._rejoin(row, self._way_to)
+            elif stages.lacks_its_tool and not stages.has_left_its_start:
+                self._stay_parked(row)
+                return
             elif self._number == len(self._programmed.moves):
-                self._stand(row)
-                break
+                if not stages.go_on():
+                    (self._stand if self._number else self._stay_parked)(row)
+                    break
+                self._number, self._way_to = 0, stages.goal(self.datum)
             elif self._programmed.moves[self._number].kind == THREAD:
                 row = self._thread(row)
             else:
@@ -164,8 +180,14 @@ class JobInspection:
             last = self._after_seating(last, point)
         self._rapids(row, len(self._points) - 1 if last is None else last)
         if last is not None:
-            self._way_to = None
+            has_parked, self._stages.must_park = self._stages.must_park, False
+            self._way_to = self._stages.goal(self.datum) if has_parked else None
         return last
+
+    def _stay_parked(self, row: int) -> None:
+        apart_mm = float(np.hypot(*(self._points[row:] - self._points[row]).T).max())
+        if apart_mm > self._within_mm * (_SEATING_SHARE if self._gauges.scale_mm else 1):
+            self._lose(f"the tool moved on by {apart_mm:.3f} mm, where it should have stayed")
 
     def _after_seating(self, row: int, point: Floats) -> int:
         """At `go`, the carriage may creep until the scale sees it, and come back."""
@@ -260,6 +282,7 @@ class JobInspection:
                 + when(int(path.time_ns[worst]), True)
             )
         self.part.keep_trail(path, self._out, True)
+        self._check_holder(path, None)
         self._groove = chain.travel
         if announced.left_ns is not None:
             self.found.passes_given_up += 1
@@ -285,6 +308,7 @@ class JobInspection:
             off_mm = off_mm * ((time_ns < segment.stop_ns) | (off_mm > self._braking_mm()))
         worst = int(off_mm.argmax())
         self.found.note_path(float(off_mm[worst]))
+        self._stages.has_left_its_start = True
         if off_mm[worst] > self._within_mm:
             line = self._programmed.moves[numbers[worst]].line
             self._lose(
@@ -301,17 +325,20 @@ class JobInspection:
         mm_s2 = _LEAST_BRAKING_SHARE * min(gauges.z_mm_s2, gauges.x_mm_s2)
         return mm_s**2 / (2 * mm_s2) + mm_s * _ALARM_S + self._within_mm
 
+    def _check_holder(self, path: Path, rubs: Flags | None) -> None:
+        for sentence in holder.problems(self.part, self._stages.tool, path, rubs):
+            self.problem(sentence)
+
     def _rapids(self, row: int, last: int) -> None:
         if last <= row:
             return
         path, work = self._path[row : last + 1], self.part.work
         self.part.keep_trail(path, self._out, False)
-        points = path.points(self.part.axis_mm)
-        corners = shapes.corner_rows(points, work.slack_mm / 3)
-        through_mm = work.length_in_metal_mm(points[corners])
+        points, corners = holder.corners(self.part, path)
+        through_mm, rubs = self._stages.tool.rapids(work, points)
+        self._check_holder(path, rubs)
         if self._groove is not None:
-            travel = points[corners[1]] - points[0]
-            through_mm[0] *= not collisions.leaves_a_groove(self._groove, travel)
+            through_mm[0] *= not leaves_a_groove(self._groove, points[1] - points[0])
             self._groove = self._groove if last == len(self._points) - 1 else None
         if through_mm.any():
             self.found.rapid_mm += float(through_mm.sum())
@@ -323,8 +350,8 @@ class JobInspection:
         if len(path) < 2:
             return
         self.part.keep_trail(path, self._out, True)
-        if not self._is_cut:
-            collisions.cut(self.part.work, path.points(self.part.axis_mm), self._out)
+        tool, points = self._stages.tool, holder.corners(self.part, path)[0]
+        self._check_holder(path, None if self._is_cut else tool.cut(self.part.work, points))
         moves, gauges = self._programmed.moves, self._gauges
         gone_mm = np.hypot(moves_of(path.z_mm), moves_of(path.x_mm))
         standing_mm = float(gone_mm[moves_of(path.turns) == 0].sum())

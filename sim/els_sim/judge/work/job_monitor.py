@@ -1,22 +1,15 @@
 """Follows which job is the plan, and begins an inspection for each part that it makes."""
 
-import numpy as np
-
 from els.exact import units
 from els_sim.judge.work.chuck import Chuck
 from els_sim.judge.work.job import JobInspection, StoredJob
 from els_sim.judge.work.job_threads import AnnouncedPass
 from els_sim.judge.work.marks import Marks
 from els_sim.judge.work.setup import Gauges
-from els_sim.lathe.encoder import Floats
 
 
 def _key(name: str) -> str:
     return units.unescape(name).lower()
-
-
-def _datum(marks: Marks) -> Floats:
-    return np.array([marks.zero_mm, marks.axis_mm])
 
 
 class JobMonitor:
@@ -44,10 +37,10 @@ class JobMonitor:
     def go(self, marks: Marks) -> None:
         job, part = self._stored.get(_key(self.chosen or "")), self._chuck.part
         if self.inspection:
-            self.inspection.begin_again_at(_datum(marks))
+            self.inspection.begin_again(marks)
         elif job and marks.axis_mm is not None:
             described = part if part and not part.guess else None
-            self.inspection = JobInspection(job, self._gauges, _datum(marks), described)
+            self.inspection = JobInspection(job, self._gauges, marks, described)
             self.inspection.most_override = max(1.0, self._override)
             self.inspections.append(self.inspection)
             self._chuck.last_part = self.inspection.part
@@ -63,7 +56,7 @@ class JobMonitor:
         elif name == "job_pass_left" and inspection.passes:
             inspection.passes[-1].left_ns = time_ns
         elif name == "job_shifted":
-            inspection.datum = _datum(marks)
+            inspection.datum = marks.datum
         elif name == "job_held" and said["cause"] != "hold":
             inspection.problem(f"the board held the job, with {said['cause']}")
         elif name == "job_done":

@@ -7,8 +7,10 @@ from els.exact import units
 from els.lathe.figures import Lathe
 from els.tables.commands import CUT, CYCLE, HELD, RAPID
 from els.threads.thread import Thread
+from els_job.stage_tool import StageTool
+from els_job.toolset import ToolFacts
 from els_sim.judge.true_motion import LATEST_NEWS_NS
-from els_sim.judge.work import by_hand
+from els_sim.judge.work import by_hand, holder
 from els_sim.judge.work.chuck import Chuck, Part
 from els_sim.judge.work.findings import CycleFinding
 from els_sim.judge.work.inspection import Inspection
@@ -18,6 +20,7 @@ from els_sim.judge.work.path import Path, Tracker
 from els_sim.judge.work.request import CycleRequest
 from els_sim.judge.work.segment import NEVER_NS, PathSegment
 from els_sim.judge.work.setup import CycleSetup, Gauges
+from els_sim.tool_post import ToolPost
 from els_text.exact import fraction
 from els_text.replies import how_it_moves, is_for_x, pairs
 from els_work.stock import Stock
@@ -27,6 +30,7 @@ _JOB_REST_NS = 300_000_000  # the same, as a slow feed's steps are far apart
 _LONGEST_STOP_NS = 61 * 10**9
 _MOST_CHUNKS = 64  # of the operator's own moves, that are kept before they are inspected
 _DRIVERS = {RAPID: "rapid", CUT: "engage", HELD: "hand"}  # by how a command moves
+_OF_A_TOOL = ("tool", "touch", "trim", "go")
 _NEW_CUTS = ("pitch", "feed", "starts", "pickup")
 
 
@@ -42,13 +46,14 @@ class WorkMonitor:
         self.jobs = JobMonitor(self._gauges, self.chuck)
         self.allows_keyways = False  # cut by hand, in standing work
         self.problems: list[str] = []  # that belong to no cycle
-        self._marks, self._segment = Marks(), PathSegment("hand")
+        self._marks, self._segment = Marks(self.tracker), PathSegment("hand")
         self._inspections: list[Inspection] = []
         self._inspection: Inspection | None = None
         self._planned: CycleSetup | None = None  # until `go`, it has no stock
         self._thread: Thread | None = None
         self._unheard: CycleSetup | None = None  # of a cycle that may be cutting, unjudged
         self._unseen_counts = 1.0
+        self._post: tuple[int, ToolFacts | None, bool] = 1, None, False
 
     # ---- The news, as it is heard. ----
 
@@ -77,10 +82,10 @@ class WorkMonitor:
         news = partial(self._hear_of_job, line.split()[1], pairs(line), heard_ns)
         self.tracker.at(heard_ns, news, gives_way=True)
 
-    def restarted(self, time_ns: int) -> None:
+    def restarted(self, time_ns: int, has_offsets: bool) -> None:
         """The board has forgotten its places, and what it was doing."""
         self.tracker.at(time_ns - LATEST_NEWS_NS, partial(self._stop, time_ns - LATEST_NEWS_NS))
-        self.tracker.at(time_ns, self._forget_marks)
+        self.tracker.at(time_ns, partial(self._forget_marks, has_offsets))
 
     def unheard(self, time_ns: int, has_missed_a_line: bool) -> None:
         """With no telling when things were said, nothing is judged until the next `cycle`."""
@@ -92,6 +97,10 @@ class WorkMonitor:
     def stock_put_in(self, time_ns: int, stock: Stock | None, status: dict[str, str]) -> None:
         """Its places are as the board reads them."""
         self.tracker.at(time_ns, partial(self._put_in, stock, status))
+
+    def tool_put_in(self, time_ns: int, post: ToolPost) -> None:
+        described = post.number, post.facts, bool(post.tools.path)
+        self.tracker.at(time_ns, partial(self._change_tool, post.tip_mm, described))
 
     def encoder_is_out_by(self, time_ns: int, edge_counts: tuple[float, float]) -> None:
         self.tracker.at(time_ns, partial(self._allow_for, 1 + edge_counts[1] - edge_counts[0]))
@@ -113,6 +122,9 @@ class WorkMonitor:
     def _obey(self, command: str, rest: str, said: dict[str, str], thread: Thread | None) -> None:
         z, x, inspection = self.tracker.z, self.tracker.x, self._inspection
         moves = how_it_moves(command)
+        if said.get("tool", "none") != "none" and command in _OF_A_TOOL:
+            self._select(said)
+            inspection = self._inspection
         if command == "stop":
             self._stop(self.tracker.given_ns)
         elif command == "hold":
@@ -139,7 +151,7 @@ class WorkMonitor:
                 inspection.end_helix()
         self._thread = thread
         z.regear(self._nut_step_mm * float(fraction(self._lathe.travel(thread))))
-        self._marks.note(command, rest, said, z.here_mm, x.here_mm)
+        self._marks.note(command, rest, said)
         if self._marks.axis_mm is not None:
             self.chuck.find_centre(self._marks.axis_mm)
             self._watch_what_matters()
@@ -150,11 +162,35 @@ class WorkMonitor:
             gauges = Gauges.of(self._lathe, abs(z.step_mm))
             self._planned = CycleSetup(asked, gauges, z.here_mm, x.here_mm, self._marks.axis_mm)
 
+    def _select(self, said: dict[str, str]) -> None:
+        x, marks = self.tracker.x, self._marks
+        old_sense, sense = x.sense, -1 if said["tool_side"] == "rear" else 1
+        if sense != old_sense:
+            self._begin("hand")
+            self._turn_round()
+            self._planned = self._inspection = None
+        marks.select(said, old_sense)
+
+    def _turn_round(self) -> None:
+        self.tracker.x.sense *= -1
+        self.chuck.turn_round(*[self.jobs.inspection.part] if self.jobs.inspection else [])
+        self._begin("hand")  # for its limits
+
+    def _change_tool(
+        self, tip_mm: tuple[float, float], described: tuple[int, ToolFacts | None, bool]
+    ) -> None:
+        if tip_mm != (self.tracker.z.tip_mm, self.tracker.x.tip_mm):
+            driver = self._segment.driver
+            self._begin(driver)
+            self.tracker.z.tip_mm, self.tracker.x.tip_mm = tip_mm
+            self._begin(driver)  # for its limits
+        self._post = described
+
     def _watch_what_matters(self) -> None:
         self.tracker.wanted = self.chuck.part is not None or self.jobs.inspection is not None
 
     def _hear_of_job(self, name: str, said: dict[str, str], heard_ns: int) -> None:
-        if name in ("job_done", "job_held") or said.get("for") == "operator":
+        if name in ("job_done", "job_held") or said.get("for") in ("operator", "tool"):
             self._begin("hand")
         self.jobs.hear(name, said, heard_ns, self._marks)
 
@@ -242,10 +278,11 @@ class WorkMonitor:
         self.chuck.change_work()
         self._watch_what_matters()
 
-    def _forget_marks(self) -> None:
+    def _forget_marks(self, has_offsets: bool) -> None:
         self._begin("hand")
-        self._marks = Marks()
-        self._marks.zero_mm = self.tracker.z.here_mm
+        if self.tracker.x.sense < 0:
+            self._turn_round()
+        self._marks.restart(has_offsets)
         self.jobs.choose(None)
 
     def _lose_track(self, has_missed_a_line: bool) -> None:
@@ -257,7 +294,8 @@ class WorkMonitor:
                 self._unheard = self._inspection.setup
             self._inspection, self._unheard = None, self._planned or self._unheard
         if has_missed_a_line:
-            self._marks, self._planned = Marks(), None
+            self._marks.forget(0.0)
+            self._planned = None
 
     def _allow_for(self, unseen_counts: float) -> None:
         self._unseen_counts = self._segment.unseen_counts = max(self._unseen_counts, unseen_counts)
@@ -276,12 +314,14 @@ class WorkMonitor:
         """Inspect the segment that has ended."""
         segment, inspection, marks = self._segment, self._inspection, self._marks
         self._segment = PathSegment(driver, unseen_counts=self._unseen_counts)
-        self._segment.z_limits_mm, self._segment.x_limits_mm = marks.z_limits_mm, marks.x_limits_mm
+        self._segment.z_limits_mm, self._segment.x_limits_mm = map(marks.limits_mm, (0, 1))
         part = self.chuck.part
         if segment.paths and segment.driver == "job":
             self._inspect_job(Path.joined(segment.paths), segment)
         elif segment.paths and part:
-            self._inspect(part, Path.joined(segment.paths), segment)
+            path = Path.joined(segment.paths)
+            self._inspect(part, path, segment)
+            self._check_holder(part, path, segment)
         if inspection and driver == "cycle":
             inspection.was_stopped, inspection.hindrance = False, None
 
@@ -307,6 +347,16 @@ class WorkMonitor:
             end = path.first_rest(path.first_move_ns, _REST_NS)
             self._inspect_by_hand(part, path[: end + 1], "rapid")
         self._inspect_by_hand(part, path[end:], "engage" if segment.driver == "engage" else "hand")
+
+    def _check_holder(self, part: Part, path: Path, segment: PathSegment) -> None:
+        (number, facts, is_sure), inspection = self._post, self._inspection
+        if facts is None or part.guess or not path.has_moves:
+            return
+        tool = StageTool(number, facts.cutter.out, facts, facts.cutter) if is_sure else None
+        if inspection and segment.driver == "cycle":
+            tool = holder.for_a_cycle(number, facts, inspection.setup, is_sure)
+        for sentence in holder.problems(part, tool, path) if tool else []:
+            (inspection.problem if inspection else self.problems.append)(sentence)
 
     def _inspect_by_hand(self, part: Part, path: Path, driver: str) -> None:
         if not path.has_moves:

@@ -66,16 +66,24 @@ class Path:
 
 
 class _Slide:
-    """One slide's places that are still to be given."""
+    """One slide's places that are still to be given, as those of the tool's tip.
+
+    That lies `tip_mm` along it. For a tool behind the work, a `sense` of -1 mirrors them.
+    """
 
     def __init__(self, step_mm: float) -> None:
         self.step_mm, self.until_ns = step_mm, 0
-        self._steps = self._origin_mm = 0.0
+        self._steps = self._origin_mm = self.tip_mm = 0.0
+        self.sense = 1
         self._waiting: list[tuple[Ints, Floats]] = [(np.zeros(0, np.int64), np.zeros(0))]
 
     @property
-    def here_mm(self) -> float:
+    def slide_mm(self) -> float:
         return self._origin_mm + self._steps * self.step_mm
+
+    @property
+    def here_mm(self) -> float:
+        return self.sense * (self.slide_mm + self.tip_mm)
 
     def add(self, time_ns: Ints, steps: Floats, until_ns: int) -> None:
         self.until_ns = until_ns
@@ -83,7 +91,7 @@ class _Slide:
             self._waiting.append((time_ns, steps))
 
     def regear(self, step_mm: float) -> None:
-        self._origin_mm, self.step_mm = self.here_mm - self._steps * step_mm, step_mm
+        self._origin_mm, self.step_mm = self.slide_mm - self._steps * step_mm, step_mm
 
     def take(self, until_ns: int) -> tuple[Ints, Floats]:
         """When it moved; and where it stood before, and after each move."""
@@ -93,7 +101,8 @@ class _Slide:
         steps = np.append(self._steps, steps[:done])
         self._steps = float(steps[-1])
         moved = np.diff(steps) != 0
-        return time_ns[:done][moved], self._origin_mm + steps[np.append(True, moved)] * self.step_mm
+        places_mm = self._origin_mm + self.tip_mm + steps[np.append(True, moved)] * self.step_mm
+        return time_ns[:done][moved], self.sense * places_mm
 
 
 class Tracker:
@@ -162,4 +171,5 @@ class Tracker:
         )
         time_ns = np.append(self.given_ns, time_ns)
         top = top_speed(angle_ns, turns, self.given_ns, end_ns)
-        return Path(time_ns, np.interp(time_ns, angle_ns, turns), z_mm, x_mm, top)
+        seen = np.interp(time_ns, angle_ns, turns) + (self.x.sense < 0) / 2  # from behind
+        return Path(time_ns, seen, z_mm, x_mm, top)

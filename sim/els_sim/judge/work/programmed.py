@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from els_job.moves import ARC, Move, Program
+from els_job.moves import ARC, Move
 from els_sim.lathe.encoder import Floats
 from els_sim.signals.decode import Ints
 
@@ -12,12 +12,12 @@ from els_sim.signals.decode import Ints
 class ProgrammedPath:
     """`moves` are those that go somewhere, after the `first` point. Points are Z and radius."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, moves: list[Move]) -> None:
         self.moves: list[Move] = []
         self.chained: list[bool] = []  # with nothing between it and the move before
         points: list[tuple[float, float]] = []
         last: Move | None = None
-        for move in program.moves:
+        for move in moves:
             if move.z_mm is not None and move.radius_mm is not None:
                 point = float(move.z_mm), float(move.radius_mm)
                 if not points or point != points[-1] or move.kind == ARC:
@@ -26,13 +26,15 @@ class ProgrammedPath:
                     self.chained += [is_next] * bool(points)
                     points.append(point)
             last = move
-        self.first = np.array(points[0])
-        self.starts, self.ends = np.array(points[:-1]), np.array(points[1:])
-        self._centres = np.array([[*map(float, move.centre_mm or (0, 0))] for move in self.moves])
+        self.first = np.array(points[0]) if points else None
+        centres = [[*map(float, move.centre_mm or (0, 0))] for move in self.moves]
+        self.starts, self.ends, self._centres = (
+            np.array(each).reshape(-1, 2) for each in (points[:-1], points[1:], centres)
+        )
         self._ways = np.array(
             [(move.kind == ARC) * (1 - 2 * move.clockwise) for move in self.moves]
         )
-        numbers = np.arange(len(self.moves))
+        numbers = np.arange(len(self.moves), dtype=np.int64)
         self._from_mm, self._to_mm = (
             np.hypot(*(each - self._centres).T) for each in (self.starts, self.ends)
         )

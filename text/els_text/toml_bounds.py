@@ -1,4 +1,4 @@
-"""Turns down text that no lathe file resembles, before a TOML parser meets it.
+"""Turns down text that no file of ours resembles, before a TOML parser meets it.
 
 The parsers take time and memory as the square of a key's parts, or of a table's keys, and they
 recurse into what is nested. This is one pass, which knows only where strings and comments lie.
@@ -10,8 +10,7 @@ from pathlib import Path
 from els.errors import Refusal
 
 _LONGEST_TEXT = 100_000
-_MOST_KEY_PARTS = _DEEPEST = 8  # a lathe file needs two of each
-_MOST_ENTRIES = 300  # keys, tables and lists
+_MOST_KEY_PARTS = _DEEPEST = 8  # ours need three of each at most
 _TOKENS = re.compile(
     r'''"""(?:\\.|[^\\])*?(?:"{3,5}|\\?\Z)|"(?:\\.|[^"\\\n])*"?'''
     r"""|'{3}.*?(?:'{3,5}|\Z)|'[^'\n]*'?"""
@@ -20,9 +19,9 @@ _TOKENS = re.compile(
 )
 
 
-def check(text: str, path: Path) -> None:
+def check(text: str, path: Path, kind: str, most_entries: int) -> None:
     if len(text) > _LONGEST_TEXT:
-        raise Refusal("bad_file", f"{path} is far too long for a lathe file; check the path")
+        raise Refusal("bad_file", f"{path} is far too long for a {kind} file; check the path")
     dots = depth = entries = 0
     for token in _TOKENS.finditer(text):
         mark = token[0][0]
@@ -37,8 +36,8 @@ def check(text: str, path: Path) -> None:
             )
         elif depth > _DEEPEST:
             wrong = 'brackets are nested too deeply; write each line as key = "value" or [section]'
-        elif entries > _MOST_ENTRIES:
-            wrong = "there are far more keys and tables than a lathe has; check the path"
+        elif entries > most_entries:
+            wrong = f"there are far more keys and tables than a {kind} file has; check the path"
         else:
             continue
         number = text.count("\n", 0, token.start()) + 1

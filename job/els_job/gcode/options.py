@@ -1,0 +1,19 @@
+"""What the operator tells the reader."""
+
+from dataclasses import dataclass, field
+
+from els_job.toolset import ToolSet
+
+DIALECTS = ("linuxcnc", "grbl", "fanuc", "haas", "nanoels")
+
+
+@dataclass(frozen=True)
+class Options:
+    """`x`, `units` and `feed` apply only where the file does not say."""
+
+    x: str | None = None  # "diameter" or "radius"
+    units: str | None = None  # "mm" or "in"
+    feed: str | None = None  # "minute" or "turn"
+    dialect: str | None = None
+    mirror: bool = False  # the file's X is negative where ours is positive
+    tools: ToolSet = field(default_factory=ToolSet.starter)
