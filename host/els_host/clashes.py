@@ -17,6 +17,7 @@ from els_text import outfile, textfile
 INPUTS = {
     "script": "the script",
     "job": "the job's file",
+    "tools": "the tools file",
     "capture": "the capture",
     "micropython": "the MicroPython image",
     "repeat": "the soak to repeat",

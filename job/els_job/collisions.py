@@ -26,7 +26,7 @@ def sure_metal(stages: list[StagePlan], slack_mm: float) -> Shape:
             cuts = shapes.pairs_of(each.outline.points)[
                 each.outline.cuts(each.moves) & ~each.threads
             ]
-            taken.append(each.tool.taken_by(cuts, len(stages) > 1))
+            taken.append(each.tool.taken_by(cuts))
             if each.envelope.out < 0 and len(stages) > 1:  # it was drilled, nobody says how far
                 taken.append(
                     shapely.box(-FAR_MM, 0, FAR_MM, each.outline.points[:, 1].min() + slack_mm)

@@ -16,7 +16,6 @@ from els_job.findings import MOST_PROBLEMS, Findings
 from els_job.motors import motors_of
 from els_job.moves import Program
 from els_job.stage_plan import UNPLACED, StagePlan
-from els_job.stage_tool import StageTool
 from els_job.stages import MOST_STAGES, stages_of
 from els_job.toolset import ToolSet
 from els_work.shapes import FAR_MM, NOTHING, Floats, Shape
@@ -67,8 +66,6 @@ def plan(
     for stage in stages[:MOST_STAGES]:
         made.records += 1 if not made.stages else r.HEADER_WORDS // r.RECORD_WORDS
         made.stages.append(StagePlan(stage, lathe, keyway, tools, made))
-        if program.own_tool and not (stage.tool or tools.path):
-            made.stages[-1].tool = StageTool(0, program.own_tool.out, None, program.own_tool)
     envelopes = [each.envelope for each in made.stages if each.envelope]
     if envelopes:
         cutting = [each for each in envelopes if each.lane_mm > -FAR_MM] or envelopes
@@ -183,6 +180,8 @@ class _Assembly:
             r.TOOL: stage.stage.tool
             | flags
             | r.STAYS * (not stage.outline)
+            | r.AT_THE_REAR
+            * bool(stage.stage.tool and stage.tool.facts and stage.tool.facts.is_rear)
             | kind << r.TOOL_KIND_SHIFT,
             r.STAGE_LINE: stage.stage.line,
         }

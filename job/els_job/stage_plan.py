@@ -1,6 +1,7 @@
 """One stage of a job, for one lathe: checked, timed, and written as records."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, pairwise
 
@@ -73,6 +74,12 @@ class StagePlan:
         if self.moves and (outline := self._outline()):
             self.outline, self.envelope = outline, Envelope.of(self.moves, outline)
             self.tool, note = StageTool.of(stage.tool, tools, self.moves, outline, self.envelope)
+            if (own := findings.program.own_tool) and not tools.path:
+                # Its every move is a feed, so there is metal wherever the tool has not been.
+                self.envelope = replace(
+                    self.envelope, out=own.out, faces_work=outline.cuts(self.moves)
+                )
+                self.tool = StageTool(0, own.out, None, own)
             findings.note(f"tool {stage.tool}", note)
             if stage.tool in findings.program.nosed_tools and not self.tool.cutter:
                 findings.problem(stage.line or self.moves[0].line, _OTHER_NOSE.format(tools.name))

@@ -28,13 +28,15 @@ class StageTool:
     facts: ToolFacts | None = None
     cutter: Cutter | None = None
     groove_mm: float = 0.0
+    plunges: bool = False  # it is a point that does little else, and so is surely wider
 
     @staticmethod
     def of(
         number: int, tools: ToolSet, moves: list[Move], outline: Outline, envelope: Envelope
     ) -> tuple["StageTool", str]:
         """And a note, if it is not as the set describes it. A guess must suit what it cuts."""
-        facts, point = tools.get(number), StageTool(number, envelope.out)
+        facts, is_blade = tools.get(number), _plunges(outline, outline.cuts(moves), envelope)
+        point = StageTool(number, envelope.out, plunges=is_blade and bool(number))
         if not outline.cuts(moves).any() or not (facts or number):
             return StageTool(number, envelope.out, facts, facts.cutter if facts else None), ""
         if facts is None:
@@ -62,14 +64,14 @@ class StageTool:
             return ()
         return self.cutter.above(self.groove_mm) if self.groove_mm else self.cutter.holder
 
-    def taken_by(self, cuts: Floats, is_one_of_many: bool) -> Shape:
+    def taken_by(self, cuts: Floats) -> Shape:
         """Beside what its point takes. The cuts are pairs of points."""
         if self.cutter:
             return sweep.taken_by(self.cutter, cuts)
         along_mm, across_mm = (cuts[:, 1] - cuts[:, 0]).T
         blade = Tool.square(self.out, 2 * _UNKNOWN_BLADE_MM).outline - [_UNKNOWN_BLADE_MM, 0]
         plunges = cuts[-self.out * across_mm > np.abs(along_mm)]
-        return shapes.covered(blade, plunges) if is_one_of_many else NOTHING
+        return shapes.covered(blade, plunges) if self.plunges else NOTHING
 
     # ---- Each takes points, and tells of the moves from one to the next. ----
 
@@ -105,6 +107,13 @@ class StageTool:
         return met
 
 
+def _plunges(outline: Outline, cuts: Flags, envelope: Envelope) -> bool:
+    """Into the work's side, for further than it cuts along it."""
+    along_mm, across_mm = outline.deltas.T * cuts
+    is_a_plunge = (outline.points[1:, 0] < envelope.end_mm - _FACE_MM) & (np.abs(along_mm) < 1e-3)
+    return bool((-envelope.out * across_mm * is_a_plunge).clip(0).sum() > (-along_mm).clip(0).sum())
+
+
 def _kinds_for(moves: list[Move], outline: Outline, envelope: Envelope) -> tuple[str, ...]:
     """That could make those cuts, with the usual holder."""
     is_outside, cuts = envelope.out > 0, outline.cuts(moves)
@@ -112,9 +121,7 @@ def _kinds_for(moves: list[Move], outline: Outline, envelope: Envelope) -> tuple
     if any(move.kind == THREAD for move in moves):
         is_a_scroll = np.abs(across_mm).max() > np.abs(along_mm).max()
         return () if is_a_scroll else ("thread",) if is_outside else ("inside-thread",)
-    is_deep = outline.points[1:, 0] < envelope.end_mm - _FACE_MM
-    plunges_mm = (-envelope.out * across_mm * is_deep * (np.abs(along_mm) < 1e-3)).clip(0).sum()
-    onward_mm, back_mm = (-along_mm).clip(0).sum(), along_mm.clip(0).sum()
-    if plunges_mm > onward_mm:
+    if _plunges(outline, cuts, envelope):
         return ("groove", "part") if is_outside else ()
+    onward_mm, back_mm = (-along_mm).clip(0).sum(), along_mm.clip(0).sum()
     return () if back_mm > onward_mm / 2 + _FACE_MM else ("turn",) if is_outside else ("bore",)

@@ -36,11 +36,24 @@ class Rs274:
             self.program = shutil.which("rs274")
         if not self.program:
             pytest.skip("LinuxCNC's rs274 is not on the PATH, and ELS_RS274 is not set")
-        (folder / "tools").write_text("T1 P1\n")
+        self.use_tools({})
         try:
             self.moves("M2")
         except (OSError, Refused) as error:
             pytest.skip(f"{self.program} does not run here: {error}")
+
+    def use_tools(self, noses):
+        """By number: a nose's radius in mm, and LinuxCNC's number for how the tool points."""
+        rows = (f"T{n} P{n} D{2 * mm / 25.4:.9f} Q{way}\n" for n, (mm, way) in noses.items())
+        points = (f"T{n} P{n}\n" for n in range(1, 13) if n not in noses)
+        (self.folder / "tools").write_text("".join([*rows, *points]))
+
+    def sample(self, name):
+        """One of LinuxCNC's own programs."""
+        path = Path(self.program).parents[1] / "share/linuxcnc/ncfiles" / name
+        if not path.exists():
+            pytest.skip(f"{path} is not there")
+        return path.read_text()
 
     def moves(self, text):
         """As dicts, in mm. A move's `line` is its line's N."""
@@ -63,6 +76,7 @@ class Rs274:
 def moves_of(printed):
     """Follows the canonical calls as LinuxCNC's machine does: a feed's units are fixed when set."""
     scale, per_turn, feed, lead, way, rpm, z, x = 1, False, 0, None, 0, None, 0, 0
+    shift_z = shift_x = 0
     for number, name, arguments in CALL.findall(printed):
         figures = [float(figure) for figure in re.findall(r"-?\d+\.?\d*", arguments)]
         fed = {"per_turn_mm" if per_turn else "per_minute_mm": feed}
@@ -70,6 +84,8 @@ def moves_of(printed):
         match name:
             case "USE_LENGTH_UNITS":
                 scale = 25.4 if "INCHES" in arguments else 1
+            case "SET_G92_OFFSET":
+                shift_z, shift_x = figures[2] * scale, figures[0] * scale
             case "SET_FEED_MODE":
                 per_turn = figures[1] == 1
             case "SET_FEED_RATE":
@@ -90,11 +106,15 @@ def moves_of(printed):
                 elif lead is None:
                     move = {"kind": "feed", **fed}
                 else:
-                    turns = hypot(along_z, along_x) / lead
+                    turns = hypot(along_z, along_x) / lead or 1
                     move = {"kind": "thread", "lead_mm": max(abs(along_z), abs(along_x)) / turns}
             case "ARC_FEED":
                 z, x, centre_z, centre_x = (figure * scale for figure in figures[:4])
-                move = {"kind": "arc", "centre_z_mm": centre_z, "centre_radius_mm": centre_x}
+                move = {
+                    "kind": "arc",
+                    "centre_z_mm": centre_z + shift_z,
+                    "centre_radius_mm": centre_x + shift_x,
+                }
                 move |= {"clockwise": figures[4] < 0, **fed}
             case "DWELL":
                 move = {"kind": "dwell", "dwell_s": figures[0]}
@@ -102,4 +122,10 @@ def moves_of(printed):
                 move = {"kind": "pause"}
         if move:
             line = int(number) if number.isdigit() else None
-            yield move | {"line": line, "z_mm": z, "radius_mm": x, "way": way, "rpm": rpm}
+            yield move | {
+                "line": line,
+                "z_mm": z + shift_z,
+                "radius_mm": x + shift_x,
+                "way": way,
+                "rpm": rpm,
+            }

@@ -96,7 +96,7 @@ class Shop:
         return self.sim.finish()
 
     def assert_sound(self):
-        assert self.result.problems == []
+        assert self.result.problems == [], self.result.problems
         assert self.result.verdict.stalled is False
 
 

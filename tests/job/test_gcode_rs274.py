@@ -25,7 +25,8 @@ def ours(text):
     for move in parse(text, Path("a.ngc"), Options()).moves:
         keys = "z_mm", "radius_mm", "per_turn_mm", "per_minute_mm", "lead_mm", "dwell_s"
         row = {key: float(getattr(move, key)) for key in keys if getattr(move, key) is not None}
-        row |= {"kind": move.kind, "line": move.line, **move.spindle._asdict()}
+        row |= {"kind": move.kind, "line": move.line, "way": move.spindle.way}
+        row["rpm"] = move.spindle.rpm
         if move.centre_mm:
             row["centre_z_mm"], row["centre_radius_mm"] = map(float, move.centre_mm)
             row["clockwise"] = move.clockwise

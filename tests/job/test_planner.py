@@ -38,7 +38,7 @@ def test_the_time_is_length_over_feed_and_the_dwells():
         (program("G90 G0 X9 Z1;G0 Z2", first="G91 G1 Z-5 F0.1"), 2, "put a G0 with both X and Z"),
         (program("G1 Z0 F60"), 3, "60 mm a turn .* use G94"),
         (program("G94 G1 Z0 F0.05"), 3, "too slow.* use G95"),
-        (program("G1 Z0 F0.1", first="G0 X-20 Z1"), 3, "behind the work"),
+        (program("G1 Z0 F0.1", first="G0 X-20 Z1"), 3, "add --mirror"),
         (program("G0 X20"), 3, "never leaves its first point"),
         (program("G33 Z-200 K40"), 3, "too coarse .* keep its lead to"),
         (program("G1 Z-5 F0.1;G1 X30;G0 Z1;G0 X18;G0 Z-2"), 7, "rapid would go .* through metal"),

@@ -31,11 +31,12 @@ def _setting(els: Context, command: str, rest: str) -> dict[str, str]:
     text = words[1].lstrip("= ")
     if len(text) > 1 and text[:1] == text[-1:] == '"':
         text = text[1:-1]
+    lead = None
     if SETTINGS[key][1][0] == "pitch" and text.lower() != SETTINGS[key][0]:
-        text = screw_lead(key, text.strip())  # first, as a name needs the room that the rules take
+        lead = screw_lead(key, text.strip())  # first, as a name needs the room that the rules take
     from els.lathe import settings
 
-    value = settings.check(key, text)
+    value = settings.check(key, text, lead)
     if key == "board" and value != els.config.values[key]:  # whatever is stored must stay usable
         _require_board(els, units.unescape(value))
     return {key: value}

@@ -123,7 +123,10 @@ class SettingOff:
         try:
             while True:
                 number, line = stage[r.TOOL] & r.TOOL_MASK, stage[r.STAGE_LINE]
-                lacking = number and t.TOUCHED & ~tools.offsets(number)[0]
+                flags = tools.offsets(number)[0] if number else t.TOUCHED
+                if stage[r.TOOL] & r.AT_THE_REAR and not flags & t.REAR:
+                    raise Refusal(m.TOOL_IS_AT_THE_REAR, line, number)
+                lacking = t.TOUCHED & ~flags
                 if lacking:
                     letter = "z" if lacking & t.TOUCHED_Z else "x"
                     raise Refusal(m.NOT_TOUCHED_OFF, line, number, letter)

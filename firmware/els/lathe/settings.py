@@ -38,8 +38,7 @@ def _name(key: str, text: str) -> str:
     return units.escape(text)
 
 
-def _pitch(key: str, text: str) -> str:
-    lead = screw_lead(key, text)
+def _pitch(key: str, text: str, lead: str) -> str:
     if not Ratio(1, 10) <= units.pitch_mm(lead) <= 50:
         raise Refusal(m.SCREW_OUT_OF_RANGE, key, text)
     return units.canonical(lead)
@@ -51,8 +50,8 @@ def known_key(typed: str) -> str:
     return typed.lower()
 
 
-def check(key: str, text: str) -> str:
-    """The canonical text of one setting."""
+def check(key: str, text: str, lead: str | None = None) -> str:
+    """The canonical text of one setting. A screw's `lead` may have been read already."""
     default, (rule, *terms) = SETTINGS[known_key(key)]
     key, text = key.lower(), text.strip()
     if rule in ("name", "board"):
@@ -64,7 +63,7 @@ def check(key: str, text: str) -> str:
     if rule == "whole":
         return str(units.whole_number(text, key, *terms))
     if rule == "pitch":
-        return _pitch(key, text)
+        return _pitch(key, text, lead or screw_lead(key, text))
     if rule == "gearing":
         from els.lathe.transmission import gearing  # apart, to leave room for a screw's name
 

@@ -368,6 +368,9 @@ TOOL_UNKNOWN = _add("no_tool",
 NOT_TOUCHED_OFF = _add("not_touched",
     "line {line} needs tool {tool}, which is not touched off; put it in, type tool {tool}, touch "
     "the work, and type touch {axis} with its place")
+TOOL_IS_AT_THE_REAR = _add("other_tool",
+    "line {line} needs tool {tool} behind the work, as the tools file says; put it in, type tool "
+    "{tool} rear, and touch it off")
 TOUCH_WITHOUT_MARK = _add("no_marks",
     "there is no {mark} to touch off against; first set the {command} with a tool that is touched "
     "off, such as tool 1")

@@ -24,7 +24,8 @@ LEAST_LANE = 20  # the furthest out that the program goes before its first point
 # A later one begins with a STAGE gate as long as a header, whose words are the same from 5 on.
 TOOL = 21  # its number, or 0 for whichever is in the post; above that, flags and its kind
 STAGE_LINE, NEXT_STAGE = 22, 23  # the latter is a record, or 0
-TOOL_MASK, PARKS, LEAVES_ALONG_Z, STAYS, TOOL_KIND_SHIFT = 255, 256, 512, 1024, 16
+TOOL_MASK, TOOL_KIND_SHIFT = 255, 16
+PARKS, LEAVES_ALONG_Z, STAYS, AT_THE_REAR = 256, 512, 1024, 2048
 HEADER_WORDS = 24
 PLACE_BITS = 8
 

@@ -30,7 +30,7 @@ def _any(*patterns: str) -> re.Pattern[str]:
 
 
 _PROFILES = _codes("G", "70 71 72")
-_END = re.compile(_codes("M", "2 30"))
+_END = re.compile(_codes("M", "2 30") + r"|[^%\n]\n{1,99}%")
 # Words that settle it.
 _LINUXCNC = _any(
     _codes("G", "7 8 41.1 42.1 71.1 71.2 72.1 72.2 90.1 91.1 92.1 92.2 92.3"),

@@ -23,7 +23,7 @@ _USUAL_RETRACT_MM, _USUAL_LEAST_CUT_MM = 0.5, 0.025
 _MOST_WHOLE_CUT = 10  # a D of more, with no point, is in the least increments
 _COMMA = re.compile(r",(?=[ACR])")
 _ROUND_AN_ARC = re.compile(r",R")
-_BLOCK_AFTER_A_BLOCK = re.compile(r";\s*([GMNTXZUW][-+.0-9]+\s*)+(;|$)", re.IGNORECASE)
+_BLOCK_AFTER_A_BLOCK = re.compile(r";\s*([FGIKMNPQRSTUWXZ][-+.0-9]+\s*)+(;|$)", re.IGNORECASE)
 
 
 class Fanuc(Interpreter):
@@ -283,7 +283,7 @@ class Fanuc(Interpreter):
         if not (first_mm and depth_mm > self._finish_mm):
             raise BadLine(
                 "G76 lacks its depths, or leaves more than the whole; give the thread's and the "
-                "first cut's as P and Q, in µm, or as K and D"
+                "first cut's as P and Q, in microns, or as K and D"
             )
         box = BoxThread(start, end, taper_mm, lead_mm, round(float(lead_mm) * pull_out_leads, 6))
         thread = FanucThread(

@@ -132,9 +132,8 @@ def _of_the_units(moves: list[Move], modes: Modes, is_refused: bool) -> list[str
         return []
     cuts = [move for move in moves if move.kind in CUTS]
     feeds_mm = [move.per_turn_mm for move in cuts if move.per_turn_mm]
-    is_small = bool(cuts) and all(
-        abs(float(move.radius_mm or 0)) < _INCH_LIKE_RADIUS_MM for move in moves
-    )
+    radii_mm = [abs(float(move.radius_mm)) for move in moves if move.radius_mm is not None]
+    is_small = bool(cuts and radii_mm) and max(radii_mm) < _INCH_LIKE_RADIUS_MM
     if not (is_small or (feeds_mm and max(feeds_mm) < _INCH_LIKE_MM_TURN)):
         return []
     if is_refused:

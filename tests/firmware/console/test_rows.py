@@ -27,6 +27,7 @@ STATES = {
 RESTS = {"pitch": "2mm", "starts": "2", "feed": "0.1mm", "limit": "right 20mm", "jog": "1mm"}
 RESTS |= {"goto": "1mm", "run": "right", "wheel": "off", "diameter": "9mm", "units": "in"}
 RESTS |= {"divide": "3", "set": "name a", "stage": "drop", "scale": "on", "store": "end"}
+RESTS |= {"tool": "2", "touch": "z 1mm", "trim": "x 0.1mm", "park": "here"}
 
 
 def board_in(state):

@@ -75,7 +75,7 @@ def test_any_damage_is_found_before_it_becomes_the_plan(shop):
 
 def test_a_later_format_is_told_from_damage(shop):
     whole = shop.sim.engine.files[FILE]
-    shop.sim.engine.files.write(FILE, whole[:4] + struct.pack("<i", 2) + whole[8:])
+    shop.sim.engine.files.write(FILE, whole[:4] + struct.pack("<i", 3) + whole[8:])
     assert "els flash" in shop.sim.send("job part")
 
 
