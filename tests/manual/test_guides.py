@@ -9,6 +9,7 @@ from support import ROOT, lathe_with
 from workshop import Shop
 
 GUIDES = ["getting-started", "threading", "turning", "left-hand", "scale", "handwheel", "cycles"]
+GUIDES += ["tools"]
 
 
 @pytest.mark.parametrize("name", GUIDES)

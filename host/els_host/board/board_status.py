@@ -101,7 +101,7 @@ def as_json(status: dict[str, str]) -> dict[str, object]:
         if key.endswith(("_mm", "_in", "_deg")):
             if value != "set":  # a limit of the cross-slide's, while no diameter is known
                 typed[key] = None if value == "none" else float(value)
-        elif key == "line":
+        elif key in ("line", "tool", "wants_tool"):
             typed[key] = None if value == "none" else int(value)
         elif key in _WHOLE:
             typed[key] = int(value)

@@ -42,9 +42,14 @@ def _before_go(s: Situation) -> str:
     return "The tool is clear. " * (s.status["position_mm"] == s.plan["from_mm"]) + "To go on,"
 
 
+def _behind(s: Situation) -> str:
+    is_rear = s.has("tool_side", "rear")
+    return " (it is behind the work, so In takes it away from the centre)" * is_rear
+
+
 def _take_out(s: Situation) -> str:
     if s.is_driven:
-        return "Jog the tool out of the cut"
+        return "Jog the tool out of the cut" + _behind(s)
     return "Wind the tool clear, toward the centre" if s.is_a_nut else "Wind the tool out"
 
 
@@ -71,7 +76,8 @@ def _from_where(s: Situation) -> str:
 
 def _stale_limit(s: Situation) -> str:
     side = s.stale_limits[0]
-    return {"in": "least diameter", "out": "most diameter"}.get(side, side + " limit")
+    names = {} if s.has("tool_side", "rear") else {"in": "least diameter", "out": "most diameter"}
+    return names.get(side, side + " limit")
 
 
 PHRASES: dict[str, Callable[[Situation], str]] = {
@@ -80,6 +86,7 @@ PHRASES: dict[str, Callable[[Situation], str]] = {
     "stale_limit": _stale_limit,
     "way": lambda s: s.way + f", at up to {s.top_rpm} rpm" * (s.top_rpm > 0),
     "take_out": _take_out,
+    "behind": _behind,
     "when": lambda s: "now" if s.rpm else "before the spindle starts",
     "feed": lambda s: "feed out" if s.is_a_nut else "feed in",
     "shifted_limit": _shifted_limit,

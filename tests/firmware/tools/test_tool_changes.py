@@ -5,10 +5,11 @@ import random
 import numpy as np
 import pytest
 
+from emulated import micropython
 from gcode import tools
-from programs import IDLE
+from programs import IDLE, written
 from tooled import ToolShop
-from two_axes import MACHINES
+from two_axes import MACHINES, TwoAxes
 
 pytestmark = pytest.mark.slow
 
@@ -174,3 +175,25 @@ def test_the_judge_sees_a_wrong_touch_and_a_wrong_tool(tmp_path):
     assert "tool 2 was touched off" in finish(run_on(shop)).result.problems[0]
     shop = run_on(ready(tmp_path, BUSH, (4,)))
     assert finish(run_on(shop)).result.problems
+
+
+@pytest.mark.parametrize(
+    "engine", ["compiled", pytest.param("chip", marks=[pytest.mark.board, pytest.mark.lengthy])]
+)
+def test_a_change_to_a_rear_tool_gives_the_same_steps_on_the_chip(tmp_path, engine):
+    if engine == "chip":
+        micropython()
+    text = "G7 G21 G95|T1 M6|M3 S600|G0 X31 Z2|G1 Z1.5 F0.3|T2 M6|G0 X31 Z2|G1 X30.5|G0 X31"
+    lines = (
+        "zero 3mm; diameter 32mm; park here; @tool 2 at 0.3mm -32.2mm; tool 2 rear; touch z 3.3mm; "
+        "touch x 32.4mm; @tool 1; tool 1"
+    )
+    expected, shop = (
+        TwoAxes(f"{lines}; @store {written(tmp_path, text.replace('|', chr(10)))}", engine=each)
+        for each in ("python", engine)
+    )
+    for each in expected, shop:
+        each.do(f"job part; @attend; go; {IDLE}; @wait 0.3s; {IDLE}")
+    assert (shop.pins.runs(), shop.x_pins.runs()) == (expected.pins.runs(), expected.x_pins.runs())
+    assert (shop.job_state, shop.x_mm.max()) == ("done", pytest.approx(0.95, abs=0.011))
+    shop.assert_sound()

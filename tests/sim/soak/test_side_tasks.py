@@ -32,12 +32,12 @@ pytestmark = pytest.mark.slow
 ACROSS = {"cycle thread", "cycle turn", "cycle face", "cycle part", "go", "hold", "again"}
 ACROSS |= {"diameter", "jog x", "goto x", "wheel x", "limit in", "@pin x_alarm", "@new-work"}
 ACROSS |= {"@stock", "@store", "@attend", "jobs", "jobs remove", "job", "job off"}
-ACROSS |= {"override", "single"}
+ACROSS |= {"override", "single", "tool", "touch", "trim", "park"}
 
 
 def test_the_workload_use_every_command_and_every_directive(tmp_path):
-    """So a new one needs a task. The panel's keys have a fuzzer of their own."""
-    unused = set(COMMANDS) | {*script._DIRECTIVES, "@replay"} - {"@key"}
+    """So a new one needs a task. The panel's keys and the tool post have tests of their own."""
+    unused = set(COMMANDS) | {*script._DIRECTIVES, "@replay"} - {"@key", "@tool"}
     unused |= {"@pin stop_switch", "@scale unplug", "angle zero", "limit left clear", "scale off"}
     unused |= ACROSS
     unused -= {"store"}  # which @store types

@@ -9,6 +9,7 @@ from els_sim.soak.across.job_task import JobTask
 from els_sim.soak.across.machinist import TwoAxisMachinist
 from els_sim.soak.across.parts import random_part
 from els_sim.soak.across.programs import random_program
+from els_sim.soak.across.tool_task import change_tools
 from els_sim.soak.across.whole_part import WholePart
 from els_sim.soak.workload import Workload
 
@@ -62,6 +63,7 @@ class TwoAxisWorkload(Workload):
             self._cross_slide.thread()
         elif kind == "between cuts":
             self._cross_slide.between_cuts()
+            change_tools(self._user, self._chance)
         else:
             CycleTask(self._user, self._chance, random_part(kind, self._chance)).run()
         self.tidy()
