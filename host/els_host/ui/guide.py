@@ -95,7 +95,7 @@ ROWS = {
         "The half-nut is open. If the carriage moves with no scale, Z and the groove are lost.",
         "spindle"),
     "unknown tool": Row(lambda s: s.has("tool", "none") and s.has("zero", "lost"),
-        "Say which tool is in the post, at the panel or the console. Then touch off, and press Zero.",
+        "Say which tool is in, at the panel or the console. Then touch off, and press Zero.",
         "position", tone="warn"),
     "lost Z": Row(lambda s: s.has("zero", "lost"),
         "Z is lost. Stop the spindle, touch the tool's tip to the end of the work, and press Zero.",

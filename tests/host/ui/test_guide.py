@@ -33,6 +33,7 @@ ONE_AXIS = {
     "moving": ("jog 30mm&", ""),
     "picked up": (M10 + "goto -3mm; pickup", "Wind the tool out before the spindle starts"),
     "stopped in a cut": (CUTTING + "stop", "Wind the tool out before anything else. Then press R"),
+    "unknown tool": ("tool 2; touch z 1mm; @power-cut; @wait 1s", "Say which tool is in"),
     "lost Z": (M10 + "release", "press Zero"),
     "stale limit": (M10 + "release; zero; limit right here", "The left limit dates"),
     "nothing set": ("", "Choose a thread"),
