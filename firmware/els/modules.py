@@ -39,7 +39,11 @@ def require_room() -> None:
 
 
 def let_overlays_go() -> None:
-    _let_rivals_go("")
+    """If there is even room to look up their names. It follows a MemoryError."""
+    try:
+        _let_rivals_go("")
+    except MemoryError:
+        return
 
 
 def _let_rivals_go(name: str) -> None:

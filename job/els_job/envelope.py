@@ -13,6 +13,7 @@ from els_work.stock import Stock
 
 _STAND_OFF_MM = 10.0  # a program that cuts no further past Z 0 takes that for the work's end
 _ROOM_MM = 1.0  # that a tool leaves beside the work, on its way to the park
+_PAST_45_DEG = 1.02  # a facing cut's lead-in, however it is rounded, tells of no bore
 _WALL_MM = 0.5  # there is surely so much metal behind a bore
 
 
@@ -29,7 +30,7 @@ class Envelope:
     def of(moves: list[Move], outline: Outline) -> "Envelope":
         cuts, pairs = outline.cuts(moves), shapes.pairs_of(outline.points)
         along_mm, across_mm = outline.deltas.T
-        lengthwise = cuts & (np.abs(along_mm) > np.abs(across_mm))
+        lengthwise = cuts & (np.abs(along_mm) > _PAST_45_DEG * np.abs(across_mm))
         is_thread = np.array([move.kind == THREAD for move in moves])[outline.numbers]
         sides = _sides(outline, lengthwise, lengthwise | (cuts & ~is_thread))
         out = -1 if (sides * np.abs(along_mm) * lengthwise).sum() < 0 else 1

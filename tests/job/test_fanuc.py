@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import shapely
 
-from gcode import ends, left_by, read, refused, rows_of, strokes, tools
+from gcode import ends, left_by, planned, read, refused, rows_of, strokes, tools
 
 START = "G21 G99 T0101|G0 X22. Z2.|"
 
@@ -230,3 +230,11 @@ def test_g70_cuts_the_profile_at_its_own_feed_and_comes_back():
     assert {move.per_turn_mm for move in found[:-5]} == {None, Fraction("0.2")}
     assert ends(found[-5:]) == [(2, 10), (-5, 10), (-5, 22), (2, 22), (9, 22)]
     assert (found[-4].per_turn_mm, found[-4].line) == (Fraction("0.05"), 6)
+
+
+def test_a_posted_facing_cut_with_its_leads_at_45_degrees_is_no_bore():
+    plan = planned(
+        "G98 G18 G21|M31|G53 G0 X0.|T101|G99 M22|G97 S900 M3|G0 X44. Z5.|Z0.414|G1 X26.828 F0.1|"
+        "X24. Z-1.|X-1.6|X1.228 Z0.414|G0 X44.|G53 X0.|M30"
+    )
+    assert plan.ok and plan.stages[0].tool.facts.kind == "turn"

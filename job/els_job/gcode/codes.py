@@ -89,8 +89,9 @@ FANUC = Vocabulary(
         NOSE: "G40 G41 G42",
         PLACE: "G28 G30 G50 G53 G92",
         PULL_OUT: "M23 M24",
-        # Haas's conveyor, parts catcher and pump; and the blank that Fanuc's screen draws.
-        PASSED: _COOLANT_AND_GEARS + "M31 M33 M36 M37 M88 M89 G1900 G1901",
+        # Haas's conveyor, parts catcher and pump, and its letting go of the brake, the tailstock
+        # and the C axis; and the blank that Fanuc's screen draws.
+        PASSED: _COOLANT_AND_GEARS + "M31 M33 M36 M37 M88 M89 M15 M22 M155 G1900 G1901",
     },
 )
 NANOELS = Vocabulary(

@@ -40,11 +40,11 @@ _WORST = [
     *("tool 2", "touch z 0", "touch x 10mm", "tool 1", "park here"),
 ]
 # And then again with a job for the plan, and the panel on its page for the diameter.
-_JOB = "G7 G95 M3 S300\nG0 X10 Z1\nG1 Z-5 F0.1\nG33 X12 Z-9 K1\nM2"
+_JOB = "G7 G95 M3 S300 T1\nG0 X10 Z1\nG1 Z-5 F0.1\nG33 X12 Z-9 K1\nT2\nG0 X14 Z-90\nM2"
 _WITH_A_JOB = ["job worst", "jobs", "override 50"]
 _WITH_A_JOB += [f"import els.panel.{view}" for view in ("cycle_view", "cycle_pages")]
 _WITH_A_JOB += [line for line in _WORST if not line.startswith(("?cycle", "feed", "pickup"))]
-_WITH_A_JOB += ["job worst"]
+_WITH_A_JOB += ["job worst", "?go"]  # which checks all of it, and finds that it passes a limit
 
 # The firmware as it is, but that its lines come from a file. It tells of the heap where the file
 # says so, and at the end whenever it has just loaded something, which is when there is least.
@@ -108,7 +108,8 @@ def files() -> dict[str, bytes]:
     modules = [path[:-4].replace("/", ".") for path in found if re.match(_STAYING, path)]
     # The larger job view displaces the first, and the other pages the second.
     apart = {*overlays.RIVALS[""], "els.panel.jog", "els.panel.tool_pages"}
-    plan = planner.plan(reader.parse(_JOB, Path("worst"), reader.Options()), _LATHE)
+    program = reader.parse(_JOB, Path("worst"), reader.Options())
+    plan = planner.plan(program, _LATHE, trusts_rapids=True)
     found[f"{JOB_FOLDER}/worst{JOB_SUFFIX}"] = plan.data
     script = [*_IN_USE, "tell free", _CYCLE, "tell cycle"]
     script += [f"import {module}" for module in modules if module not in apart]

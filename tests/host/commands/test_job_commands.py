@@ -52,7 +52,8 @@ def test_a_rapid_through_the_bar_is_not_sound(tmp_path, command):
 
 @pytest.mark.parametrize("command", [["plan"], ["sim", "--job"], ["jobs", "store"], ["cut"]])
 @pytest.mark.parametrize(
-    ("moves", "words"), [("G1 Z0", "3: .*F"), ("G2 X30 Z-9 I1 K0 F1", "3: .*centre"), ("T1", "3: ")]
+    ("moves", "words"),
+    [("G1 Z0", "3: .*F"), ("G2 X30 Z-9 I1 K0 F1", "3: .*centre"), ("G81", "3: ")],
 )
 def test_bad_input_gets_one_line(tmp_path, command, moves, words):
     assert re.search(f"part.ngc.*{words}", refused(*command, written(tmp_path, program(moves))))

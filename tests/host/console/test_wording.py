@@ -50,7 +50,8 @@ EVERY_COMMAND_ACROSS = (
     "@wait 1s; cycle off; pitch 1mm; zero 1mm; diameter 20mm; store begin a {size}; {data}; "
     "store end; jobs; job a; override 50; single on; job; go; @wait 1s; status; @attend; "
     "@wait 3s; hold; @wait 1s; go; @wait 9s; job off; jobs remove a; tool; tool 2 rear; "
-    "touch z 0; touch x 9mm; trim x -1thou; feed 0.1mm; cycle turn to -9mm diameter 8mm; touch clear; "
+    "touch z 0; touch x 9mm; trim x -1thou; feed 0.1mm; cycle turn to -9mm diameter 8mm; "
+    "touch clear; "
     "park here; status; park clear; release; status"
 )
 

@@ -83,8 +83,8 @@ def installed(files, lathe):
     return install(board, lathe, lambda path: None), board.held
 
 
-def test_stored_jobs_survive_an_upgrade():
-    jobs = {"jobs/ball.job": b"EJOB"}
+def test_stored_jobs_and_tools_survive_an_upgrade():
+    jobs = {"jobs/ball.job": b"EJOB", "tools.els": b"ETOL"}
     assert installed(older_install() | jobs, OURS)[1] == whole(OURS) | jobs | {"notes.txt": b"mine"}
 
 

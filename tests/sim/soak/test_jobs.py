@@ -7,7 +7,7 @@ import pytest
 
 from els.jobs.job import Job
 from els.jobs.path_run import PathRun
-from els.jobs.placing import Placing
+from els.jobs.setting_off import SettingOff
 from els_job.loading import JobOptions
 from els_sim import script
 from els_sim.soak import lathes
@@ -50,8 +50,8 @@ def a_stop_that_is_ignored(patch):
 
 
 def a_datum_that_is_out(patch):
-    marks = Placing._marks
-    patch(Placing, "_marks", lambda self: [mark + 20 for mark in marks(self)])
+    marks = SettingOff._marks
+    patch(SettingOff, "_marks", lambda self: [mark + 20 for mark in marks(self)])
 
 
 def a_feed_that_is_too_fast(patch):
