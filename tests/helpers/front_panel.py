@@ -41,7 +41,7 @@ class Operator:
     def turn_to(self, title):
         """Open the pages, and go on until the display names this one."""
         self.do("@key hand for 900ms")
-        for _ in range(12):
+        for _ in range(20):
             if self.panel.text.startswith(title):
                 return
             self.tap("hand")

@@ -87,6 +87,11 @@ def do_goto(els: Context, rest: str) -> Pairs:
     moves, place = _take_axis(els, "goto", rest)
     place_mm = _place_mm(els, moves, place)
     els.require_state()
+    carriage = els.carriage
+    if moves.slide is not carriage and not carriage.tool and carriage.at_rest():
+        from els.console.tooling import require_side
+
+        require_side(els)
     return _target(els, moves, moves.go_to(place_mm))
 
 

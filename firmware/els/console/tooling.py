@@ -145,6 +145,6 @@ def doubt_of_mark(els: Context, axis: int) -> Message | None:
 
 
 def require_side(els: Context) -> None:
-    """For a cycle, which would clear a tool on the other side into the work."""
+    """For a move to a diameter, which would go the wrong way with a tool on the other side."""
     if _tools(els).has_a_rear_one():
         _told(els)

@@ -54,6 +54,7 @@ class SettingOff:
         is_first = placing.stage is placing.header
         if not is_first:
             self._require_places()
+            self._require_same_work()
         carriage.cross_slide.require_diameter()
         if carriage.zero == "lost":
             raise Refusal(m.JOB_WITHOUT_ZERO)
@@ -75,13 +76,12 @@ class SettingOff:
         way_back.note(placing.here())
         marks, old = self._marks(), placing.datum
         for axis in 0, 1:
-            limits, ruler = placing.axes[axis].limits, placing.axes[axis].ruler
+            limits = placing.axes[axis].limits
             if way_back.is_lost or any(
                 at[axis] != limits.clamp(at[axis]) for at in way_back.corners
             ):
                 raise placing.no_way_back(way_back)
-            if abs(marks[axis] - old[axis]) * (1 + axis) > ruler.length_steps(_MOST_SHIFT_MM):
-                raise Refusal(m.JOB_NEW_MARKS, ruler.spelt(_MOST_SHIFT_MM), placing.name)
+        self._require_near(marks)
         is_taken = is_clear and not (placing.groove_losses and marks[0] != old[0])
         self._require_stages(marks if is_taken else old)
         if marks != old:
@@ -94,6 +94,24 @@ class SettingOff:
             for corner in [moved(corners[0], 0, point[0])] + corners:
                 way_back.note(corner)
             report.event("job_shifted")
+
+    def _require_near(self, marks: list[Ratio]) -> None:
+        placing = self._placing
+        for at, axis in enumerate(placing.axes):
+            if abs(marks[at] - placing.datum[at]) * (1 + at) > axis.ruler.length_steps(
+                _MOST_SHIFT_MM
+            ):
+                raise Refusal(m.JOB_NEW_MARKS, axis.ruler.spelt(_MOST_SHIFT_MM), placing.name)
+
+    def _require_same_work(self) -> None:
+        """By the marks of the tool that it last set off with, as the next may be touched anew."""
+        from els.memory.tools import Tools
+
+        tools, in_the_post = Tools(self._placing.config.files, self._carriage), self._carriage.tool
+        tools.select(self._placing.tool)
+        marks = self._marks()
+        tools.select(in_the_post)
+        self._require_near(marks)
 
     def _marks(self) -> list[Ratio]:
         return [axis.ruler.position_steps(Ratio(0)) for axis in self._placing.axes]

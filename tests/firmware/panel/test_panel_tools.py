@@ -8,18 +8,9 @@ from programs import program, written
 pytestmark = pytest.mark.slow
 
 
-def turn_to(turner, title):
-    turner.do("@key hand for 900ms")
-    for _ in range(24):
-        if turner.panel.text.startswith(title):
-            return
-        turner.tap("hand")
-    raise AssertionError(f"there is no page {title}")
-
-
 def test_a_tool_is_chosen_touched_off_and_trimmed_and_the_park_is_set():
     turner = Turner("zero 5mm; diameter 20mm")
-    turn_to(turner, "tooL")
+    turner.turn_to("tooL")
     turner.tap("up engage hand up")
     turner.insist("engage")
     turner.tap("hand down")
@@ -51,4 +42,4 @@ def test_a_job_shows_the_tool_that_it_waits_for_and_engage_takes_it(tmp_path):
 
 def test_a_lathe_with_one_axis_has_no_more_pages():
     with pytest.raises(AssertionError, match="no page"):
-        turn_to(Operator(), "tooL")
+        Operator().turn_to("tooL")

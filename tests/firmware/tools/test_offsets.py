@@ -128,7 +128,9 @@ def test_a_cycle_is_for_the_tool_that_it_was_planned_with():
 
 def test_with_a_rear_tool_on_the_board_no_cycle_is_planned_until_the_tool_is_known():
     shop = ToolShop().do("@power-cut; @wait 1s; zero; diameter 20mm; feed 0.3mm")
-    assert shop.refusal("cycle turn to -3mm diameter 19mm") == "no_tool"
+    assert (
+        shop.refusal("cycle turn to -3mm diameter 19mm") == shop.refusal("goto x 30mm") == "no_tool"
+    )
     assert shop.ask("tool 3")["diameter_mm"] == "20"
     assert shop.ask("cycle turn to -3mm diameter 19mm")["tool_side"] == "rear"
 

@@ -144,6 +144,13 @@ def test_a_tool_is_touched_off_again_at_its_change_and_trimmed(tmp_path):
     shop.assert_sound()
 
 
+@pytest.mark.parametrize("slip", ["zero", "diameter 20mm"])
+def test_a_mark_that_is_moved_far_at_a_change_is_taken_for_other_work(tmp_path, slip):
+    shop = run_on(ready(tmp_path)).change(3).do(slip)
+    assert shop.refusal("go") == "stale_job"
+    finish(shop.mark()).assert_sound()
+
+
 def test_the_second_part_needs_no_touching_off(tmp_path):
     shop = finish(ready(tmp_path).do("@stock 20mm long 30mm")).do("@new-work")
     began_s = shop.now_s

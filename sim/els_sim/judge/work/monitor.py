@@ -164,7 +164,7 @@ class WorkMonitor:
 
     def _select(self, said: dict[str, str]) -> None:
         x, marks = self.tracker.x, self._marks
-        old_sense, sense = x.sense, -1 if said["tool_side"] == "rear" else 1
+        old_sense, sense = x.sense, -1 if said.get("tool_side") == "rear" else 1
         if sense != old_sense:
             self._begin("hand")
             self._turn_round()
