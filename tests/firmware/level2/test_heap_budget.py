@@ -20,9 +20,9 @@ from els_sim.bench import heap
 pytestmark = pytest.mark.slow
 
 # Free on the emulated board, with MicroPython 1.25; in use here; and the budget for the former.
-HEAP = {"free": (85_264, 221_763, 80 * 1024), "least": (33_280, 297_571, 32 * 1024)}
+HEAP = {"free": (83_344, 224_547, 80 * 1024), "least": (33_536, 296_451, 32 * 1024)}
 # At 1260 the table of names doubles. Each ASCII sign that is typed may become one.
-NAMES = (1065, 1130, 1260 - 95)
+NAMES = (1117, 1181, 1260 - 95)
 
 FOLLOWER = "els/core1/follower.mpy"
 STAND_INS = """
