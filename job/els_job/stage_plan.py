@@ -275,9 +275,9 @@ class StagePlan:
         moves, start = self.moves, point_of(self.moves[number - 1])
         earlier = (moves[each] for each in reversed(range(number)))
         before = next((move for move in earlier if point_of(move) != start), None)
-        later = (
-            moves[each] for each in range(number, len(moves)) if moves[each].line > chain[-1].line
-        )
+        # Not by their lines: a cycle's moves share one, and a loop or a call goes back.
+        last = next(each for each in range(number, len(moves)) if moves[each] is chain[-1])
+        later = (moves[each] for each in range(last + 1, len(moves)))
         after = list(islice(_until_a_thread(later), _NEARBY_MOVES))
         out = WayOut.of([*filter(None, [before]), moves[number - 1]], chain, after)
         steps = round((out.lane_mm - start[out.axis]) * self._motors[out.axis].steps_per_mm)

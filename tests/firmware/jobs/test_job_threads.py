@@ -138,3 +138,20 @@ def test_a_stop_on_the_way_out_of_the_groove_counts_as_one_in_it(threading, then
     assert (shop.sim.status()["in_work"], shop.refusal("jog 1mm")) == ("true", "in_the_work")
     assert shop.do(f"{then}; {IDLE}").radius_mm[-1] >= 11
     assert_one_whole_groove(shop.do(f"go; {IDLE}"))
+
+
+@pytest.mark.parametrize(
+    "thread",
+    [
+        "G99|G0 X8. Z3.|G92 X10. Z-9. F1.",
+        "G99|G0 X8. Z3.|G76 P010000|G76 X10. Z-9. P500 Q500 F1.",
+        "G7|o1 sub|G0 X8|G0 Z3|o1 endsub|G0 X10 Z3|G33 Z-9 K1|o1 call",
+    ],
+    ids=["G92", "G76", "a call"],
+)
+def test_a_hold_leaves_an_inside_thread_by_its_own_retract_whatever_line_follows(tmp_path, thread):
+    text = f"G21 M3 S200|{thread}|G0 X40. Z20.|M2".replace("|", "\n")
+    shop = JobShop(tmp_path, text, at=(3, 8)).start(-3).do(f"hold; {IDLE}")
+    assert shop.job_state == "held"
+    assert (shop.radius_mm.max(), shop.radius_mm[-1]) == pytest.approx((5, 4), abs=0.002)
+    shop.do(f"go; {IDLE}").assert_sound()
