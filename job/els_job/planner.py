@@ -154,7 +154,7 @@ class _Assembly:
             list(collisions.on_the_way(work, stage.tool, way, line, "out, from here"))
             for way in (across, along)
         ]
-        is_along_z = stage.tool.out < 0 or radius_mm <= 0 or bool(met[0] and not met[1])
+        is_along_z = bool(stage.tool.out < 0 or radius_mm <= 0 or (met[0] and not met[1]))
         return is_along_z, met[is_along_z]
 
     def _header(self, at: int) -> dict[int, int]:

@@ -204,3 +204,13 @@ def test_a_change_to_a_rear_tool_gives_the_same_steps_on_the_chip(tmp_path, engi
     assert (shop.pins.runs(), shop.x_pins.runs()) == (expected.pins.runs(), expected.x_pins.runs())
     assert (shop.job_state, shop.x_mm.max()) == ("done", pytest.approx(0.95, abs=0.011))
     shop.assert_sound()
+
+
+def test_a_tool_that_ends_past_the_centre_leaves_along_z_for_the_next(tmp_path):
+    text = "G7 G21 G95|T1 M6|M3 S900|G0 X22 Z-0.2|G1 X-0.8 F0.3|T2 M6|G0 X22 Z2|M2"
+    shop = ready(tmp_path, text).do("@stock 20mm long 30mm")
+    began_s = shop.now_s
+    tips = run_on(shop).tips[shop.row(began_s) :]
+    left = tips[tips[:, 1].argmin() :]
+    assert left[left[:, 0] < 0, 1] == pytest.approx(-0.8, abs=0.003)
+    finish(shop).assert_sound()
