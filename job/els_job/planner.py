@@ -17,7 +17,7 @@ from els_job.motors import motors_of
 from els_job.moves import Program
 from els_job.stage_plan import UNPLACED, StagePlan
 from els_job.stages import MOST_STAGES, stages_of
-from els_job.toolset import ToolSet
+from els_job.toolset import ToolFacts, ToolSet
 from els_work.shapes import FAR_MM, NOTHING, Floats, Shape
 from els_work.stock import Stock
 from els_work.work import Work
@@ -37,6 +37,11 @@ class Plan(Findings):
         """Of all its stages."""
         each = [stage.outline.points for stage in self.stages if stage.outline]
         return np.vstack([np.zeros((0, 2)), *each])
+
+    @property
+    def tools(self) -> dict[int, ToolFacts | None]:
+        """Those that it calls for, in the order of their first calls."""
+        return {each.stage.tool: each.tool.facts for each in self.stages if each.stage.tool}
 
     @property
     def has_stages(self) -> bool:

@@ -190,7 +190,7 @@ class StagePlan:
     def _write(self, outline: Outline) -> None:
         moves, stretches, numbers = self.moves, self._stretches, outline.numbers
         kinds, feed_mm_s = stretches.kinds[numbers], stretches.feed_mm_s[numbers]
-        is_thread, retracts = kinds == r.THREAD, self._retracts(outline)
+        is_thread, retracts = self.threads, self._retracts(outline)
         stops = np.diff(stretches.runs[numbers], prepend=-1) != 0
         stops[1:] |= retracts[:-1] & (np.diff(numbers) != 0)
         speeds = Speeds.of(outline, self._motors, stops, feed_mm_s)
@@ -220,7 +220,7 @@ class StagePlan:
                 self._add_gates(waiting[1])
                 waiting = next(gates, None)
             if at in chains:
-                self._add_pass(writer, number, *chains[at], retracts, at)
+                self._add_pass(number, *chains[at], retracts, at)
             elif number < len(moves) and not is_thread[at]:
                 flank = int(flanks[at, 0]), int(flanks[at, 1])
                 head = encoding.head(int(kinds[at]), moves[number].line, int(flags[at]), flank)
@@ -228,9 +228,8 @@ class StagePlan:
 
     def _retracts(self, outline: Outline) -> Flags:
         """The pieces that take the tool out of a thread's groove, which nothing may hold up."""
-        kinds, numbers = self._stretches.kinds[outline.numbers], outline.numbers
-        is_straight = np.array([move.kind != ARC for move in self.moves])[numbers]
-        follows = self.leaves_a_groove & (kinds != r.THREAD) & is_straight
+        is_straight = np.array([move.kind != ARC for move in self.moves])[outline.numbers]
+        follows = self.leaves_a_groove & ~self.threads & is_straight
         return np.asarray(follows & (outline.lengths_mm <= _LONGEST_RETRACT_MM))
 
     def _plan_chains(
@@ -265,7 +264,6 @@ class StagePlan:
 
     def _add_pass(
         self,
-        writer: encoding.Writer,
         number: int,
         chain: list[Move],
         cut: ThreadPass,
@@ -284,7 +282,7 @@ class StagePlan:
         end = point_of(chain[-1])
         is_retracted = bool(retracts[at + len(chain) : at + len(chain) + 1].any())
         travel_mm = end[0] - start[0], end[1] - start[1]
-        writer.add_pass(
+        self.writer.add_pass(
             cut.line, cut.rungs, cut.flanks, (out.axis, out.way, steps), travel_mm, not is_retracted
         )
 

@@ -1,6 +1,7 @@
 """The tool of one stage, as far as it is known, and what it does to the work."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -35,13 +36,17 @@ class StageTool:
         number: int, tools: ToolSet, moves: list[Move], outline: Outline, envelope: Envelope
     ) -> tuple["StageTool", str]:
         """And a note, if it is not as the set describes it. A guess must suit what it cuts."""
-        facts, is_blade = tools.get(number), _plunges(outline, outline.cuts(moves), envelope)
+        facts, cuts = tools.get(number), outline.cuts(moves)
+        is_blade = _plunges(outline, cuts, envelope)
         point = StageTool(number, envelope.out, plunges=is_blade and bool(number))
-        if not outline.cuts(moves).any() or not (facts or number):
+        if not cuts.any() or not (facts or number):
             return StageTool(number, envelope.out, facts, facts.cutter if facts else None), ""
         if facts is None:
             return point, f"Tool {number} is not in {tools.name}, and is taken as a point."
-        if not (number and tools.path) and facts.kind not in _kinds_for(moves, outline, envelope):
+        is_a_guess = not (number and tools.path)
+        if is_a_guess and facts.kind not in _kinds_for(
+            moves, outline, cuts, envelope.out > 0, is_blade
+        ):
             return point, (
                 f"Tool {number or 1} of {tools.name} is a {facts.kind} tool, which does not suit "
                 f"the cuts from line {moves[0].line}; they are taken as a point's."
@@ -57,7 +62,7 @@ class StageTool:
     def name(self) -> str:
         return f"tool {self.number}" if self.number else "the tool"
 
-    @property
+    @cached_property
     def _blunt(self) -> tuple[Floats, ...]:
         """What must never meet metal."""
         if self.cutter is None:
@@ -114,14 +119,15 @@ def _plunges(outline: Outline, cuts: Flags, envelope: Envelope) -> bool:
     return bool((-envelope.out * across_mm * is_a_plunge).clip(0).sum() > (-along_mm).clip(0).sum())
 
 
-def _kinds_for(moves: list[Move], outline: Outline, envelope: Envelope) -> tuple[str, ...]:
+def _kinds_for(
+    moves: list[Move], outline: Outline, cuts: Flags, is_outside: bool, is_blade: bool
+) -> tuple[str, ...]:
     """That could make those cuts, with the usual holder."""
-    is_outside, cuts = envelope.out > 0, outline.cuts(moves)
     along_mm, across_mm = outline.deltas.T * cuts
     if any(move.kind == THREAD for move in moves):
         is_a_scroll = np.abs(across_mm).max() > np.abs(along_mm).max()
         return () if is_a_scroll else ("thread",) if is_outside else ("inside-thread",)
-    if _plunges(outline, cuts, envelope):
+    if is_blade:
         return ("groove", "part") if is_outside else ()
     onward_mm, back_mm = (-along_mm).clip(0).sum(), along_mm.clip(0).sum()
     return () if back_mm > onward_mm / 2 + _FACE_MM else ("turn",) if is_outside else ("bore",)

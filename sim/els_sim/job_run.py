@@ -11,8 +11,7 @@ _STAND_OFF_MM = 2.0
 
 def _set_tools_up(sim: Simulation, plan: Plan, z_mm: float, radius_mm: float) -> None:
     """Each tip lies a little differently, and no nearer to the work. The first goes in last."""
-    tools = {each.stage.tool: each.tool.facts for each in plan.stages if each.stage.tool}
-    for number, facts in reversed(tools.items()):
+    for number, facts in reversed(plan.tools.items()):
         along_mm, across_mm = (number - 1) % 7 * 0.73, (number - 1) % 5 * 0.41
         is_rear = facts is not None and facts.is_rear
         sim.put_in_tool(number, (along_mm, -2 * radius_mm - across_mm if is_rear else across_mm))

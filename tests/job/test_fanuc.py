@@ -1,4 +1,4 @@
-"""Fanuc's and Haas's words and cycles. The figures are worked out by hand from their manuals."""
+"""Fanuc's and Haas's words and cycles. The figures are worked out from what each word means."""
 
 import math
 import random

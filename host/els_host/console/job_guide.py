@@ -22,8 +22,8 @@ class JobGuide:
 
     def __init__(self, board: Client, is_live: bool, plan: Plan) -> None:
         self._board, self._is_live = board, is_live
-        self._tools = {each.stage.tool: each.tool.facts for each in plan.stages if each.stage.tool}
-        self._parks = len(self._tools) > 1 or any(each.stage.parks for each in plan.stages)
+        self._tools = plan.tools
+        self._parks = any(each.stage.parks for each in plan.stages)
         self._typed: queue.SimpleQueue[str | None] = queue.SimpleQueue()
         self._has_news = False
         board.on_line = self._show

@@ -5,15 +5,7 @@ from dataclasses import dataclass
 
 from els_job.gcode import nanoels, words
 from els_job.gcode.errors import BadLine
-from els_job.gcode.options import Options
-
-NAMES = {
-    "linuxcnc": "LinuxCNC",
-    "grbl": "grbl",
-    "fanuc": "Fanuc",
-    "haas": "Haas",
-    "nanoels": "NanoEls",
-}
+from els_job.gcode.options import DIALECTS, Options
 
 
 def _codes(letter: str, numbers: str) -> str:
@@ -77,7 +69,7 @@ class Guess:
 
     @property
     def note(self) -> str:
-        return f"The dialect is {NAMES[self.dialect]}, {self.why}."
+        return f"The dialect is {DIALECTS[self.dialect]}, {self.why}."
 
 
 class Signs:

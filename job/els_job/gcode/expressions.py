@@ -67,11 +67,11 @@ Key = int | str
 class Parameters:
     """`of_the_tool` gives _X, _Z and their like; or None, for a name that is not one of them."""
 
-    def __init__(self) -> None:
+    def __init__(self, unset_is_zero: bool) -> None:
         self._values: dict[Key, float] = {}
         self._callers: list[dict[Key, float]] = []
         self.of_the_tool: Callable[[str], float | None] = lambda name: None
-        self.unset_is_zero = True
+        self._unset_is_zero = unset_is_zero
 
     def has(self, key: Key) -> bool:
         return key in self._values or self.of_the_tool(str(key)) is not None
@@ -79,7 +79,7 @@ class Parameters:
     def get(self, key: Key) -> float:
         if key in self._values:
             return self._values[key]
-        if isinstance(key, int) and key <= _LAST_OWN and self.unset_is_zero:
+        if isinstance(key, int) and key <= _LAST_OWN and self._unset_is_zero:
             return 0.0
         value = self.of_the_tool(_OF_THE_TOOL.get(key, "") if isinstance(key, int) else key)
         if value is None:

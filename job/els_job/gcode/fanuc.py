@@ -28,7 +28,7 @@ _BLOCK_AFTER_A_BLOCK = re.compile(r";\s*([FGIKMNPQRSTUWXZ][-+.0-9]+\s*)+(;|$)", 
 
 class Fanuc(Interpreter):
     vocabulary, usual_x, enters_square = codes.FANUC, "diameter", True
-    reads_distances = True
+    reads_distances, unset_is_zero = True, False
     _has_a_lone_g90 = False  # as if for system B, where it is no cycle
     _pulls_out = False  # by M23
     _box: tuple[complex, float] | None = None  # the last G90's, G92's or G94's end, and its taper
@@ -38,7 +38,6 @@ class Fanuc(Interpreter):
     _least_cut_mm, _finish_mm = _USUAL_LEAST_CUT_MM, 0.0
 
     def _block_of(self, text: str) -> Block:
-        self.parameters.unset_is_zero = False
         if ";" in self.lines.raw and _BLOCK_AFTER_A_BLOCK.search(
             re.sub(r"\(.*?\)", "", self.lines.raw)
         ):

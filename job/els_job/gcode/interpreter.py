@@ -51,12 +51,13 @@ class Interpreter:
     vocabulary: ClassVar[codes.Vocabulary]
     usual_x: ClassVar[str] = "radius"
     enters_square: ClassVar[bool] = False  # see nose.py
+    unset_is_zero: ClassVar[bool] = True  # of a numbered parameter
     reads_distances = False  # as U and W
     is_a_profile = False  # that it is reading, for a cycle
 
     def __init__(self, lines: Lines, modes: Modes, options: Options) -> None:
         self.lines, self.modes, self.options, self.tip = lines, modes, options, Tip(modes)
-        self.parameters = Parameters()
+        self.parameters = Parameters(self.unset_is_zero)
         self.parameters.of_the_tool = self._parameter
         self.flow = Flow(lines, self.parameters)
         self.ended = False

@@ -4,7 +4,14 @@ from dataclasses import dataclass, field
 
 from els_job.toolset import ToolSet
 
-DIALECTS = ("linuxcnc", "grbl", "fanuc", "haas", "nanoels")
+# As --dialect has each, and as a sentence does.
+DIALECTS = {
+    "linuxcnc": "LinuxCNC",
+    "grbl": "grbl",
+    "fanuc": "Fanuc",
+    "haas": "Haas",
+    "nanoels": "NanoEls",
+}
 
 
 @dataclass(frozen=True)

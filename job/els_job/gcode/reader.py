@@ -6,13 +6,14 @@ from pathlib import Path
 
 from els.errors import Refusal
 from els_job.gcode import nanoels, speeds
-from els_job.gcode.dialects import NAMES, Doubt, Guess, Signs
+from els_job.gcode.dialects import Doubt, Guess, Signs
 from els_job.gcode.errors import BadLine
 from els_job.gcode.fanuc import Fanuc
 from els_job.gcode.interpreter import FitsOtherwise, Interpreter
 from els_job.gcode.lines import Lines
 from els_job.gcode.linuxcnc import LinuxCnc
 from els_job.gcode.modes import Modes
+from els_job.gcode.options import DIALECTS
 from els_job.gcode.options import Options as Options
 from els_job.moves import CUTS, Move, Program
 from els_text.textfile import read_text
@@ -84,7 +85,7 @@ class _Reading:
         """And how many of its arcs have a centre that shows what X is."""
         kind, options, text = _INTERPRETERS[guess.dialect], self._options, self._text
         modes = Modes(
-            options, NAMES[guess.dialect], kind.usual_x, guess.infers_feeds or kind is Fanuc
+            options, DIALECTS[guess.dialect], kind.usual_x, guess.infers_feeds or kind is Fanuc
         )
         self._lines = Lines(text)
         interpreter, ways = kind(self._lines, modes, options), (1, -1 if options.mirror else 1)

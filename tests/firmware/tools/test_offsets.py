@@ -20,11 +20,11 @@ def near(shop, z_mm, diameter_mm, steps=1):
     )
 
 
-def turn(shop, number, diameter_mm, more=""):
+def turn(shop, number, diameter_mm):
     """Gives the tip's rows."""
     shop.change(number).go_to(1, 21)
     began_s, rpm = shop.now_s, -900 if number == REAR else 900
-    shop.do(f"feed 0.3mm; cycle turn to -3mm diameter {diameter_mm}mm {more}")
+    shop.do(f"feed 0.3mm; cycle turn to -3mm diameter {diameter_mm}mm")
     shop.do(f"@spindle {rpm} in 0.5s; go; {IDLE}; @spindle 0 in 0.5s; cycle off")
     return shop.tips[shop.row(began_s) :]
 
@@ -88,6 +88,7 @@ def test_a_rear_tool_s_jog_and_run_keep_the_slide_s_own_ways():
     shop.do(f"jog x 1mm; {IDLE}")
     assert shop.x_mm[-1] == pytest.approx(x_mm + 1, abs=0.0011)
     assert shop.reads[1] == pytest.approx(diameter_mm - 2, abs=0.0021)
+    assert shop.do(f"run in; {IDLE}").x_mm[-1] < x_mm + 0.9
     shop.assert_sound()
 
 

@@ -350,8 +350,10 @@ class JobInspection:
         if len(path) < 2:
             return
         self.part.keep_trail(path, self._out, True)
-        tool, points = self._stages.tool, holder.corners(self.part, path)[0]
-        self._check_holder(path, None if self._is_cut else tool.cut(self.part.work, points))
+        rubs = None
+        if not self._is_cut:
+            rubs = self._stages.tool.cut(self.part.work, holder.corners(self.part, path)[0])
+        self._check_holder(path, rubs)
         moves, gauges = self._programmed.moves, self._gauges
         gone_mm = np.hypot(moves_of(path.z_mm), moves_of(path.x_mm))
         standing_mm = float(gone_mm[moves_of(path.turns) == 0].sum())
